@@ -1,0 +1,1 @@
+"""Proofs: the solvers, the search for a whole front, and the direct engines."""

@@ -1,0 +1,1 @@
+"""Branch and bound over each set of machines, against the staircase of the cheaper sets."""

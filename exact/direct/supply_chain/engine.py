@@ -1,0 +1,46 @@
+from collections.abc import Sequence
+
+import numpy as np
+
+from truefront.exact.direct.supply_chain.folding import Network
+from truefront.exact.errors import Declined
+from truefront.exact.run import Run
+from truefront.models.clock import load
+from truefront.models.picks import Picks
+from truefront.models.supply_chain.instance import SupplyChain
+
+
+def obstacle(chain: SupplyChain) -> str | None:
+    """Whether the core is too large shows only after folding."""
+    return None
+
+
+def suits(chain: SupplyChain, one_point: bool) -> bool:
+    return True
+
+
+def search(run: Run, patient: bool) -> bool:
+    chain, ledger = run.instance, run.ledger
+    assert isinstance(chain, SupplyChain)
+    network = Network(chain)
+    for _ in network.fold():
+        if run.stopped:
+            return False
+
+    def report(modes: dict[int, np.ndarray], vectors: Sequence[tuple[int, int]]) -> None:
+        ledger.add([Picks(chain.option_rows, row) for row in network.unfold(modes)], vectors)
+
+    if len(network.suppliers) == 1:
+        (number,) = network.suppliers
+        whole = network.blocks[number]
+        vectors = list(zip(whole.costs.tolist(), whole.times.tolist(), strict=True))
+        report({number: np.arange(len(vectors))}, vectors)
+        ledger.prove_settled(ledger.root)
+        return True
+
+    deadlines = load("truefront.exact.direct.supply_chain.deadlines")
+    if cause := deadlines.obstacle(network):
+        if patient:
+            raise Declined(f"no direct engine can take this instance: {cause}. Use the solver auto")
+        return False
+    return deadlines.Sweep(run, network, report, patient).search()

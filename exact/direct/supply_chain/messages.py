@@ -1,0 +1,168 @@
+"""A bound for one deadline, by sequential message passing (Kolmogorov 2006).
+
+With a toll on every link, each block picks its start, mode and finish alone, and the sum of their
+least costs is a lower bound. A sweep visits the blocks in order, and each hands part of what its
+finish time costs it on to its links. No visit lowers the bound. Times and modes that would cost
+more than the best known solution are dropped on the way.
+"""
+
+import math
+
+import numpy as np
+
+from truefront.exact.direct.supply_chain.core import ENTRY, EXIT, Core, Search
+from truefront.models.compiled import helper
+
+
+@helper
+def latest(s: Search, node: int, direction: int, end: int, block: int) -> int:
+    return -s.earliest[node, 1 - direction, 1 - end, block]
+
+
+@helper
+def in_order(core: Core, direction: int, step: int) -> int:
+    return step if direction == 0 else len(core.first_mode) - 2 - step
+
+
+@helper
+def tighten(core: Core, s: Search, node: int, block: int) -> bool:
+    """Narrow a block's windows from its neighbours' and its modes. False if one is empty."""
+    earliest, fastest = s.earliest[node], core.time[s.modes[node, 0, block]]
+    for direction in range(2):
+        entry = earliest[direction, ENTRY, block]
+        for i in range(core.first_link[direction, block], core.first_link[direction, block + 1]):
+            entry = max(entry, earliest[direction, EXIT, core.neighbour[direction, i]])
+        earliest[direction, ENTRY, block] = entry
+        earliest[direction, EXIT, block] = max(earliest[direction, EXIT, block], entry + fastest)
+    for direction in range(2):
+        if earliest[direction, ENTRY, block] > latest(s, node, direction, ENTRY, block):
+            return False
+    # Entering later than every neighbour can hold it up gains a block nothing.
+    for direction in range(2):
+        needed = earliest[direction, ENTRY, block]
+        for i in range(core.first_link[direction, block], core.first_link[direction, block + 1]):
+            needed = max(needed, latest(s, node, direction, EXIT, core.neighbour[direction, i]))
+        earliest[1 - direction, EXIT, block] = max(earliest[1 - direction, EXIT, block], -needed)
+    return True
+
+
+@helper
+def sweep(core: Core, s: Search, node: int, direction: int, cutoff: float) -> float:
+    """The new bound, or infinity if no solution of the node can cost less than `cutoff`."""
+    bound = s.least.sum()
+    for step in range(len(s.least)):
+        block = in_order(core, direction, step)
+        if not tighten(core, s, node, block):
+            return math.inf
+        others = bound - s.least[block]
+        _sum_tolls(core, s, node, direction, block)
+        s.least[block] = _weigh_modes(core, s, node, direction, block, cutoff - others)
+        bound = others + s.least[block]
+        if bound > cutoff:
+            return math.inf
+        if direction == 0:
+            _choose_trial_mode(core, s, node, block)
+        _hand_on(core, s, node, direction, block, cutoff - bound)
+    return bound
+
+
+@helper
+def _sum_tolls(core: Core, s: Search, node: int, direction: int, block: int) -> None:
+    """`entering` and `leaving` get the tolls for each time, counted from the window's start."""
+    for end in range(2):
+        totals = s.entering if end == ENTRY else s.leaving
+        first = s.earliest[node, direction, end, block]
+        width = latest(s, node, direction, end, block) - first + 1
+        totals[:width] = 0.0
+        side = direction if end == ENTRY else 1 - direction
+        for i in range(core.first_link[side, block], core.first_link[side, block + 1]):
+            toll, sign = s.toll[node, core.link[side, i]], 1.0 - 2 * side
+            for t in range(width):
+                totals[t] += sign * toll[abs(first + t)]
+
+
+@helper
+def _weigh_modes(
+    core: Core, s: Search, node: int, direction: int, block: int, allowed: float
+) -> float:
+    """`belief` gets the least cost of each exit time, and `regret` that of each mode."""
+    first_entry, first_exit = (
+        s.earliest[node, direction, ENTRY, block],
+        s.earliest[node, direction, EXIT, block],
+    )
+    entries = latest(s, node, direction, ENTRY, block) - first_entry + 1
+    exits = latest(s, node, direction, EXIT, block) - first_exit + 1
+    # Tolls favour a late entry, so a block enters as late as its mode and its window allow.
+    s.entering[entries : first_exit + exits - first_entry] = s.entering[entries - 1]
+    s.belief[:exits] = math.inf
+    least, first_mode, last_mode = math.inf, -1, -1
+    for mode in range(s.modes[node, 0, block], s.modes[node, 1, block] + 1):
+        shift = first_exit - core.time[mode] - first_entry
+        skipped = min(exits, max(0, -shift))
+        cheapest = _convolve(
+            s.belief[skipped:exits],
+            s.entering[max(0, shift) :],
+            s.leaving[skipped:],
+            core.cost[mode],
+        )
+        s.regret[mode] = cheapest
+        least = min(least, cheapest)
+        if cheapest <= allowed:
+            first_mode, last_mode = (mode if first_mode < 0 else first_mode), mode
+    if first_mode < 0:
+        return math.inf
+    s.modes[node, 0, block], s.modes[node, 1, block] = first_mode, last_mode
+    for mode in range(first_mode, last_mode + 1):
+        s.regret[mode] -= least
+    return least
+
+
+@helper
+def _convolve(belief: np.ndarray, entering: np.ndarray, leaving: np.ndarray, cost: float) -> float:
+    cheapest = math.inf
+    for t in range(len(belief)):
+        total = entering[t] + leaving[t] + cost
+        belief[t] = total if total < belief[t] else belief[t]
+        cheapest = total if total < cheapest else cheapest
+    return cheapest
+
+
+@helper
+def _hand_on(core: Core, s: Search, node: int, direction: int, block: int, slack: float) -> None:
+    origin, least = s.earliest[node, direction, EXIT, block], s.least[block]
+    first, last = 0, latest(s, node, direction, EXIT, block) - origin
+    while first < last and s.belief[first] - least > slack:
+        first += 1
+    while last > first and s.belief[last] - least > slack:
+        last -= 1
+    s.earliest[node, direction, EXIT, block] = origin + first
+    s.earliest[node, 1 - direction, ENTRY, block] = -(origin + last)
+
+    side, sign = 1 - direction, 1.0 - 2 * direction
+    behind = core.first_link[direction, block + 1] - core.first_link[direction, block]
+    share = 1.0 / max(1, behind, core.first_link[side, block + 1] - core.first_link[side, block])
+    for i in range(core.first_link[side, block], core.first_link[side, block + 1]):
+        toll, lowest = s.toll[node, core.link[side, i]], math.inf
+        for t in range(first, last + 1):
+            lowest = min(lowest, sign * toll[abs(origin + t)] + share * (s.belief[t] - least))
+            toll[abs(origin + t)] = sign * lowest
+        for time in range(
+            origin + last + 1, latest(s, node, direction, ENTRY, core.neighbour[side, i]) + 1
+        ):
+            toll[abs(time)] = sign * lowest
+
+
+@helper
+def _choose_trial_mode(core: Core, s: Search, node: int, block: int) -> None:
+    """Build a schedule along the sweep: given its start, each block takes its cheapest mode."""
+    start = 0
+    for i in range(core.first_link[0, block], core.first_link[0, block + 1]):
+        start = max(start, s.finish[core.neighbour[0, i]])
+    first_exit, last_exit = s.earliest[node, 0, EXIT, block], latest(s, node, 0, EXIT, block)
+    least, chosen = math.inf, s.modes[node, 0, block]
+    for mode in range(chosen, s.modes[node, 1, block] + 1):
+        if start + core.time[mode] <= last_exit:
+            cost = core.cost[mode] + s.leaving[max(0, start + core.time[mode] - first_exit)]
+            if cost < least:
+                least, chosen = cost, mode
+    s.trial[block], s.finish[block] = chosen, start + core.time[chosen]

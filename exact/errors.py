@@ -1,0 +1,13 @@
+from truefront.models.errors import InputError
+
+
+class SolverError(RuntimeError):
+    """An engine failed. What it proved before still holds."""
+
+
+class Contradiction(SolverError):
+    """An engine's answer is at odds with the evaluator, so none of its proofs can be trusted."""
+
+
+class Declined(InputError):
+    """An engine cannot take this instance."""

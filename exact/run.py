@@ -1,0 +1,153 @@
+"""One exact run: its ledger, its clock and its threads.
+
+The work goes on in a thread of its own. The caller's thread only waits, so it can always honour a
+time limit or Ctrl-C, even while a large model is still being built.
+"""
+
+import os
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from truefront.exact.errors import Contradiction, SolverError
+from truefront.exact.ledger import Ledger
+from truefront.models.clock import Clock, Progress
+from truefront.models.errors import InputError
+from truefront.models.result import Point, Result, Status
+from truefront.models.versions import versions
+
+WORKER_NAME = "truefront-worker"
+_GRACE_SECONDS = 0.4
+_PROGRESS_SECONDS = 0.5
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def thread_count(threads: int | None) -> int:
+    if threads is None:
+        return min(8, usable_cores())
+    if isinstance(threads, bool) or not isinstance(threads, int) or not 1 <= threads <= 256:
+        raise InputError(f"threads must be a whole number from 1 to 256, not {threads}")
+    return threads
+
+
+class Run:
+    def __init__(self, ledger: Ledger, clock: Clock, threads: int | None = None) -> None:
+        self.ledger = ledger
+        self.instance = ledger.instance
+        self.clock = clock
+        self.threads = thread_count(threads)
+        self.engines: list[str] = []
+        self.solves = 0
+        self.stopped_by: str | None = None
+        self.reason: str | None = None
+        self.interrupts: list[Callable[[], None]] = []
+        self._failures: list[BaseException] = []
+
+    @property
+    def stopped(self) -> bool:
+        return self.stopped_by is not None or self.clock.remaining <= 0
+
+    def stop(self, cause: str) -> None:
+        self.stopped_by = self.stopped_by or cause
+        for interrupt in self.interrupts:
+            interrupt()
+
+    def using(self, engine: str) -> None:
+        if engine not in self.engines:
+            self.engines.append(engine)
+
+    def count_solves(self, solves: int = 1) -> None:
+        with self.ledger.lock:
+            self.solves += solves
+
+    def side_by_side(self, work: Callable[[], None], threads: int | None = None) -> None:
+        """Run `work` in each of several threads, and wait for all of them."""
+        others = [self._start(work) for _ in range((threads or self.threads) - 1)]
+        self._guarded(work)
+        for thread in others:
+            thread.join()
+
+    def execute(
+        self, work: Callable[[], None], progress: Callable[[Progress], None] | None = None
+    ) -> None:
+        """Run `work` until it ends, time runs out or the user interrupts."""
+        ended = threading.Event()
+        try:
+            self._start(work, ended)
+            while not ended.wait(min(_PROGRESS_SECONDS, self.clock.remaining)) and not self.stopped:
+                if progress:
+                    progress(Progress(self.clock.seconds, len(self.ledger.points), self.solves))
+        except KeyboardInterrupt:
+            self.stopped_by = "interrupt"
+        finally:
+            self._wind_down(ended)
+        self._report_failures()
+
+    def _wind_down(self, ended: threading.Event) -> None:
+        if self.clock.remaining <= 0:
+            self.stopped_by = self.stopped_by or "time_limit"
+        give_up = time.perf_counter() + _GRACE_SECONDS
+        while not ended.is_set() and time.perf_counter() < give_up:
+            try:
+                self.stop("interrupt")
+                ended.wait(0.02)
+            except KeyboardInterrupt:
+                self.stopped_by = "interrupt"
+
+    def _start(
+        self, work: Callable[[], None], ended: threading.Event | None = None
+    ) -> threading.Thread:
+        def body() -> None:
+            self._guarded(work)
+            if ended:
+                ended.set()
+
+        thread = threading.Thread(target=body, name=WORKER_NAME, daemon=True)
+        thread.start()
+        return thread
+
+    def _guarded(self, work: Callable[[], None]) -> None:
+        try:
+            work()
+        except KeyboardInterrupt:
+            self.stop("interrupt")
+        except Exception as error:
+            self._failures.append(error)
+            self.stop("error")
+
+    def _report_failures(self) -> None:
+        for error in self._failures:
+            if isinstance(error, Contradiction):
+                self.ledger.distrust(str(error))
+            if isinstance(error, InputError):
+                raise error
+            cause = (
+                str(error) if isinstance(error, SolverError) else f"{type(error).__name__}: {error}"
+            )
+            self.reason = (
+                self.reason
+                or f"{self.engines[-1] if self.engines else 'the search'} failed: {cause}"
+            )
+
+    def result(
+        self, status: Status, points: tuple[Point, ...], settings: dict[str, Any], **fields: Any
+    ) -> Result:
+        finished = status in ("optimal", "complete", "sampled", "infeasible")
+        return Result(
+            self.instance,
+            status,
+            points,
+            engine="+".join(self.engines) or "none",
+            settings=settings | {"time_limit": self.clock.stated_limit, "threads": self.threads},
+            versions=versions("pyomo", "highspy", "ortools", "numba", "numpy"),
+            stopped_by=None if finished and self.stopped_by != "interrupt" else self.stopped_by,
+            reason=self.reason,
+            solves=self.solves,
+            seconds=self.clock.seconds,
+            loading_seconds=self.clock.loading_seconds,
+            **fields,
+        )

@@ -1,0 +1,74 @@
+"""Setting up a run from the user's request and from what is known already."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from truefront.exact.errors import Contradiction
+from truefront.exact.ledger import Ledger
+from truefront.exact.oracle import SOLVERS
+from truefront.exact.run import Run
+from truefront.models.clock import Clock
+from truefront.models.errors import InputError
+from truefront.models.instance import Instance
+from truefront.models.numbers import to_stored
+from truefront.models.result import Point, Result, by_objective
+
+
+@dataclass(frozen=True)
+class Request:
+    """`points` have passed the evaluator. The proofs of `earlier`, which gave them, are not repeated."""
+
+    instance: Instance
+    clock: Clock
+    solver: str = "auto"
+    threads: int | None = None
+    bounds: Mapping[str, Any] | None = None
+    points: Sequence[Point] = ()
+    earlier: Result | None = None
+
+    def __post_init__(self) -> None:
+        if self.solver not in ("auto", "direct", *SOLVERS):
+            raise InputError(
+                f"unknown solver {self.solver!r}: choose from auto, highs, cpsat, direct"
+            )
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        limits = by_objective(self.instance, self.bounds or {}, "bound")
+        named = zip(self.instance.objectives, limits, strict=True)
+        return {
+            "solver": self.solver,
+            "bounds": {n: to_stored(v) for n, v in named if v is not None},
+        }
+
+    def begin(self) -> Run:
+        ledger = Ledger(self.instance, by_objective(self.instance, self.bounds or {}, "bound"))
+        run = Run(ledger, self.clock, self.threads)
+        ledger.admit(self.points)
+        if self.earlier and holds_proofs(self.earlier, self.instance):
+            try:
+                ledger.prove_empty(_proofs(self.earlier, ledger))
+            except Contradiction as error:
+                raise InputError(f"the earlier result cannot be resumed: {error}") from None
+            for engine in self.earlier.engine.split("+") if ledger.empty else ():
+                run.using(engine)
+        if reason := self.instance.why_infeasible():
+            ledger.prove_empty([ledger.everything])
+            run.reason = reason
+            run.using("inspection")
+        return run
+
+
+def holds_proofs(result: Result, instance: Instance) -> bool:
+    return not result.edited and result.instance.hash == instance.hash
+
+
+def _proofs(earlier: Result, ledger: Ledger) -> list[tuple[Any, ...]]:
+    if earlier.status not in ("complete", "infeasible"):
+        return [ledger.from_box(box) for box in earlier.empty]
+    bounds = by_objective(ledger.instance, earlier.settings.get("bounds", {}), "bound")
+    settled = Ledger(ledger.instance, bounds)
+    settled.admit(earlier.points)
+    settled.prove_settled(settled.root)
+    return settled.empty

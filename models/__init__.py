@@ -1,0 +1,1 @@
+"""What a problem is: instances, evaluators, formulations, points and results."""

@@ -1,0 +1,1 @@
+"""Machine-tool selection and operation allocation."""

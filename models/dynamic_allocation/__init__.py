@@ -1,0 +1,1 @@
+"""Allocation in which parts and tools both move."""

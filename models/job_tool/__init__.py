@@ -1,0 +1,1 @@
+"""Jobs on identical work centres that share one tool of each kind."""

@@ -1,0 +1,51 @@
+from truefront.models.evaluation import (
+    Evaluation,
+    Rows,
+    Task,
+    Use,
+    clashes,
+    each_once,
+    judge,
+    operation_label,
+    read_solution,
+)
+from truefront.models.job_tool.instance import JobTool
+from truefront.models.numbers import Number
+
+
+def evaluate(shop: JobTool, solution: Rows) -> Evaluation:
+    malformed: list[Use] = []
+    rows = read_solution(solution, shop.solution_columns, malformed)
+    wanted = dict.fromkeys(operation[:2] for operation in shop.operations)
+    malformed += each_once((row[:2] for row in rows), wanted, operation_label)
+    if malformed:
+        return Evaluation(None, tuple(malformed))
+
+    given = {row[:2]: row[2:] for row in rows}
+    tasks, holds, violations = [], [], []
+    for job, operations in shop.jobs.items():
+        ready: Number = 0
+        own = []
+        for operation in operations:
+            centre, start = given[job, operation.operation]
+            end = start + operation.time
+            own.append(
+                Task(job, operation.operation, f"centre {centre}", operation.tool, start, end)
+            )
+            if start < ready:
+                violations.append(Use("precedence", own[-1].label, start, ready))
+            ready = end
+        centres = sorted({given[job, operation.operation][0] for operation in operations})
+        if len(centres) > 1:
+            violations.append(Use("work_centre", f"centres that {job} is on", len(centres), 1))
+        for centre in centres:
+            if not 1 <= centre <= shop.work_centres:
+                subject = f"{job} is on a centre that does not exist"
+                violations.append(Use("work_centre", subject, centre, shop.work_centres))
+            holds.append(
+                (f"centre {centre}", job, min(t.start for t in own), max(t.end for t in own))
+            )
+        tasks += own
+    violations += clashes("work_centre", holds)
+    violations += clashes("tool", ((t.tool, t.label, t.start, t.end) for t in tasks))
+    return judge({"makespan": max(task.end for task in tasks)}, (), violations, tasks)

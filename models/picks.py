@@ -1,0 +1,24 @@
+"""A solution held as an array of indices into a shared table of rows.
+
+A front of 2,000 points over 2,000 stages has four million rows; as indices it takes 16 MB.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+
+class Picks(Sequence[dict[str, Any]]):
+    def __init__(self, table: Sequence[dict[str, Any]], indices: Any) -> None:
+        self.table = table
+        self.indices = indices
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    def __getitem__(self, position: Any) -> Any:
+        if isinstance(position, slice):
+            return Picks(self.table, self.indices[position])
+        return self.table[self.indices[position]]
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return map(self.table.__getitem__, self.indices.tolist())

@@ -1,0 +1,1 @@
+"""Any linear program in integer variables, with one or more objectives."""

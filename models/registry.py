@@ -1,0 +1,40 @@
+"""The problems, by the name that files give them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from truefront.models.allocation.instance import Allocation
+from truefront.models.dynamic_allocation.instance import DynamicAllocation
+from truefront.models.errors import InputError, quote
+from truefront.models.instance import Instance, TabularInstance, check_format
+from truefront.models.job_tool.instance import JobTool
+from truefront.models.program.instance import Program
+from truefront.models.supply_chain.instance import SupplyChain
+from truefront.models.tables import canonical
+
+PROBLEMS: dict[str, type[TabularInstance]] = {
+    kind.problem: kind for kind in (Allocation, SupplyChain, JobTool, DynamicAllocation)
+}
+
+
+def problem_named(name: object) -> type[TabularInstance]:
+    if canonical(str(name)) not in PROBLEMS:
+        cause = (
+            "the setting 'problem' is missing" if name is None else f"unknown problem {quote(name)}"
+        )
+        raise InputError(f"{cause}: choose from {', '.join(PROBLEMS)}")
+    return PROBLEMS[canonical(str(name))]
+
+
+def from_dict(fields: object, name: str | None = None) -> Instance:
+    """The instance that a JSON object describes. `name` is used if it gives none."""
+    if not isinstance(fields, Mapping):
+        raise InputError("an instance is an object with a 'problem' and its tables")
+    given: dict[str, Any] = {canonical(key): value for key, value in fields.items()}
+    check_format(given.get("format"))
+    if "points" in given:
+        raise InputError("this is a result or a list of candidates, not an instance")
+    if given.get("problem") == Program.problem:
+        return Program.from_dict(fields)
+    named = {str(key): value for key, value in fields.items() if canonical(key) != "name"}
+    return problem_named(given.get("problem"))(**named, name=given.get("name") or name)

@@ -1,0 +1,1 @@
+"""Supply-chain configuration: cost against lead time."""
