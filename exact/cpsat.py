@@ -113,6 +113,15 @@ def _configure(parameters: Any, matrix: Matrix, threads: int) -> None:
     parameters.catch_sigint_signal = False
     parameters.absolute_gap_limit = 0
     parameters.fill_additional_solutions_in_response = len(matrix.goals) > 1
+    if matrix.resources and len(matrix.goals) == 1:
+        # A makespan's relaxation says nothing. With few workers, none should be spent on it.
+        parameters.linearization_level = 0 if threads == 1 else 1
+        parameters.subsolvers.extend(["no_lp"] if 1 < threads < 8 else [])
+    elif len(matrix.goals) > 1:
+        # A front is many short solves, in which cuts and probing do not earn their cost back.
+        parameters.linearization_level = 2
+        parameters.add_lp_constraints_lazily = False
+        parameters.cut_level = parameters.cp_model_probing_level = parameters.symmetry_level = 0
     # With weights that sum past 2**31, this presolve step can cut off the optimum (or-tools 5293).
     rows = (*matrix.rows, *(goal.row for goal in matrix.goals))
     if max(map(matrix.magnitude, rows)) >= 2**30:

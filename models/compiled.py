@@ -35,7 +35,9 @@ def _stamp(folder: Path) -> str:
 
 def helper(function: F) -> F:
     """Compiled for calls from kernels only, which spares the costly wrapper for Python."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **KERNEL_OPTIONS)(function)
+    return numba.njit(
+        no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **KERNEL_OPTIONS
+    )(function)
 
 
 @helper

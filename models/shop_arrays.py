@@ -8,15 +8,15 @@ import numpy as np
 from truefront.models.numbers import Number, common_unit, whole_units
 from truefront.models.shop import Shop
 
-# Sums stay exact in a double, and far from overflow in 64 bits.
-LARGEST = 2**52
 
+def whole_array(values: Any, total: int = 0, digits: int = 15) -> np.ndarray:
+    """Raises `OverflowError` if the values together, or `total`, have too many digits.
 
-def whole_array(values: Any, total: int = 0) -> np.ndarray:
-    """Raises `OverflowError` if the values together, or `total`, are too large for a kernel."""
+    Up to 15 digits are exact in a double, and up to 18 in a 64-bit integer.
+    """
     exact = np.array(values, object)
-    if max(total, exact.sum()) >= LARGEST:
-        raise OverflowError("scaled to whole numbers, its sums have more than 15 digits")
+    if max(total, exact.sum()) >= 10**digits:
+        raise OverflowError(f"scaled to whole numbers, its sums have more than {digits} digits")
     return exact.astype(np.int64)
 
 

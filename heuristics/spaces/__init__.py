@@ -1,0 +1,47 @@
+"""How each problem's solutions are encoded, scored and changed.
+
+A space is a module named after its problem. A solution `x` is an array of whole numbers.
+
+    new_space(instance)                     a named tuple of the arrays and of working memory
+    genes(space), decisions(space)          the length of x, and the size of the problem
+    encode(instance, space, rows), decode(instance, space, x)
+
+and, compiled, the functions below, which pass a call on to the module of the space they are given.
+"""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from numba.extending import overload
+
+from truefront.models.compiled import KERNEL_OPTIONS
+
+
+def _of_each_space(name: str) -> Callable[..., Any]:
+    def generic(space: Any, *arguments: Any) -> Any:
+        raise NotImplementedError("only compiled code can call this")
+
+    @overload(generic, jit_options=KERNEL_OPTIONS)
+    def choose(space: Any, *arguments: Any) -> Any:
+        specific = getattr(sys.modules[space.target.instance_class.__module__], name)
+
+        def pass_on(space: Any, *arguments: Any) -> Any:
+            return specific(space, *arguments)
+
+        pass_on.__qualname__ = name
+        return pass_on
+
+    return generic
+
+
+# score(space, x, vector): fill in the objectives in steps; return the violation, 0 if feasible.
+score = _of_each_space("score")
+# randomise(space, x, rng): any solution.
+randomise = _of_each_space("randomise")
+# mutate(space, x, rng): one blind change.
+mutate = _of_each_space("mutate")
+# perturb(space, x, rng): a change that knows the problem, with repair.
+perturb = _of_each_space("perturb")
+# rebuild(space, x, rng, attraction, share): decide a share of x anew. For ants only.
+rebuild = _of_each_space("rebuild")

@@ -9,7 +9,7 @@ from truefront.models.allocation.arrays import ShopArrays
 # A corner is waiting, being searched, proved empty, given up for now, or another task's.
 OPEN, ACTIVE, CLEAR, SKIPPED, FOREIGN = range(5)
 # Cells of `Search.count`.
-CORNERS, STACKED, FOUND, NODES, NODES_THIS_AIM, NODE_LIMIT = range(6)
+CORNERS, STACKED, FOUND, NODES, NODES_THIS_AIM, NODE_LIMIT, ABOVE, UP_TO = range(8)
 # Cells of `Search.aim`.
 MACHINING_WEIGHT, HANDLING_WEIGHT, BEST_AT_START, GAP_AT_START = range(4)
 
@@ -58,12 +58,6 @@ class Search(NamedTuple):
     best_prices: np.ndarray
     share: np.ndarray
     pair_share: np.ndarray
-    tune: np.ndarray
-
-
-import os
-
-TUNE = np.array(eval(os.environ.get("TUNE", "[40, 8, 0.6, 1.0, 0.02, 0, 0.3, 0]")), float)
 
 
 def new_search(shop: ShopArrays) -> Search:
@@ -77,7 +71,7 @@ def new_search(shop: ShopArrays) -> Search:
         return np.zeros(shape, np.int64)
 
     return Search(
-        count=whole(6),
+        count=whole(8),
         aim=np.zeros(4),
         corners=whole(0, 3),
         hull=whole(0),
@@ -110,5 +104,4 @@ def new_search(shop: ShopArrays) -> Search:
         best_prices=np.zeros(prices),
         share=np.zeros(options),
         pair_share=np.zeros(pairs),
-        tune=TUNE,
     )

@@ -9,7 +9,7 @@ import threading
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -25,7 +25,7 @@ Corner = tuple[int, int]
 
 _MOST_MACHINES = 14
 _MOST_OPTIONS = 5_000
-_SCOUTING_NODES = 150
+_SCOUTING_NODES = 300
 _CORNERS_A_TASK = 8
 _REPORT_SECONDS = 0.25
 
@@ -90,18 +90,14 @@ class _Front:
         self._share_out(iter(scouts), self.run.threads if len(self.shop.cost) > 80 else 1)
         for task in scouts:
             task.machines.finished = task.finished
-        windows: list[_Task] = []
-        if not all(task.finished for task in scouts):
-            self._share_out(self._windows(windows), self.run.threads)
-        self._report()
-        started = {id(task.machines) for task in windows}
-        if all(m.finished or id(m) in started for m in self.sets) and all(
-            t.finished for t in windows
-        ):
+        if all(task.finished for task in scouts):
+            self._report()
             self.ledger.prove_settled(self.ledger.root)
             return True
-        self._report_partial_proof()
-        return False
+        self._share_out(self._windows(), self.run.threads)
+        self._report()
+        self._report_clear_corners()
+        return not self.ledger.unexplored()
 
     def _machine_sets(self) -> Iterator[_MachineSet]:
         """Every set that can do each operation. A machine that costs nothing is in all of them."""
@@ -116,7 +112,7 @@ class _Front:
                 if cost <= self.limits[1] and able.all():
                     yield _MachineSet(cost, members)
 
-    def _windows(self, made: list[_Task]) -> Iterator[_Task]:
+    def _windows(self) -> Iterator[_Task]:
         for machines in self.sets:
             if not machines.finished:
                 inner = [machining for machining, _ in self._staircase(machines.setup)[:-1]]
@@ -126,9 +122,7 @@ class _Front:
                     *(inner[len(inner) * i // parts] for i in range(1, parts)),
                     NO_LIMIT,
                 ]
-                tasks = [_Task(machines, NO_LIMIT, *cuts[i : i + 2]) for i in range(parts)]
-                made += tasks
-                yield from tasks
+                yield from (_Task(machines, NO_LIMIT, *ends) for ends in pairwise(cuts))
 
     def _share_out(self, tasks: Iterator[_Task], threads: int) -> None:
         def work() -> None:
@@ -160,22 +154,16 @@ class _Front:
         with self.lock:
             corners, clear = self._staircase(setup), _outline(task.machines.clear)
         earlier = _outline([(m - 1, h - 1) for m, s, h in self.proved_before if s > setup])
-        labelled, before = [], -NO_LIMIT
-        for machining, handling in corners:
-            if max(_height(clear, machining), _height(earlier, machining)) >= handling:
-                state = cell.CLEAR
-            else:
-                state = (
-                    cell.OPEN if machining > task.above and before < task.up_to else cell.FOREIGN
-                )
-            labelled.append((machining, handling, state))
-            before = machining
-        return labelled
+        return [
+            (m, h, cell.CLEAR if max(_height(clear, m), _height(earlier, m)) >= h else cell.OPEN)
+            for m, h in corners
+        ]
 
     def _explore(self, task: _Task, s: Search) -> None:
         corners = np.array(self._labelled_corners(task))
         s.count[:] = 0
         s.count[cell.CORNERS], s.count[cell.NODE_LIMIT] = len(corners), task.node_limit
+        s.count[cell.ABOVE], s.count[cell.UP_TO] = task.above, task.up_to
         nodes_a_slice = 1 + 200_000 // len(self.shop.cost)
         done = False
         while not done and self._may_go_on():
@@ -210,7 +198,7 @@ class _Front:
         self.ledger.add(rows, fresh)
         self.unreported, self.reported_at = {}, self.run.clock.seconds
 
-    def _report_partial_proof(self) -> None:
+    def _report_clear_corners(self) -> None:
         """Below a set-up cost, a corner is empty if it is clear for every cheaper set."""
         shop = self.shop
         least, most = (

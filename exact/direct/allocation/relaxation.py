@@ -16,6 +16,8 @@ from truefront.exact.direct.allocation.propagation import live_count
 from truefront.models.allocation.arrays import ShopArrays
 from truefront.models.compiled import helper
 
+_MOMENTUM = 0.5
+
 
 @helper
 def price_offsets(shop: ShopArrays) -> tuple[int, int, int]:
@@ -170,7 +172,7 @@ def step_prices(shop: ShopArrays, s: Search, node: int, shortfall: float) -> boo
 
 @helper
 def _deflect(s: Search, prices: np.ndarray, i: int, pull: float) -> float:
-    direction = pull + s.tune[2] * s.direction[i]
+    direction = pull + _MOMENTUM * s.direction[i]
     direction = direction if prices[i] > 0 else max(direction, 0.0)
     s.direction[i] = direction
     return direction * direction

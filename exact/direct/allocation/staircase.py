@@ -5,7 +5,10 @@ one weighting of the two costs, at all the corners that lie under one line of th
 """
 
 from truefront.exact.direct.allocation.arrays import (
+    ABOVE,
     ACTIVE,
+    FOREIGN,
+    UP_TO,
     BEST_AT_START,
     CORNERS,
     GAP_AT_START,
@@ -17,6 +20,7 @@ from truefront.exact.direct.allocation.arrays import (
 from truefront.models.compiled import helper
 
 NOTHING_IN_REACH = -1.0
+_MUCH_BETTER = 0.5
 
 
 @helper
@@ -94,7 +98,7 @@ def _reconsider_aim(s: Search, value: float) -> None:
         for i in range(s.count[CORNERS]):
             if s.corners[i, 2] == ACTIVE and weighted(s, s.corners[i, 0], s.corners[i, 1]) >= value:
                 s.corners[i, 2] = OPEN
-    elif s.aim[BEST_AT_START] - value > s.tune[6] * s.aim[GAP_AT_START]:
+    elif s.aim[BEST_AT_START] - value > _MUCH_BETTER * s.aim[GAP_AT_START]:
         relabel(s, ACTIVE, OPEN)
 
 
@@ -109,6 +113,7 @@ def relabel(s: Search, old: int, new: int) -> None:
 def take_aim(s: Search) -> bool:
     """Choose a weighting and make its corners active. False if no corner is open."""
     corners, last = s.corners, s.count[CORNERS] - 1
+    _claim_corners(s)
     if corners[0, 2] == OPEN or corners[last, 2] == OPEN:
         end = 0 if corners[0, 2] == OPEN else last
         corners[end, 2] = ACTIVE
@@ -120,6 +125,17 @@ def take_aim(s: Search) -> bool:
         if _aim_at_edge(s, s.hull[edge], s.hull[edge + 1]):
             return True
     return False
+
+
+@helper
+def _claim_corners(s: Search) -> None:
+    """A task answers for a range of machining costs, and new points move corners in and out."""
+    for i in range(s.count[CORNERS]):
+        if s.corners[i, 2] == OPEN or s.corners[i, 2] == FOREIGN:
+            begins_in_time = i == 0 or s.corners[i - 1, 0] < s.count[UP_TO]
+            s.corners[i, 2] = (
+                OPEN if begins_in_time and s.corners[i, 0] > s.count[ABOVE] else FOREIGN
+            )
 
 
 @helper

@@ -32,14 +32,16 @@ from truefront.exact.direct.allocation.staircase import (
     threshold,
 )
 from truefront.models.allocation.arrays import ShopArrays
+from truefront.models.by_reference import by_reference
 from truefront.models.compiled import copy_into, helper, kernel
 
-ROOT_STEPS = 100
+ROOT_STEPS, NODE_STEPS = 20, 5
 
 
 @kernel
-def explore(shop: ShopArrays, s: Search, machines: np.ndarray, nodes: int) -> bool:
+def explore(arrays: ShopArrays, search: Search, machines: np.ndarray, nodes: int) -> bool:
     """Search the solutions that keep to `machines`. True once no corner is open."""
+    shop, s = by_reference(arrays), by_reference(search)
     for _ in range(nodes):
         if s.count[FOUND] + ROOT_STEPS + 2 > FOUND_ROWS:
             break
@@ -101,9 +103,9 @@ def _raise_bound(shop: ShopArrays, s: Search, node: int, machining: int, handlin
         if s.placed[node, shop.pair[option]]:
             prices[option] = 0.0
     s.direction[:] = 0.0
-    best, boldness = -math.inf, s.tune[3]
+    best, boldness = -math.inf, 0.8
     line = threshold(s, machining, handling)
-    steps = int(s.tune[0] if s.count[NODES_THIS_AIM] == 0 else s.tune[1])
+    steps = ROOT_STEPS if s.count[NODES_THIS_AIM] == 0 else NODE_STEPS
     for step in range(steps):
         if line == NOTHING_IN_REACH:
             return False
@@ -119,7 +121,7 @@ def _raise_bound(shop: ShopArrays, s: Search, node: int, machining: int, handlin
             s.share[option] += 1.0 / steps
         if _offer_route(shop, s):
             line = threshold(s, machining, handling)
-        target = min(line, 1.3 * best + 1) * (1 + s.tune[4])
+        target = min(line, 1.3 * best + 1) * 1.02
         if not step_prices(shop, s, node, boldness * (target - bound)):
             break
     copy_into(prices, s.best_prices)
@@ -185,7 +187,7 @@ def _branch(shop: ShopArrays, s: Search, node: int) -> None:
     copy_into(s.alive[child], s.alive[node])
     copy_into(s.placed[child], s.placed[node])
     copy_into(s.prices[child], s.prices[node])
-    pair = _most_contested_pair(shop, s, node)
+    pair = _most_wanted_pair(shop, s)
     if pair >= 0:
         s.placed[child, pair] = True
         for position in range(live_count(s)):
@@ -199,39 +201,24 @@ def _branch(shop: ShopArrays, s: Search, node: int) -> None:
 
 
 @helper
-def _most_contested_pair(shop: ShopArrays, s: Search, node: int) -> int:
+def _most_wanted_pair(shop: ShopArrays, s: Search) -> int:
     """The favourite machine of the tool that the relaxed routes pull on hardest."""
     s.pair_share[:] = 0.0
-    s.gain[:] = 0.0
     for position in range(live_count(s)):
         option = s.live[position]
         s.pair_share[shop.pair[option]] += s.share[option] * (
             1 + shop.batch[shop.operation[option]]
         )
-        s.gain[shop.pair[option]] += s.prices[node, option]
     highest, chosen = 0.0, -1
     for tool in range(len(shop.life)):
-        total, most, favourite, priced = 0.0, 0.0, -1, 0.0
+        total, most, favourite = 0.0, 0.0, -1
         for position in range(s.first_open_pair[tool], s.first_open_pair[tool + 1]):
             pair = s.open_pairs[position]
             total += s.pair_share[pair]
-            priced += s.gain[pair]
             if s.pair_share[pair] > most:
                 most, favourite = s.pair_share[pair], pair
-        mode = s.tune[5]
-        score = total - most + 0.01 * total
-        if mode == 1:
-            score = total
-        if mode == 2:
-            score = priced * total
-        if mode == 3:
-            score = (priced + 1e-3) * score
-        if mode == 4:
-            score = (total - most + 0.01) * most
-        if mode == 5:
-            score = (total - most + 0.01) * most * (priced + 1e-3)
-        if score > highest and favourite >= 0:
-            highest, chosen = score, favourite
+        if total > highest:
+            highest, chosen = total, favourite
     return chosen
 
 

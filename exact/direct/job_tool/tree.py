@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from truefront.models.by_reference import by_reference
 from truefront.models.compiled import copy_into, helper, kernel
 from truefront.models.job_tool.arrays import JobArrays
 
@@ -62,8 +63,11 @@ def new_tree(shop: JobArrays) -> Tree:
 
 
 @kernel
-def explore(shop: JobArrays, tree: Tree, deadline: int, share: int, shares: int, nodes: int) -> int:
+def explore(
+    arrays: JobArrays, memory: Tree, deadline: int, share: int, shares: int, nodes: int
+) -> int:
     """Search this thread's share of the tree. After FOUND, `start` and `centre` are a schedule."""
+    shop, tree = by_reference(arrays), by_reference(memory)
     for _ in range(nodes):
         depth = tree.depth[0]
         if depth < 0:

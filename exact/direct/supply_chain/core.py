@@ -45,12 +45,6 @@ class Search(NamedTuple):
     # The cheapest solution found for each lead time.
     best_cost: np.ndarray
     best_modes: np.ndarray
-    tune: np.ndarray
-
-
-import os
-
-TUNE = np.array(eval(os.environ.get("TUNE", "[200, 20, 0.03, 0, 100]")), float)
 
 
 def core_of(network: Network) -> Core:
@@ -93,5 +87,4 @@ def new_search(core: Core, horizon: int) -> Search:
         finish=np.zeros(blocks, np.int64),
         best_cost=np.full(times, np.inf),
         best_modes=np.zeros((times, blocks), np.int64),
-        tune=TUNE,
     )

@@ -4,9 +4,14 @@ import math
 
 from truefront.exact.direct.supply_chain.core import DEEPEST, ENTRY, EXIT, Core, Search
 from truefront.exact.direct.supply_chain.messages import in_order, latest, sweep, tighten
+from truefront.models.by_reference import by_reference
 from truefront.models.compiled import copy_into, helper, kernel, position_of_least
 
 PAUSED, EXHAUSTED, TOO_DEEP = range(3)
+_ROOT_ROUNDS, _NODE_ROUNDS = 200, 20
+# As a share of the gap that is left.
+_WORTHWHILE_GAIN = 0.03
+_UNCUT = 1e300
 
 
 def stack_root(core: Core, s: Search, deadline: int) -> None:
@@ -18,9 +23,10 @@ def stack_root(core: Core, s: Search, deadline: int) -> None:
 
 @kernel
 def explore(
-    core: Core, s: Search, deadline: int, known_cost: float, sweeps: int
+    arrays: Core, search: Search, deadline: int, known_cost: float, sweeps: int
 ) -> tuple[int, int]:
     """Search for about so many sweeps. Returns the outcome and the sweeps made."""
+    core, s = by_reference(arrays), by_reference(search)
     made = 0
     while s.stacked[0] > 0:
         node = s.stacked[0] - 1
@@ -42,7 +48,7 @@ def _bound(core: Core, s: Search, node: int, deadline: int, known_cost: float) -
     # Until every block has been weighed under these tolls, nothing may be dropped.
     s.least[:] = 0.0
     previous = sweep(core, s, node, 1, _UNCUT)
-    rounds = int(s.tune[0] if node == 0 else s.tune[1])
+    rounds = _ROOT_ROUNDS if node == 0 else _NODE_ROUNDS
     for done in range(rounds):
         bound = sweep(core, s, node, 0, _cutoff(core, s, node, deadline, known_cost))
         if bound < math.inf:
@@ -51,16 +57,13 @@ def _bound(core: Core, s: Search, node: int, deadline: int, known_cost: float) -
             bound = sweep(core, s, node, 1, cutoff)
         if bound == math.inf:
             return False, 2 * done + 3
-        if done >= 1 and bound - previous < s.tune[2] * (cutoff - bound):
+        if done >= 1 and bound - previous < _WORTHWHILE_GAIN * (cutoff - bound):
             break
         previous = bound
     if _is_leaf(s, node):
         copy_into(s.trial, s.modes[node, 0])
         _offer_trial(core, s, deadline)
     return True, 2 * done + 3
-
-
-_UNCUT = 1e300
 
 
 @helper
@@ -120,15 +123,12 @@ def _lead_time(core: Core, s: Search) -> int:
 def _branch(core: Core, s: Search, node: int) -> bool:
     """Split the modes of the block that is most torn between a dear one and a cheap one."""
     highest, chosen, cut, fast_first = -1.0, -1, 0, True
-    typical = 1.0 + s.tune[3] * core.cost.sum() / len(core.cost)
     for block in range(len(s.least)):
         first, last = s.modes[node, 0, block], s.modes[node, 1, block]
         favourite = first + position_of_least(s.regret[first : last + 1])
         for mode in range(first, last + 1):
             spread = abs(core.cost[mode] - core.cost[favourite])
-            score = spread * spread / (spread + s.tune[4] * s.regret[mode] + 1e-9)
-            if s.tune[3] > 0:
-                score = spread / (typical + s.regret[mode])
+            score = spread * spread / (spread + 100 * s.regret[mode] + 1e-9)
             if mode != favourite and score > highest:
                 highest, chosen, fast_first = score, block, favourite < mode
                 cut = (mode + favourite - 1) // 2

@@ -1,0 +1,127 @@
+"""An allocation plan under construction: what it has used up, and where an operation still fits."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from truefront.heuristics.randomness import uniform
+from truefront.models.allocation.arrays import ShopArrays
+from truefront.models.compiled import helper
+
+UNASSIGNED = -1
+
+
+class Tally(NamedTuple):
+    machine_load: np.ndarray
+    machine_users: np.ndarray
+    slots: np.ndarray
+    pair_load: np.ndarray
+    pair_users: np.ndarray
+    copies: np.ndarray
+
+
+def new_tally(shop: ShopArrays) -> Tally:
+    machines, tools = len(shop.available), len(shop.life)
+    sizes = (machines, machines, machines, machines * tools, machines * tools, tools)
+    return Tally(*(np.zeros(size, np.int64) for size in sizes))
+
+
+@helper
+def count_plan(shop: ShopArrays, tally: Tally, x: np.ndarray) -> None:
+    tally.machine_load[:] = 0
+    tally.machine_users[:] = 0
+    tally.slots[:] = 0
+    tally.pair_load[:] = 0
+    tally.pair_users[:] = 0
+    tally.copies[:] = 0
+    for option in x:
+        if option != UNASSIGNED:
+            _count(shop, tally, option, 1)
+
+
+@helper
+def _count(shop: ShopArrays, tally: Tally, option: int, sign: int) -> None:
+    machine, tool, pair = shop.machine[option], shop.tool[option], shop.pair[option]
+    tally.machine_load[machine] += sign * shop.load[option]
+    tally.machine_users[machine] += sign
+    tally.pair_load[pair] += sign * shop.load[option]
+    placed = sign * (tally.pair_users[pair] == (sign < 0))
+    tally.pair_users[pair] += sign
+    tally.slots[machine] += placed * shop.slots[tool]
+    tally.copies[tool] += placed
+
+
+@helper
+def assign(shop: ShopArrays, tally: Tally, x: np.ndarray, operation: int, option: int) -> None:
+    if x[operation] != UNASSIGNED:
+        _count(shop, tally, x[operation], -1)
+    x[operation] = option
+    if option != UNASSIGNED:
+        _count(shop, tally, option, 1)
+
+
+@helper
+def has_copy(shop: ShopArrays, tally: Tally, option: int) -> bool:
+    tool = shop.tool[option]
+    return tally.pair_users[shop.pair[option]] > 0 or tally.copies[tool] < shop.copies[tool]
+
+
+@helper
+def misfit(shop: ShopArrays, tally: Tally, option: int) -> int:
+    """0 if the option can be added. A missing tool counts for more than any one capacity."""
+    machine, tool, pair = shop.machine[option], shop.tool[option], shop.pair[option]
+    new_slots = shop.slots[tool] * (tally.pair_users[pair] == 0)
+    return (
+        4 * (not has_copy(shop, tally, option))
+        + (new_slots > 0 and tally.slots[machine] + new_slots > shop.magazine[machine])
+        + (tally.machine_load[machine] + shop.load[option] > shop.available[machine])
+        + (tally.pair_load[pair] + shop.load[option] > shop.life[tool])
+    )
+
+
+@helper
+def handling_around(shop: ShopArrays, x: np.ndarray, operation: int, machine: int) -> int:
+    cost = 0
+    if shop.follows[operation] and x[operation - 1] != UNASSIGNED:
+        cost += shop.move[shop.machine[x[operation - 1]], machine]
+    if operation + 1 < len(x) and shop.follows[operation + 1] and x[operation + 1] != UNASSIGNED:
+        cost += shop.move[machine, shop.machine[x[operation + 1]]]
+    return cost * shop.batch[operation]
+
+
+@helper
+def reinsert(
+    shop: ShopArrays, tally: Tally, x: np.ndarray, rng: np.ndarray, operation: int, closed: int
+) -> None:
+    """Give an unassigned operation the option that fits best, and then costs least.
+
+    The two costs are weighted at random. The machine `closed` is a last resort.
+    """
+    share = uniform(rng)
+    chosen, least_misfit, least_cost = UNASSIGNED, 99, math.inf
+    for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
+        machine = shop.machine[option]
+        unfit = (
+            2 * misfit(shop, tally, option)
+            + (tally.machine_users[machine] == 0)
+            + 7 * (machine == closed)
+        )
+        if unfit <= least_misfit:
+            cost = share * shop.cost[option] + (1 - share) * handling_around(
+                shop, x, operation, machine
+            )
+            cost *= 1 + uniform(rng)
+            if unfit < least_misfit or cost < least_cost:
+                chosen, least_misfit, least_cost = option, unfit, cost
+    assign(shop, tally, x, operation, chosen)
+
+
+@helper
+def reinsert_all(
+    shop: ShopArrays, tally: Tally, x: np.ndarray, rng: np.ndarray, closed: int
+) -> None:
+    first = int(uniform(rng) * len(x))
+    for operation in range(first - len(x), first):
+        if x[operation] == UNASSIGNED:
+            reinsert(shop, tally, x, rng, operation % len(x), closed)

@@ -1,0 +1,57 @@
+"""What a method is given to work with."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from truefront.heuristics import archive as cell
+from truefront.heuristics.randomness import new_state
+from truefront.models.clock import load
+from truefront.models.errors import InputError
+from truefront.models.instance import Instance
+
+_GENES_A_SLICE = 100_000
+
+
+class Search:
+    """A method must read `archive` anew after each yield, as it may have been enlarged."""
+
+    def __init__(
+        self, instance: Instance, seed: int, budget: int, patience: int, targets: np.ndarray
+    ) -> None:
+        self.instance: Any = instance
+        self.space_module = load(f"truefront.heuristics.spaces.{instance.problem}")
+        try:
+            self.space = self.space_module.new_space(instance)
+        except OverflowError as error:
+            raise InputError(
+                f"the heuristics cannot take this instance: {error}. Round the data"
+            ) from None
+        self.genes: int = self.space_module.genes(self.space)
+        self.decisions: int = self.space_module.decisions(self.space)
+        self.steps = np.array([float(step) for step in instance.steps])
+        self.rng = new_state(seed)
+        self.archive = cell.new_archive(len(self.steps), self.genes, budget, patience, targets)
+        self.slice_size = 1 + _GENES_A_SLICE // self.genes
+        self.seeded = False
+        # Solutions set aside, which return to the archive if the search ends now.
+        self.held_back: tuple[np.ndarray, np.ndarray] | None = None
+
+    def slices(self, evaluations: int, cost: int = 1) -> Sequence[int]:
+        """Cut work into pieces of a few milliseconds. `cost` is relative to a plain evaluation."""
+        size = max(1, self.slice_size // cost)
+        return [min(size, evaluations - done) for done in range(0, evaluations, size)]
+
+    def members(self) -> tuple[np.ndarray, np.ndarray]:
+        size = self.archive.count[cell.SIZE]
+        return self.archive.vectors[:size].copy(), self.archive.solutions[:size].copy()
+
+    def insert(
+        self,
+        vectors: Sequence[np.ndarray] | np.ndarray,
+        solutions: Sequence[np.ndarray] | np.ndarray,
+    ) -> None:
+        for vector, solution in zip(vectors, solutions, strict=True):
+            cell.insert(self.archive, solution, vector)
+            self.archive = cell.with_room(self.archive)

@@ -1,0 +1,131 @@
+"""The annealing chain that the tuned methods use as their local search.
+
+This is SMOSA's chain with the product rule, whose temperatures make it minimise a weighted sum.
+Most chains also put a wall at the start's own objectives, which lets them reach points that
+no weighted sum prefers. Temperatures follow the size of recent moves, so they suit any units.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from truefront.heuristics.archive import SIZE, Archive, best_member, extent, is_running, offer
+from truefront.heuristics.randomness import below, log_uniform, uniform
+from truefront.heuristics.spaces import perturb, score
+from truefront.models.compiled import copy_into, helper
+
+_LONGEST_IN_GENES = 10_000_000
+
+
+class Walker(NamedTuple):
+    moves: float
+    most_moves: int
+    heat: float
+    penalty: float
+    x: np.ndarray
+    vector: np.ndarray
+    trial: np.ndarray
+    trial_vector: np.ndarray
+    # By objective.
+    typical_move: np.ndarray
+    slope: np.ndarray
+    wall: np.ndarray
+    wall_at: np.ndarray
+
+
+def new_walker(search: Any, moves: float, heat: float, penalty: float) -> Walker:
+    genes, objectives = search.genes, len(search.instance.objectives)
+    return Walker(
+        moves * search.decisions,
+        1 + _LONGEST_IN_GENES // genes,
+        heat,
+        penalty,
+        *(np.zeros(size, np.int64) for size in (genes, objectives) * 2),
+        np.ones(objectives),
+        *np.zeros((3, objectives)),
+    )
+
+
+@helper
+def draw_slopes(archive: Archive, walker: Walker, rng: np.ndarray) -> None:
+    """Random weights on the objectives, each measured in its range."""
+    for k in range(len(walker.slope)):
+        least, most = extent(archive, k)
+        weight = -math.log(1 - uniform(rng)) * (0.02 if uniform(rng) < 0.15 else 1.0)
+        walker.slope[k] = (1e-6 + weight) / (most - least + walker.typical_move[k])
+        walker.wall[k] = 0.0
+
+
+@helper
+def choose_base(archive: Archive, walker: Walker, rng: np.ndarray) -> int:
+    """Aim the next chain, and return the member of the archive that it should start from."""
+    draw_slopes(archive, walker, rng)
+    if uniform(rng) < 0.3:
+        return best_member(archive, walker.slope)
+    base = below(rng, archive.count[SIZE])
+    aim_around(archive.vectors[base], walker, rng)
+    return base
+
+
+@helper
+def aim_around(vector: np.ndarray, walker: Walker, rng: np.ndarray) -> None:
+    """Minimise one objective, with the others held at or just under the vector's."""
+    free = below(rng, len(vector))
+    for k in range(len(vector)):
+        weight = 1.0 if k == free else 0.3 * uniform(rng)
+        walker.slope[k] = weight / walker.typical_move[k]
+        walker.wall[k] = 0.0 if k == free else log_uniform(rng, 0.5, 5.0) / walker.typical_move[k]
+        walker.wall_at[k] = vector[k] - (uniform(rng) < 0.5)
+
+
+@helper
+def _energy(walker: Walker, vector: np.ndarray) -> float:
+    energy = 0.0
+    for k in range(len(vector)):
+        energy += walker.slope[k] * vector[k] + walker.wall[k] * max(
+            0.0, vector[k] - walker.wall_at[k]
+        )
+    return energy
+
+
+@helper
+def walk(space: Any, archive: Archive, walker: Walker, rng: np.ndarray) -> float:
+    """Anneal from `walker.x`, offering every step to the archive. Returns the last violation."""
+    violation = score(space, walker.x, walker.vector)
+    offer(archive, walker.x, walker.vector, violation == 0)
+    moves = min(walker.most_moves, int(walker.moves * log_uniform(rng, 0.2, 3.0)))
+    unit = 0.0
+    for k in range(len(walker.slope)):
+        unit += walker.slope[k] * walker.typical_move[k]
+    temperature = unit * walker.heat * log_uniform(rng, 0.3, 3.0)
+    penalty = unit * walker.penalty * log_uniform(rng, 0.3, 3.0)
+    if archive.count[SIZE] == 0:
+        penalty *= 5
+    cooling = 0.2 ** (1 / max(1, moves))
+    energy = _energy(walker, walker.vector)
+    for _ in range(moves):
+        if not is_running(archive):
+            break
+        copy_into(walker.trial, walker.x)
+        perturb(space, walker.trial, rng)
+        trial_violation = score(space, walker.trial, walker.trial_vector)
+        offer(archive, walker.trial, walker.trial_vector, trial_violation == 0)
+        _note_move(walker)
+        trial_energy = _energy(walker, walker.trial_vector)
+        rise = trial_energy - energy + penalty * (trial_violation - violation)
+        if rise <= 0 or uniform(rng) < math.exp(-rise / temperature):
+            copy_into(walker.x, walker.trial)
+            copy_into(walker.vector, walker.trial_vector)
+            energy, violation = trial_energy, trial_violation
+        temperature *= cooling
+    return violation
+
+
+@helper
+def _note_move(walker: Walker) -> None:
+    for k in range(len(walker.vector)):
+        change = abs(walker.trial_vector[k] - walker.vector[k])
+        if change > 0:
+            # A running median, so that a few huge moves do not set the temperature.
+            walker.typical_move[k] *= 1.01 if change > walker.typical_move[k] else 1 / 1.01
