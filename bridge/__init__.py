@@ -1,0 +1,1 @@
+"""Where exact meets heuristic: seeding, checking, auditing and campaigns."""

@@ -5,8 +5,8 @@ from typing import Any
 
 from truefront.exact import direct
 from truefront.exact.epsilon import FrontSearch
-from truefront.exact.oracle import Oracle
 from truefront.exact.optimum import bound_and_gap, explain_bounds
+from truefront.exact.oracle import Oracle
 from truefront.exact.run import Run
 from truefront.exact.start import Request
 from truefront.models.clock import Progress, load

@@ -25,8 +25,7 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     instance = request.instance
-    order = objective_order(instance, objective)
-    given = None if weights is None else objective_weights(instance, weights)
+    order, given = check_aim(instance, objective, weights)
     run = request.begin()
     search = _Lexicographic(run, order, given)
 
@@ -47,13 +46,16 @@ def solve(
         return search.result(settings)
 
 
-def objective_order(instance: Instance, objective: str | Sequence[str] | None) -> list[int]:
-    """The named objectives, then the rest."""
+def check_aim(
+    instance: Instance, objective: str | Sequence[str] | None, weights: Mapping[str, Any] | None
+) -> tuple[list[int], list[Number] | None]:
+    """The order of the objectives, the named ones first, and the weight of each."""
     names = [objective] if isinstance(objective, str) else list(objective or ())
     named = [objective_position(instance, name) for name in names]
     if len(set(named)) < len(named):
         raise InputError("an objective is named twice")
-    return named + [k for k in range(len(instance.objectives)) if k not in named]
+    order = named + [k for k in range(len(instance.objectives)) if k not in named]
+    return order, None if weights is None else objective_weights(instance, weights)
 
 
 class _Lexicographic:

@@ -7,7 +7,7 @@ from typing import Any
 from truefront.exact.errors import Contradiction
 from truefront.exact.ledger import Ledger
 from truefront.exact.oracle import SOLVERS
-from truefront.exact.run import Run
+from truefront.exact.run import Run, thread_count
 from truefront.models.clock import Clock
 from truefront.models.errors import InputError
 from truefront.models.instance import Instance
@@ -32,6 +32,8 @@ class Request:
             raise InputError(
                 f"unknown solver {self.solver!r}: choose from auto, highs, cpsat, direct"
             )
+        thread_count(self.threads)
+        by_objective(self.instance, self.bounds or {}, "bound")
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -39,12 +39,12 @@ def _walk(moves: float) -> tuple[P, ...]:
         P("moves", moves, "typical length of a local search, in moves for each decision", 0, 10**4),
         P(
             "heat",
-            0.15,
+            0.17,
             "its typical starting temperature, as a share of a typical move",
             1e-6,
             100,
         ),
-        P("penalty", 2.0, "typical cost of one unit of violation, in typical moves", 1e-6, 10**6),
+        P("penalty", 1.0, "typical cost of one unit of violation, in typical moves", 1e-6, 10**6),
     )
 
 
@@ -98,7 +98,7 @@ VARIANTS = (
         P("extreme_bias", 0.5, "chance that the base is an end of the front", 0, 1),
     )),
     Variant("smosa", ("tuned",), _EVERY_PROBLEM, "smosa_tuned", (
-        *_walk(30.0),
+        *_walk(10.0),
         P("restart", 0.02, "chance that a chain starts at random instead of at a base", 0, 1),
     ), endless=True),
     Variant("aco", ("paper",), ("job_tool",), "aco_paper", (

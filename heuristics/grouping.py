@@ -38,13 +38,16 @@ def group_count(groups: np.ndarray) -> int:
 def tidy_groups(space: Space, chromosome: np.ndarray) -> None:
     """Drop empty and repeated groups, and list new ones at the end."""
     shop, operations = space.shop, len(space.shop.batch)
-    x, groups, unlisted = chromosome[:operations], chromosome[operations:], space.tally.pair_users
+    x, groups = chromosome[:operations], chromosome[operations:]
     count_plan(shop, space.tally, x)
     listed, kept = group_count(groups), 0
     for i in range(listed + operations):
         pair = groups[i] if i < listed else shop.pair[x[i - listed]]
-        if unlisted[pair] > 0:
-            unlisted[pair], groups[kept] = 0, pair
+        is_new = space.tally.pair_users[pair] > 0
+        for earlier in groups[:kept]:
+            is_new &= earlier != pair
+        if is_new:
+            groups[kept] = pair
             kept += 1
     groups[kept] = END
 
@@ -108,7 +111,7 @@ def _adapt(space: Space, child: np.ndarray, host: np.ndarray, rng: np.ndarray) -
                 and not misfit(shop, space.tally, option)
             ):
                 assign(shop, space.tally, x, operation, option)
-    reinsert_all(shop, space.tally, x, rng, -1)
+    reinsert_all(shop, space.tally, x, rng)
     tidy_groups(space, child)
 
 

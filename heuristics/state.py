@@ -22,12 +22,9 @@ class Search:
     ) -> None:
         self.instance: Any = instance
         self.space_module = load(f"truefront.heuristics.spaces.{instance.problem}")
-        try:
-            self.space = self.space_module.new_space(instance)
-        except OverflowError as error:
-            raise InputError(
-                f"the heuristics cannot take this instance: {error}. Round the data"
-            ) from None
+        if cause := instance.why_too_large():
+            raise InputError(f"the heuristics cannot take this instance: {cause}. Round the data")
+        self.space = self.space_module.new_space(instance)
         self.genes: int = self.space_module.genes(self.space)
         self.decisions: int = self.space_module.decisions(self.space)
         self.steps = np.array([float(step) for step in instance.steps])

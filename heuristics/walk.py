@@ -12,9 +12,10 @@ import numpy as np
 
 from truefront.heuristics.archive import SIZE, Archive, best_member, extent, is_running, offer
 from truefront.heuristics.randomness import below, log_uniform, uniform
-from truefront.heuristics.spaces import perturb, score
+from truefront.heuristics.spaces import narrow, perturb, score, widen
 from truefront.models.compiled import copy_into, helper
 
+_ROAMING_SHARE = 0.15
 _LONGEST_IN_GENES = 10_000_000
 
 
@@ -32,6 +33,7 @@ class Walker(NamedTuple):
     slope: np.ndarray
     wall: np.ndarray
     wall_at: np.ndarray
+    lean: np.ndarray
 
 
 def new_walker(search: Any, moves: float, heat: float, penalty: float) -> Walker:
@@ -43,7 +45,7 @@ def new_walker(search: Any, moves: float, heat: float, penalty: float) -> Walker
         penalty,
         *(np.zeros(size, np.int64) for size in (genes, objectives) * 2),
         np.ones(objectives),
-        *np.zeros((3, objectives)),
+        *np.zeros((4, objectives)),
     )
 
 
@@ -61,7 +63,7 @@ def draw_slopes(archive: Archive, walker: Walker, rng: np.ndarray) -> None:
 def choose_base(archive: Archive, walker: Walker, rng: np.ndarray) -> int:
     """Aim the next chain, and return the member of the archive that it should start from."""
     draw_slopes(archive, walker, rng)
-    if uniform(rng) < 0.3:
+    if uniform(rng) < _ROAMING_SHARE:
         return best_member(archive, walker.slope)
     base = below(rng, archive.count[SIZE])
     aim_around(archive.vectors[base], walker, rng)
@@ -75,7 +77,7 @@ def aim_around(vector: np.ndarray, walker: Walker, rng: np.ndarray) -> None:
     for k in range(len(vector)):
         weight = 1.0 if k == free else 0.3 * uniform(rng)
         walker.slope[k] = weight / walker.typical_move[k]
-        walker.wall[k] = 0.0 if k == free else log_uniform(rng, 0.5, 5.0) / walker.typical_move[k]
+        walker.wall[k] = 0.0 if k == free else log_uniform(rng, 0.3, 3.0) / walker.typical_move[k]
         walker.wall_at[k] = vector[k] - (uniform(rng) < 0.5)
 
 
@@ -92,17 +94,24 @@ def _energy(walker: Walker, vector: np.ndarray) -> float:
 @helper
 def walk(space: Any, archive: Archive, walker: Walker, rng: np.ndarray) -> float:
     """Anneal from `walker.x`, offering every step to the archive. Returns the last violation."""
+    if walker.moves > 0:
+        for k in range(len(walker.slope)):
+            walker.lean[k] = walker.slope[k] + 0.3 * walker.wall[k]
+        narrow(space, walker.x, rng, walker.lean)
     violation = score(space, walker.x, walker.vector)
     offer(archive, walker.x, walker.vector, violation == 0)
-    moves = min(walker.most_moves, int(walker.moves * log_uniform(rng, 0.2, 3.0)))
+    # A chain with no wall is out to find a new region, so it is longer and starts hotter.
+    roaming = walker.wall.sum() == 0
+    moves = min(
+        walker.most_moves, int(walker.moves * log_uniform(rng, 0.2, 3.0) * (4 if roaming else 1))
+    )
     unit = 0.0
     for k in range(len(walker.slope)):
         unit += walker.slope[k] * walker.typical_move[k]
-    temperature = unit * walker.heat * log_uniform(rng, 0.3, 3.0)
+    temperature = unit * walker.heat * log_uniform(rng, 0.4, 2.5) * (2 if roaming else 1)
     penalty = unit * walker.penalty * log_uniform(rng, 0.3, 3.0)
-    if archive.count[SIZE] == 0:
-        penalty *= 5
-    cooling = 0.2 ** (1 / max(1, moves))
+    cooling = 0.3 ** (1 / max(1, moves))
+    hardening = 8.0 ** (1 / max(1, moves))
     energy = _energy(walker, walker.vector)
     for _ in range(moves):
         if not is_running(archive):
@@ -119,6 +128,8 @@ def walk(space: Any, archive: Archive, walker: Walker, rng: np.ndarray) -> float
             copy_into(walker.vector, walker.trial_vector)
             energy, violation = trial_energy, trial_violation
         temperature *= cooling
+        penalty *= hardening if violation > 0 else 1 / hardening
+    widen(space)
     return violation
 
 

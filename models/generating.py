@@ -8,6 +8,13 @@ from typing import Any
 from truefront.models.errors import InputError
 from truefront.models.tables import MOST_ROWS
 
+EXAMPLE_WORK = {
+    "parts": [{"id": "P1", "batch": 20}],
+    "options": [
+        {"part": "P1", "operation": 1, "machine": "M1", "tool": "T1", "time": 6, "cost": 4}
+    ],
+}
+
 
 def check_sizes(**sizes: int) -> None:
     for name, size in sizes.items():

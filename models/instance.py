@@ -102,6 +102,14 @@ class Instance(ABC):
         """The instance as whole-number arrays, for compiled code. May raise `OverflowError`."""
         return self.module("arrays").build(self)
 
+    def why_too_large(self) -> str | None:
+        """Why there are no `arrays`, if there are none."""
+        try:
+            _ = self.arrays
+        except OverflowError as error:
+            return str(error)
+        return None
+
     def evaluate(self, solution: Rows) -> Evaluation:
         return self.module("evaluator").evaluate(self, solution)
 

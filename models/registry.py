@@ -1,5 +1,6 @@
 """The problems, by the name that files give them."""
 
+import inspect
 from collections.abc import Mapping
 from typing import Any
 
@@ -38,3 +39,13 @@ def from_dict(fields: object, name: str | None = None) -> Instance:
         return Program.from_dict(fields)
     named = {str(key): value for key, value in fields.items() if canonical(key) != "name"}
     return problem_named(given.get("problem"))(**named, name=given.get("name") or name)
+
+
+def generate(problem: str, seed: int, **settings: Any) -> TabularInstance:
+    generator = problem_named(problem).module("generator").generate
+    known = list(inspect.signature(generator).parameters)[1:]
+    if unknown := [name for name in settings if name not in known]:
+        raise InputError(f"{problem} has no setting {unknown[0]}: it has {', '.join(known)}")
+    if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
+        raise InputError(f"seed must be a whole number, 0 or more, not {quote(seed)}")
+    return generator(seed, **settings)

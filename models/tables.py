@@ -40,7 +40,7 @@ def amount(value: object) -> Number:
     if number < 0:
         raise ValueError(f"{quote(value)} is negative")
     # In a cell, 1/2 is as likely to be a date as a half.
-    if isinstance(value, str) and "/" in value or "/" in to_text(number):
+    if (isinstance(value, str) and "/" in value) or "/" in to_text(number):
         raise ValueError(f"{quote(value)} is not a decimal number")
     return number
 

@@ -1,0 +1,95 @@
+"""The command line: a thin layer on the public functions."""
+
+import logging
+import os
+import sys
+import threading
+import warnings
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from truefront.cli import checking, files, solving
+
+app = typer.Typer(
+    help="Exact optima and true Pareto fronts for manufacturing problems, and checks for heuristics.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    solving.solve,
+    solving.front,
+    solving.search,
+    checking.check,
+    checking.audit,
+    checking.bench,
+    files.generate,
+    files.convert,
+    files.report,
+    files.library,
+    solving.methods,
+    checking.demo,
+):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from truefront.models.versions import VERSION
+
+        print(f"truefront {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _tell(kind: str, message: object) -> None:
+    from truefront.models.files import printable
+
+    for line in printable(str(message)).splitlines():
+        print(f"{kind}: {line}", file=sys.stderr)
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """The exit status of one command."""
+    from truefront.models.errors import InputError
+
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
+        try:
+            app(arguments, prog_name="truefront")
+        except SystemExit as stop:
+            return int(stop.code or 0)
+        except InputError as error:
+            _tell("error", error)
+            return 2
+        except KeyboardInterrupt:
+            return 130
+    return 0
+
+
+def main() -> None:
+    log = logging.getLogger("truefront")
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    status = run()
+    # A solver that has not answered the request to stop must not hold up or crash the exit.
+    if any(thread.name == "truefront-worker" for thread in threading.enumerate()):
+        with suppress(OSError):
+            sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)

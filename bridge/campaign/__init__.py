@@ -1,0 +1,1 @@
+"""Instances × methods × parameter grids × seeds, run, checked, stored and summarised."""

@@ -4,6 +4,7 @@ A space is a module named after its problem. A solution `x` is an array of whole
 
     new_space(instance)                     a named tuple of the arrays and of working memory
     genes(space), decisions(space)          the length of x, and the size of the problem
+    from_keys(space, keys)                  an x for each row of numbers in [0, 1)
     encode(instance, space, rows), decode(instance, space, x)
 
 and, compiled, the functions below, which pass a call on to the module of the space they are given.
@@ -15,7 +16,12 @@ from typing import Any
 
 from numba.extending import overload
 
-from truefront.models.compiled import KERNEL_OPTIONS
+from truefront.models.compiled import KERNEL_OPTIONS, helper
+
+
+@helper
+def _nothing(space: Any, *arguments: Any) -> None:
+    pass
 
 
 def _of_each_space(name: str) -> Callable[..., Any]:
@@ -24,7 +30,7 @@ def _of_each_space(name: str) -> Callable[..., Any]:
 
     @overload(generic, jit_options=KERNEL_OPTIONS)
     def choose(space: Any, *arguments: Any) -> Any:
-        specific = getattr(sys.modules[space.target.instance_class.__module__], name)
+        specific = getattr(sys.modules[space.target.instance_class.__module__], name, _nothing)
 
         def pass_on(space: Any, *arguments: Any) -> Any:
             return specific(space, *arguments)
@@ -43,5 +49,10 @@ randomise = _of_each_space("randomise")
 mutate = _of_each_space("mutate")
 # perturb(space, x, rng): a change that knows the problem, with repair.
 perturb = _of_each_space("perturb")
+# narrow(space, x, rng, weights), widen(space): optionally, fit the moves to one chain, and let go again.
+narrow = _of_each_space("narrow")
+widen = _of_each_space("widen")
+# repair(space, x, rng): optionally, mend what is plainly wrong or wasteful in any x.
+repair = _of_each_space("repair")
 # rebuild(space, x, rng, attraction, share): decide a share of x anew. For ants only.
 rebuild = _of_each_space("rebuild")

@@ -5,9 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from truefront.heuristics.randomness import below, roulette, uniform
-from truefront.heuristics.spaces.options import any_option, option_on, other_option, visibility_of
+from truefront.heuristics.spaces.options import (
+    option_on,
+    options_from_keys,
+    other_option,
+    visibility_of,
+)
 from truefront.heuristics.spaces.shop_plan import (
+    COPIES,
     UNASSIGNED,
+    WEAR,
     Tally,
     assign,
     count_plan,
@@ -29,13 +36,22 @@ class Space(NamedTuple):
     typical_slots: float
     weights: np.ndarray
     row: np.ndarray
+    # The operations that have an option with each pair.
+    first_candidate: np.ndarray
+    candidates: np.ndarray
 
 
 def new_space(instance: Allocation) -> Space:
     shop = instance.arrays
     typical = (max(1.0, float(values.mean())) for values in (shop.load, shop.slots))
     return Space(
-        shop, new_tally(shop), *typical, np.zeros(len(shop.cost)), np.array(option_order(instance))
+        shop,
+        new_tally(shop),
+        *typical,
+        np.zeros(len(shop.cost)),
+        np.array(option_order(instance)),
+        np.searchsorted(np.sort(shop.pair), np.arange(shop.life.size * shop.available.size + 1)),
+        shop.operation[np.argsort(shop.pair, kind="stable")],
     )
 
 
@@ -55,6 +71,10 @@ def decode(instance: Allocation, space: Space, x: np.ndarray) -> Rows:
     return [instance.option_row(index) for index in space.row[x].tolist()]
 
 
+def from_keys(space: Space, keys: np.ndarray) -> np.ndarray:
+    return options_from_keys(space.shop.first_option, keys)
+
+
 def visibility(space: Space) -> np.ndarray:
     """How good each option looks for each objective. Handling depends on the neighbours."""
     shop = space.shop
@@ -68,22 +88,19 @@ def visibility(space: Space) -> np.ndarray:
 def score(space: Space, x: np.ndarray, vector: np.ndarray) -> float:
     shop, tally = space.shop, space.tally
     count_plan(shop, tally, x)
-    machining = handling = setup = before = overload = overfull = overused = 0
+    machining = handling = setup = before = overfull = 0
+    overload = tally.excess[WEAR]
     for operation, option in enumerate(x):
-        machine, tool, pair = shop.machine[option], shop.tool[option], shop.pair[option]
+        machine = shop.machine[option]
         machining += shop.cost[option]
         handling += shop.follows[operation] * shop.batch[operation] * shop.move[before, machine]
         before = machine
-        # Each excess is counted once, by the first operation that meets it.
-        overload += max(0, tally.pair_load[pair] - shop.life[tool])
-        overused += max(0, tally.copies[tool] - shop.copies[tool])
-        tally.pair_load[pair] = tally.copies[tool] = 0
     for machine in range(len(shop.available)):
         setup += shop.setup_cost[machine] * (tally.machine_users[machine] > 0)
         overload += max(0, tally.machine_load[machine] - shop.available[machine])
         overfull += max(0, tally.slots[machine] - shop.magazine[machine])
     vector[0], vector[1], vector[2] = machining, setup, handling
-    return overload / space.typical_load + overfull / space.typical_slots + 2 * overused
+    return overload / space.typical_load + overfull / space.typical_slots + 2 * tally.excess[COPIES]
 
 
 @helper
@@ -114,9 +131,67 @@ def rebuild(
 
 
 @helper
+def repair(space: Space, x: np.ndarray, rng: np.ndarray) -> None:
+    """In order, each operation keeps its option if that still fits. The rest are reinserted."""
+    shop, tally = space.shop, space.tally
+    for operation in range(len(x)):
+        x[operation], space.weights[operation] = UNASSIGNED, x[operation]
+    count_plan(shop, tally, x)
+    for operation in range(len(x)):
+        if not misfit(shop, tally, int(space.weights[operation])):
+            assign(shop, tally, x, operation, int(space.weights[operation]))
+    reinsert_all(shop, tally, x, rng)
+
+
+@helper
 def mutate(space: Space, x: np.ndarray, rng: np.ndarray) -> None:
     operation = below(rng, len(x))
     x[operation] = other_option(space.shop.first_option, rng, operation, x[operation])
+
+
+@helper
+def narrow(space: Space, x: np.ndarray, rng: np.ndarray, weights: np.ndarray) -> None:
+    """Hold a chain to the plan's machines, perhaps with one more, one fewer or one exchanged.
+
+    Moves that open a machine are mostly wasted, and a plan on fewer machines takes many
+    infeasible steps to reach.
+    """
+    shop, tally = space.shop, space.tally
+    count_plan(shop, tally, x)
+    share = weights[0] / (weights[0] + weights[2])
+    tally.leaning[0], tally.leaning[1] = max(0.0, share - 0.2), min(1.0, share + 0.2)
+    for machine in range(len(tally.closed)):
+        tally.closed[machine] = tally.machine_users[machine] == 0
+    kind = uniform(rng)
+    here, there = shop.machine[x[below(rng, len(x))]], below(rng, len(tally.closed))
+    if 0.1 < kind < 0.35:
+        tally.closed[there] = False
+    if 0.2 < kind < 0.35:
+        _exchange_machines(space, x, rng, here, there)
+        tally.closed[here] = tally.machine_users[here] == 0
+    if kind < 0.1:
+        tally.closed[here] = True
+        for operation in range(len(x)):
+            if shop.machine[x[operation]] == here:
+                assign(shop, tally, x, operation, UNASSIGNED)
+    reinsert_all(shop, tally, x, rng)
+
+
+@helper
+def widen(space: Space) -> None:
+    space.tally.closed[:] = False
+    space.tally.leaning[0], space.tally.leaning[1] = 0.0, 1.0
+
+
+@helper
+def _open_option(space: Space, x: np.ndarray, rng: np.ndarray, operation: int) -> int:
+    """Another option, on an open machine if a few draws find one."""
+    option = 0
+    for _ in range(8):
+        option = other_option(space.shop.first_option, rng, operation, x[operation])
+        if not space.tally.closed[space.shop.machine[option]]:
+            break
+    return option
 
 
 @helper
@@ -124,33 +199,27 @@ def perturb(space: Space, x: np.ndarray, rng: np.ndarray) -> None:
     shop, tally = space.shop, space.tally
     count_plan(shop, tally, x)
     kind, operation = uniform(rng), below(rng, len(x))
-    here = shop.machine[x[operation]]
-    there = shop.machine[any_option(shop.first_option, rng, operation)]
-    closed = -1
+    here, there = shop.machine[x[operation]], shop.machine[_open_option(space, x, rng, operation)]
     if kind < 0.45:
-        for _ in range(1 + (kind < 0.12)):
-            _force(
-                space,
-                x,
-                rng,
-                operation,
-                other_option(shop.first_option, rng, operation, x[operation]),
-            )
+        for _ in range(1 + (kind < 0.08)):
+            if x[operation] != UNASSIGNED:
+                _force(space, x, rng, operation, _open_option(space, x, rng, operation))
             operation = below(rng, len(x))
     elif kind < 0.6:
         _move_run(space, x, rng, operation, there)
-    elif kind < 0.75:
+    elif kind < 0.72:
+        _move_pair(space, x, rng, shop.pair[x[operation]], there)
+    elif kind < 0.85:
         other = x[below(rng, len(x))]
         _move_pair(space, x, rng, shop.pair[x[operation]], shop.machine[other])
         _move_pair(space, x, rng, shop.pair[other], here)
-    elif kind < 0.97:
+    elif kind < 0.99:
         for _ in range(2 + below(rng, 3)):
             assign(shop, tally, x, operation, UNASSIGNED)
-            operation = below(rng, len(x)) if kind < 0.88 else (operation + 1) % len(x)
+            operation = below(rng, len(x)) if kind < 0.92 else (operation + 1) % len(x)
     else:
-        closed = here if kind < 0.985 else -1
-        _exchange_machines(space, x, rng, here, there, closed)
-    reinsert_all(shop, tally, x, rng, closed)
+        _exchange_machines(space, x, rng, here, there)
+    reinsert_all(shop, tally, x, rng)
 
 
 @helper
@@ -158,6 +227,8 @@ def _force(space: Space, x: np.ndarray, rng: np.ndarray, operation: int, option:
     """Take the option. If its tool has no copy to spare, one machine loses it."""
     shop, tally, tool = space.shop, space.tally, space.shop.tool[option]
     assign(shop, tally, x, operation, option)
+    if tally.pair_users[shop.pair[option]] == 1 and uniform(rng) < 0.7:
+        _release_candidates(space, x, shop.pair[option], operation)
     if tally.copies[tool] > shop.copies[tool]:
         machines, first = len(shop.available), below(rng, len(shop.available))
         for step in range(machines):
@@ -167,6 +238,16 @@ def _force(space: Space, x: np.ndarray, rng: np.ndarray, operation: int, option:
                     if x[other] != UNASSIGNED and shop.pair[x[other]] == pair:
                         assign(shop, tally, x, other, UNASSIGNED)
                 return
+
+
+@helper
+def _release_candidates(space: Space, x: np.ndarray, pair: int, spared: int) -> None:
+    """Operations that could use a newly placed tool choose again."""
+    for operation in space.candidates[
+        space.first_candidate[pair] : space.first_candidate[pair + 1]
+    ]:
+        if operation != spared:
+            assign(space.shop, space.tally, x, operation, UNASSIGNED)
 
 
 @helper
@@ -192,15 +273,10 @@ def _move_pair(space: Space, x: np.ndarray, rng: np.ndarray, pair: int, machine:
 
 
 @helper
-def _exchange_machines(
-    space: Space, x: np.ndarray, rng: np.ndarray, a: int, b: int, closed: int
-) -> None:
-    """Two machines swap their work or, if `a` is closed, its work is to be found a new place."""
+def _exchange_machines(space: Space, x: np.ndarray, rng: np.ndarray, a: int, b: int) -> None:
     shop = space.shop
     for operation, present in enumerate(x):
         machine = shop.machine[present]
-        if machine == closed:
-            assign(shop, space.tally, x, operation, UNASSIGNED)
-        elif closed < 0 and (machine == a or machine == b):
+        if a != b and (machine == a) | (machine == b):
             option = option_on(shop, rng, operation, a + b - machine, shop.tool[present])
             assign(shop, space.tally, x, operation, option)

@@ -9,7 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from truefront.heuristics.randomness import below, shift, shuffle, uniform
-from truefront.heuristics.spaces.options import any_option, option_on, other_option
+from truefront.heuristics.spaces.options import (
+    any_option,
+    option_on,
+    options_from_keys,
+    other_option,
+)
 from truefront.models.by_reference import by_reference
 from truefront.models.compiled import helper, kernel
 from truefront.models.dynamic_allocation.arrays import DynamicArrays
@@ -79,6 +84,14 @@ def decode(instance: DynamicAllocation, space: Space, x: np.ndarray) -> Rows:
         }
         for option, start in zip(x, space.start.tolist(), strict=False)
     ]
+
+
+def from_keys(space: Space, keys: np.ndarray) -> np.ndarray:
+    options, turns, homes = np.split(keys, [len(space.part), 2 * len(space.part)], axis=1)
+    sequence = space.part[np.argsort(turns, axis=1)]
+    return np.hstack(
+        (options_from_keys(space.shop.first_option, options), sequence, homes * len(space.machines))
+    )
 
 
 @kernel

@@ -74,6 +74,13 @@ def decode(instance: JobTool, space: Space, x: np.ndarray) -> Rows:
     return instance.schedule_rows(space.start.tolist(), space.centre.tolist())
 
 
+def from_keys(space: Space, keys: np.ndarray) -> np.ndarray:
+    """Centres stay free, so their keys go unused. Half of all keys mean no handicap."""
+    turns, centres, handicaps = np.split(keys, [space.jobs, 2 * space.jobs], axis=1)
+    delays = np.maximum(0, handicaps - 0.5) * 4 * space.longest
+    return np.hstack((np.argsort(turns, axis=1), np.full(centres.shape, ANY), delays))
+
+
 @kernel
 def lay_out(space: Space, x: np.ndarray, ranks: np.ndarray) -> int:
     return _build(by_reference(space), x, ranks)

@@ -39,3 +39,7 @@ def visibility_of(costs: np.ndarray, first_option: np.ndarray) -> np.ndarray:
         np.repeat(f.reduceat(costs, first_option[:-1]), counts) for f in (np.minimum, np.maximum)
     )
     return 1 - 0.8 * (costs - least) / np.maximum(1, most - least)
+
+
+def options_from_keys(first_option: np.ndarray, keys: np.ndarray) -> np.ndarray:
+    return first_option[:-1] + (keys * np.diff(first_option)).astype(np.int64)

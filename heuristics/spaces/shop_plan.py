@@ -10,55 +10,67 @@ from truefront.models.allocation.arrays import ShopArrays
 from truefront.models.compiled import helper
 
 UNASSIGNED = -1
+# Cells of `Tally.excess`.
+WEAR, COPIES = range(2)
 
 
 class Tally(NamedTuple):
+    plan: np.ndarray
+    excess: np.ndarray
     machine_load: np.ndarray
     machine_users: np.ndarray
     slots: np.ndarray
     pair_load: np.ndarray
     pair_users: np.ndarray
     copies: np.ndarray
+    # Machines that get work only as a last resort.
+    closed: np.ndarray
+    # The range from which a reinsertion draws the weight of machining against handling.
+    leaning: np.ndarray
 
 
 def new_tally(shop: ShopArrays) -> Tally:
     machines, tools = len(shop.available), len(shop.life)
-    sizes = (machines, machines, machines, machines * tools, machines * tools, tools)
-    return Tally(*(np.zeros(size, np.int64) for size in sizes))
+    sizes = (2, machines, machines, machines, machines * tools, machines * tools, tools, machines)
+    plan = np.full(len(shop.batch), UNASSIGNED)
+    return Tally(plan, *(np.zeros(size, np.int64) for size in sizes), np.array([0.0, 1.0]))
 
 
 @helper
 def count_plan(shop: ShopArrays, tally: Tally, x: np.ndarray) -> None:
-    tally.machine_load[:] = 0
-    tally.machine_users[:] = 0
-    tally.slots[:] = 0
-    tally.pair_load[:] = 0
-    tally.pair_users[:] = 0
-    tally.copies[:] = 0
-    for option in x:
-        if option != UNASSIGNED:
-            _count(shop, tally, option, 1)
+    """Bring the tally up to `x`, at the cost of the operations in which the two differ."""
+    for operation, option in enumerate(x):
+        if tally.plan[operation] != option:
+            _recount(shop, tally, operation, option)
+
+
+@helper
+def assign(shop: ShopArrays, tally: Tally, x: np.ndarray, operation: int, option: int) -> None:
+    x[operation] = option
+    _recount(shop, tally, operation, option)
+
+
+@helper
+def _recount(shop: ShopArrays, tally: Tally, operation: int, option: int) -> None:
+    if tally.plan[operation] != UNASSIGNED:
+        _count(shop, tally, tally.plan[operation], -1)
+    tally.plan[operation] = option
+    if option != UNASSIGNED:
+        _count(shop, tally, option, 1)
 
 
 @helper
 def _count(shop: ShopArrays, tally: Tally, option: int, sign: int) -> None:
     machine, tool, pair = shop.machine[option], shop.tool[option], shop.pair[option]
-    tally.machine_load[machine] += sign * shop.load[option]
-    tally.machine_users[machine] += sign
-    tally.pair_load[pair] += sign * shop.load[option]
+    load, wear, copies = sign * shop.load[option], tally.pair_load[pair], tally.copies[tool]
     placed = sign * (tally.pair_users[pair] == (sign < 0))
-    tally.pair_users[pair] += sign
+    tally.machine_load[machine] += load
+    tally.machine_users[machine] += sign
     tally.slots[machine] += placed * shop.slots[tool]
-    tally.copies[tool] += placed
-
-
-@helper
-def assign(shop: ShopArrays, tally: Tally, x: np.ndarray, operation: int, option: int) -> None:
-    if x[operation] != UNASSIGNED:
-        _count(shop, tally, x[operation], -1)
-    x[operation] = option
-    if option != UNASSIGNED:
-        _count(shop, tally, option, 1)
+    tally.pair_load[pair], tally.copies[tool] = wear + load, copies + placed
+    tally.pair_users[pair] += sign
+    tally.excess[WEAR] += max(wear + load, shop.life[tool]) - max(wear, shop.life[tool])
+    tally.excess[COPIES] += max(copies + placed, shop.copies[tool]) - max(copies, shop.copies[tool])
 
 
 @helper
@@ -92,36 +104,33 @@ def handling_around(shop: ShopArrays, x: np.ndarray, operation: int, machine: in
 
 @helper
 def reinsert(
-    shop: ShopArrays, tally: Tally, x: np.ndarray, rng: np.ndarray, operation: int, closed: int
+    shop: ShopArrays, tally: Tally, x: np.ndarray, rng: np.ndarray, operation: int
 ) -> None:
-    """Give an unassigned operation the option that fits best, and then costs least.
-
-    The two costs are weighted at random. The machine `closed` is a last resort.
-    """
-    share = uniform(rng)
+    """Give an unassigned operation the option that fits best, and then costs least."""
+    share = tally.leaning[0] + uniform(rng) * (tally.leaning[1] - tally.leaning[0])
     chosen, least_misfit, least_cost = UNASSIGNED, 99, math.inf
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
         machine = shop.machine[option]
+        if tally.closed[machine] and chosen != UNASSIGNED:
+            continue
         unfit = (
             2 * misfit(shop, tally, option)
             + (tally.machine_users[machine] == 0)
-            + 7 * (machine == closed)
+            + 15 * tally.closed[machine]
         )
         if unfit <= least_misfit:
             cost = share * shop.cost[option] + (1 - share) * handling_around(
                 shop, x, operation, machine
             )
-            cost *= 1 + uniform(rng)
+            cost *= 1 + 0.3 * uniform(rng)
             if unfit < least_misfit or cost < least_cost:
                 chosen, least_misfit, least_cost = option, unfit, cost
     assign(shop, tally, x, operation, chosen)
 
 
 @helper
-def reinsert_all(
-    shop: ShopArrays, tally: Tally, x: np.ndarray, rng: np.ndarray, closed: int
-) -> None:
+def reinsert_all(shop: ShopArrays, tally: Tally, x: np.ndarray, rng: np.ndarray) -> None:
     first = int(uniform(rng) * len(x))
     for operation in range(first - len(x), first):
         if x[operation] == UNASSIGNED:
-            reinsert(shop, tally, x, rng, operation % len(x), closed)
+            reinsert(shop, tally, x, rng, operation % len(x))

@@ -5,7 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from truefront.heuristics.randomness import below, roulette, uniform
-from truefront.heuristics.spaces.options import any_option, other_option, visibility_of
+from truefront.heuristics.spaces.options import (
+    any_option,
+    options_from_keys,
+    other_option,
+    visibility_of,
+)
 from truefront.models.compiled import helper
 from truefront.models.evaluation import Rows
 from truefront.models.picks import Picks
@@ -42,6 +47,10 @@ def decode(instance: SupplyChain, space: Space, x: np.ndarray) -> Rows:
     indices = np.empty(len(x), np.int32)
     indices[instance.order] = space.chain.row[x]
     return Picks(instance.option_rows, indices)
+
+
+def from_keys(space: Space, keys: np.ndarray) -> np.ndarray:
+    return options_from_keys(space.chain.first_option, keys)
 
 
 def visibility(space: Space) -> np.ndarray:
@@ -114,6 +123,11 @@ def rebuild(
             x[stage] = first_option[stage] + roulette(
                 rng, attraction[first_option[stage] : first_option[stage + 1]]
             )
+    repair(space, x, rng)
+
+
+@helper
+def repair(space: Space, x: np.ndarray, rng: np.ndarray) -> None:
     _spend_slack(space, x, rng, _lead_time(space, x), -1)
 
 

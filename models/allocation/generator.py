@@ -1,7 +1,7 @@
 import random
 
 from truefront.models.allocation.instance import Allocation
-from truefront.models.generating import check_sizes, random_shop
+from truefront.models.generating import EXAMPLE_WORK, check_sizes, random_shop
 
 
 def generate(
@@ -25,3 +25,14 @@ def generate(
     ]
     name = f"allocation-{parts}x{operations}x{machines}-seed{seed}"
     return Allocation(name=name, moves=moves, **shop)
+
+
+def example() -> Allocation:
+    """The smallest instance that shows every column."""
+    return Allocation(
+        name="my shop",
+        machines=[{"id": "M1", "setup_cost": 250, "available_time": 480, "magazine_slots": 4}],
+        tools=[{"id": "T1", "life": 800}],
+        moves=[{"from": "M1", "to": "M1", "cost": 1}],
+        **EXAMPLE_WORK,
+    )

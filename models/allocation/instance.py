@@ -4,9 +4,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from truefront.models.evaluation import Use
-from truefront.models.numbers import Number, common_unit, exact
+from truefront.models.numbers import Number, common_unit
 from truefront.models.shop import OPTIONS, PARTS, Shop, moves_table
-from truefront.models.tables import Amount, Id, Limit, Table, Whole, Column, identifier, whole
+from truefront.models.tables import Amount, Column, Id, Limit, Table, Whole, identifier, whole
 
 
 class Machine(NamedTuple):

@@ -3,7 +3,7 @@ import random
 from itertools import combinations, pairwise
 
 from truefront.models.dynamic_allocation.instance import DynamicAllocation
-from truefront.models.generating import check_sizes, random_shop
+from truefront.models.generating import EXAMPLE_WORK, check_sizes, random_shop
 
 
 def generate(
@@ -44,4 +44,24 @@ def generate(
         agv_time=math.ceil(driving * (2 - tightness)),
         moves=moves,
         **shop,
+    )
+
+
+def example() -> DynamicAllocation:
+    """The smallest instance that shows every column."""
+    return DynamicAllocation(
+        name="my shop",
+        agv_time=200,
+        machines=[
+            {
+                "id": "M1",
+                "setup_cost": 250,
+                "available_time": 480,
+                "magazine_slots": 4,
+                "setup_time": 5,
+            }
+        ],
+        tools=[{"id": "T1", "life": 800}],
+        moves=[{"from": "M1", "to": "M1", "part_time": 0, "tool_time": 0}],
+        **EXAMPLE_WORK,
     )

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from truefront.models.errors import quote
-from truefront.models.numbers import Number, common_unit, ratio, show, exact
+from truefront.models.numbers import Number, common_unit, exact, ratio, show
 from truefront.models.shop import OPTIONS, PARTS, Shop, moves_table
 from truefront.models.tables import (
     Amount,
@@ -15,7 +15,6 @@ from truefront.models.tables import (
     Limit,
     Table,
     amount,
-    Column,
     identifier,
     whole,
 )

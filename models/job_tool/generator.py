@@ -31,3 +31,9 @@ def generate(
     ]
     name = f"job-tool-{jobs}x{operations}x{work_centres}-seed{seed}"
     return JobTool(name=name, work_centres=work_centres, operations=rows)
+
+
+def example() -> JobTool:
+    """The smallest instance that shows every column."""
+    operations = [{"job": "J1", "operation": 1, "tool": "T1", "time": 6}]
+    return JobTool(name="my shop", work_centres=2, operations=operations)

@@ -4,15 +4,13 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from truefront.models.instance import TabularInstance
-from truefront.models.numbers import Number, common_unit, simplest, whole_units, exact
+from truefront.models.numbers import Number, common_unit, exact, simplest, whole_units
 from truefront.models.tables import (
     Amount,
     Column,
     Id,
     Table,
     Whole,
-    whole,
-    Column,
     identifier,
     whole,
 )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from truefront.models.evaluation import Evaluation, Rows, Use, each_once, judge, read_solution
-from truefront.models.numbers import common_unit, whole_units
+from truefront.models.numbers import Number, common_unit, simplest, whole_units
 from truefront.models.picks import Picks
 from truefront.models.supply_chain.instance import SupplyChain
 
@@ -15,6 +15,44 @@ def evaluate(chain: SupplyChain, solution: Rows) -> Evaluation:
 
 
 def evaluate_all(chain: SupplyChain, solutions: Sequence[Rows]) -> list[Evaluation]:
+    chosen, malformed = _read(chain, solutions)
+    costs = [option.cost for option in chain.options]
+    (cost, cost_unit), (demand, demand_unit) = _scaled(costs), _scaled(chain.cumulative_demand)
+    cost_array = _exact_array(cost, (1 + max(cost)) * (1 + sum(demand)))
+    cogs = np.zeros(len(solutions), cost_array.dtype)
+    for units, options in zip(demand, chosen, strict=True):
+        cogs += units * cost_array[options]
+    finish, time_unit = _finish_times(chain, chosen)
+    money = chain.period * demand_unit * cost_unit
+    return [
+        Evaluation(None, tuple(violations))
+        if violations
+        else judge({"cogs": total * money, "lead_time": latest * time_unit})
+        for violations, total, latest in zip(
+            malformed, cogs.tolist(), finish.max(axis=0).tolist(), strict=True
+        )
+    ]
+
+
+def critical_paths(chain: SupplyChain, solutions: Sequence[Rows]) -> list[list[tuple[str, Number]]]:
+    """For each solution, a chain of stages that sets its lead time, with the finish of each."""
+    finish, unit = _finish_times(chain, _read(chain, solutions)[0])
+    paths = []
+    for times in finish.T:
+        path = [int(times.argmax())]
+        while suppliers := chain.suppliers[path[-1]]:
+            path.append(max(suppliers, key=times.__getitem__))
+        paths.append(
+            [
+                (chain.stages[stage].id, simplest(int(times[stage]) * unit))
+                for stage in reversed(path)
+            ]
+        )
+    return paths
+
+
+def _read(chain: SupplyChain, solutions: Sequence[Rows]) -> tuple[np.ndarray, list[list[Use]]]:
+    """`chosen[stage]` holds that stage's option in every solution."""
     stage_of = np.array([chain.stage_index[option.stage] for option in chain.options])
     stages = np.arange(len(chain.stages))
     malformed: list[list[Use]] = [[] for _ in solutions]
@@ -28,10 +66,7 @@ def evaluate_all(chain: SupplyChain, solutions: Sequence[Rows]) -> list[Evaluati
             row[:] = solution.indices
         else:
             row[:] = _chosen_options(chain, solution, violations)
-    return [
-        Evaluation(None, tuple(violations)) if violations else evaluation
-        for violations, evaluation in zip(malformed, _score(chain, chosen.T), strict=True)
-    ]
+    return chosen.T, malformed
 
 
 def _chosen_options(chain: SupplyChain, solution: Rows, violations: list[Use]) -> list[int]:
@@ -46,31 +81,19 @@ def _chosen_options(chain: SupplyChain, solution: Rows, violations: list[Use]) -
     return chosen
 
 
-def _score(chain: SupplyChain, chosen: np.ndarray) -> list[Evaluation]:
-    """`chosen[stage]` holds that stage's option in every solution."""
-    amounts = (
-        [option.time for option in chain.options],
-        [option.cost for option in chain.options],
-        chain.cumulative_demand,
-    )
-    time_unit, cost_unit, demand_unit = units = [common_unit(values) for values in amounts]
-    times, costs, demand = (
-        [whole_units(value, unit) for value in values]
-        for values, unit in zip(amounts, units, strict=True)
-    )
-    largest = max(sum(times), (1 + max(costs)) * (1 + sum(demand)))
-    integer = np.int64 if largest < 2**63 else object
-    time, cost = np.array(times, integer), np.array(costs, integer)
+def _scaled(values: Sequence[Number]) -> tuple[list[int], Number]:
+    unit = common_unit(values)
+    return [whole_units(value, unit) for value in values], unit
 
-    cogs = np.zeros(chosen.shape[1], integer)
-    finish = np.zeros(chosen.shape, integer)
+
+def _exact_array(values: list[int], largest_sum: int) -> np.ndarray:
+    return np.array(values, np.int64 if largest_sum < 2**63 else object)
+
+
+def _finish_times(chain: SupplyChain, chosen: np.ndarray) -> tuple[np.ndarray, Number]:
+    times, unit = _scaled([option.time for option in chain.options])
+    finish = np.ascontiguousarray(_exact_array(times, sum(times))[chosen])
     for stage in chain.order:
-        cogs += demand[stage] * cost[chosen[stage]]
-        finish[stage] = time[chosen[stage]]
         if chain.suppliers[stage]:
             finish[stage] += finish[chain.suppliers[stage]].max(axis=0)
-    money = chain.period * demand_unit * cost_unit
-    return [
-        judge({"cogs": total * money, "lead_time": latest * time_unit})
-        for total, latest in zip(cogs.tolist(), finish.max(axis=0).tolist(), strict=True)
-    ]
+    return finish, unit

@@ -66,3 +66,17 @@ def _layers(rng: random.Random, stages: int) -> set[tuple[int, int]]:
         links |= {(s, rng.choice(customers)) for s in suppliers for _ in range(rng.randint(1, 3))}
         links |= {(rng.choice(suppliers), customer) for customer in customers}
     return links
+
+
+def example() -> SupplyChain:
+    """The smallest instance that shows every column. A link takes two stages."""
+    return SupplyChain(
+        name="my chain",
+        period=360,
+        stages=[{"id": "frame"}, {"id": "bicycle", "demand": 20}],
+        options=[
+            {"stage": "frame", "option": "by sea", "time": 40, "cost": 130},
+            {"stage": "bicycle", "option": "own plant", "time": 5, "cost": 60},
+        ],
+        links=[{"from": "frame", "to": "bicycle"}],
+    )

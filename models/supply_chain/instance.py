@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from truefront.models.errors import Fault, quote
 from truefront.models.evaluation import Evaluation, Rows
 from truefront.models.instance import TabularInstance
-from truefront.models.numbers import Number, common_unit, whole_units, exact
-from truefront.models.tables import Amount, Column, Id, Table, amount, Column, identifier, whole
+from truefront.models.numbers import Number, common_unit, whole_units
+from truefront.models.tables import Amount, Column, Id, Table, amount, identifier
 
 
 class Stage(NamedTuple):

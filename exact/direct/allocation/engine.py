@@ -35,11 +35,7 @@ def obstacle(shop: Allocation) -> str | None:
         return f"it lists every set of machines, so it takes at most {_MOST_MACHINES}"
     if len(shop.options) > _MOST_OPTIONS:
         return f"it takes at most {_MOST_OPTIONS} options"
-    try:
-        shop.arrays
-    except OverflowError as error:
-        return str(error)
-    return None
+    return shop.why_too_large()
 
 
 def suits(shop: Allocation, one_point: bool) -> bool:

@@ -7,14 +7,14 @@ one weighting of the two costs, at all the corners that lie under one line of th
 from truefront.exact.direct.allocation.arrays import (
     ABOVE,
     ACTIVE,
-    FOREIGN,
-    UP_TO,
     BEST_AT_START,
     CORNERS,
+    FOREIGN,
     GAP_AT_START,
     HANDLING_WEIGHT,
     MACHINING_WEIGHT,
     OPEN,
+    UP_TO,
     Search,
 )
 from truefront.models.compiled import helper

@@ -13,11 +13,7 @@ _SHARE_OF_TIME = 0.7
 
 
 def obstacle(shop: JobTool) -> str | None:
-    try:
-        shop.arrays
-    except OverflowError as error:
-        return str(error)
-    return None
+    return shop.why_too_large()
 
 
 def suits(shop: JobTool, one_point: bool) -> bool:

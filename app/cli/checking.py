@@ -1,0 +1,135 @@
+"""The commands that judge results."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+import truefront
+from truefront.cli.options import Instance, Json, Output, Plot, Solver, Threads, TimeLimit
+
+
+def check(
+    instance: Instance,
+    candidates: Annotated[str, Argument(metavar="CANDIDATES", help="JSON, CSV, .xlsx or .front.")],
+    reference: Annotated[
+        str | None, Option(metavar="FILE", help="A front that is known already.")
+    ] = None,
+    solver: Solver = "auto",
+    time_limit: TimeLimit = None,
+    threads: Threads = None,
+    output: Output = None,
+    as_json: Json = False,
+    plot: Plot = None,
+) -> None:
+    """Say what is true of a heuristic's output."""
+    from truefront.cli import console, delivery, views
+
+    delivery.check_paths(output, delivery.check_json_path, plot)
+    with console.progress_line() as progress:
+        limits: dict[str, Any] = {
+            "time_limit": time_limit,
+            "threads": threads,
+            "progress": progress,
+        }
+        outcome = truefront.check(
+            instance, candidates, reference=reference, solver=solver, **limits
+        )
+    show = (
+        (lambda: console.write([outcome.to_json(), "\n"]))
+        if as_json
+        else (lambda: views.show_check(outcome))
+    )
+    delivery.deliver(outcome, show, truefront.Check.save, output, plot)
+    raise Exit(0 if outcome.passed else 1)
+
+
+def audit(
+    instance: Instance,
+    result: Annotated[
+        Path, Argument(metavar="RESULT", help="A stored result that claims a proof.")
+    ],
+    solver: Solver = "auto",
+    time_limit: TimeLimit = None,
+    threads: Threads = None,
+    output: Output = None,
+    as_json: Json = False,
+) -> None:
+    """Prove a stored result again, on another solver."""
+    from truefront.cli import console, delivery, views
+    from truefront.models.files import write_text
+
+    delivery.check_paths(output, delivery.check_json_path, None)
+    with console.progress_line() as progress:
+        outcome = truefront.audit(
+            instance,
+            result,
+            solver=solver,
+            time_limit=time_limit,
+            threads=threads,
+            progress=progress,
+        )
+    text = json.dumps(outcome.to_dict()) + "\n"
+    show = (lambda: console.write([text])) if as_json else (lambda: views.show_audit(outcome))
+    delivery.deliver(outcome, show, lambda _, path: write_text(path, text), output, None)
+    raise Exit(1 if outcome.verdict == "refuted" else 0)
+
+
+def bench(
+    campaign: Annotated[Path, Argument(metavar="CAMPAIGN", help="A TOML file.")],
+    output: Annotated[
+        Path | None,
+        Option(
+            "-o", "--output", metavar="FOLDER", help="For runs and tables; by default NAME.runs."
+        ),
+    ] = None,
+    processes: Annotated[
+        int | None, Option(metavar="N", help="Runs at once; by default, the cores.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    as_json: Json = False,
+    plot: Plot = None,
+) -> None:
+    """Run a campaign, or what is left of it."""
+    from truefront.cli import console, delivery, views
+
+    delivery.check_paths(None, delivery.check_json_path, plot)
+    with console.status_line() as status:
+        outcome = truefront.bench(
+            campaign,
+            output=output,
+            processes=processes,
+            scheduler=scheduler,
+            progress=lambda done, total: status(f"{done} of {total} runs"),
+        )
+    if plot:
+        truefront.plot.save(outcome, plot)
+    if as_json:
+        console.write([json.dumps(outcome.summary), "\n"])
+    else:
+        views.show_campaign(outcome)
+    raise Exit(130 if outcome.summary["stopped_by"] else 0)
+
+
+def demo() -> None:
+    """Solve the papers' examples, score a heuristic, and check a published table."""
+    from truefront.cli import console, views
+
+    def finished(outcome: Any) -> Any:
+        if outcome.stopped_by == "interrupt":
+            raise Exit(130)
+        return outcome
+
+    for name in ("mahdavi2008", "jahromi2012", "moncayo2014", "udhayakumar2010-m2"):
+        console.heading(f"truefront front {name}")
+        views.show_result(finished(truefront.front(name)))
+    console.heading("truefront search moncayo2014 --method paco --preset paper -o ants.json")
+    ants = finished(truefront.search("moncayo2014", "paco", preset="paper"))
+    console.say(f"{len(ants.points)} points from {ants.evaluations:,} ants in {ants.seconds:.2f} s")
+    console.heading("truefront check moncayo2014 ants.json")
+    views.show_check(finished(truefront.check("moncayo2014", ants)))
+    console.heading("truefront check mahdavi2008 mahdavi2008.claims")
+    views.show_check(finished(truefront.check("mahdavi2008", "mahdavi2008.claims")))

@@ -1,0 +1,85 @@
+"""The terminal. Users' names are always printed as plain text, never as markup."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from truefront.models.clock import Progress
+from truefront.models.files import printable
+
+_QUIET_SECONDS = 1.5
+_SECONDS_BETWEEN_LOG_LINES = 5
+
+
+def _console() -> Console:
+    """Piped output is not wrapped."""
+    return Console(
+        markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 200
+    )
+
+
+def say(text: str = "") -> None:
+    _console().print(Text(printable(text)), soft_wrap=True)
+
+
+def heading(command: str) -> None:
+    _console().print(Text(f"\n$ {command}", style="bold"))
+
+
+def write(chunks: Iterable[str]) -> None:
+    sys.stdout.writelines(chunks)
+
+
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], left: Sequence[int] = ()
+) -> None:
+    """Columns are aligned right, except those in `left`. A number is never cut short."""
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for position, name in enumerate(header):
+        grid.add_column(
+            Text(printable(name)), justify="left" if position in left else "right", overflow="fold"
+        )
+    for row in rows:
+        grid.add_row(*(Text(printable(str(cell))) for cell in row))
+    _console().print(grid)
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """Progress on standard error, once a run has taken a while. A terminal gets one live line."""
+    live, due, written = sys.stderr.isatty(), time.monotonic() + _QUIET_SECONDS, False
+
+    def update(text: str) -> None:
+        nonlocal due, written
+        if time.monotonic() >= due:
+            print(
+                f"\r{text}\x1b[K" if live else text,
+                end="" if live else "\n",
+                file=sys.stderr,
+                flush=True,
+            )
+            due, written = time.monotonic() + (0.2 if live else _SECONDS_BETWEEN_LOG_LINES), True
+
+    try:
+        yield update
+    finally:
+        if live and written:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[Progress], Any]]:
+    with status_line() as update:
+        yield (
+            lambda p: (
+                p.seconds >= 1
+                and update(f"{p.seconds:.0f} s: {p.points} points after {p.work:,} steps")
+            )
+        )

@@ -1,0 +1,65 @@
+"""Getting an outcome to the user: paths are checked before the work, and nothing is lost after it."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from typer import Exit
+
+import truefront
+from truefront.models.errors import InputError
+from truefront.models.files import check_writable
+
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def check_json_path(path: Path) -> None:
+    check_writable(path)
+    if path.suffix.lower() not in ("", ".json"):
+        raise InputError(f"{path}: this is written as .json; `truefront report` makes a page of it")
+
+
+def check_paths(
+    output: Path | None, check_output: Callable[[Path], None], plot: Path | None
+) -> None:
+    if output:
+        check_output(output)
+    if plot:
+        check_writable(plot)
+        if plot.suffix.lower() not in PICTURE_SUFFIXES:
+            raise InputError(f"{plot}: a picture is written as {', '.join(PICTURE_SUFFIXES)}")
+
+
+@contextmanager
+def _deaf_to_interrupts() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def deliver(
+    outcome: Any,
+    show: Callable[[], None],
+    save: Callable[[Any, Path], None],
+    output: Path | None,
+    plot: Path | None,
+) -> None:
+    """The file comes first, and the outcome is shown even if the file cannot be written."""
+    try:
+        if output:
+            with _deaf_to_interrupts():
+                save(outcome, output)
+    finally:
+        show()
+    if plot:
+        truefront.plot.save(outcome, plot)
+    if outcome.stopped_by == "interrupt":
+        raise Exit(130)

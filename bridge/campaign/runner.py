@@ -1,0 +1,94 @@
+"""Run what a campaign's store does not hold yet, then summarise all of it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from truefront.bridge.campaign import pools
+from truefront.bridge.campaign.plan import Entry, Plan, read_plan, run_key
+from truefront.bridge.campaign.sandbox import Task
+from truefront.bridge.campaign.store import Store
+from truefront.bridge.campaign.summary import Campaign, reference_key, summarise
+from truefront.bridge.warm_up import with_warm_up
+from truefront.exact.front import front
+from truefront.exact.run import thread_count, usable_cores
+from truefront.exact.start import Request
+from truefront.models.clock import Clock
+from truefront.models.files import FilePath
+from truefront.models.numbers import to_text
+
+
+def bench(
+    path: FilePath,
+    output: FilePath | None = None,
+    processes: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Campaign:
+    plan = read_plan(Path(path))
+    processes = usable_cores() if processes is None else thread_count(processes)
+    folder = Path(path).with_suffix(".runs") if output is None else Path(output)
+    with closing(Store(folder)) as store:
+        done = sum(run_key(*run) in store for run in plan.runs())
+
+        def finish(key: str, record: dict[str, Any]) -> None:
+            nonlocal done
+            store.put(key, record)
+            done += 1
+            if progress:
+                progress(done, plan.size)
+
+        try:
+            # Before any run, so that no proof competes with a timed method for a core.
+            for entry in plan.entries:
+                _ensure_reference(entry, plan, store, min(8, processes))
+            tasks = _tasks(plan, store, on_cluster=scheduler is not None)
+            if scheduler is None:
+                pools.run_locally(tasks, finish, processes)
+            elif done < plan.size:
+                pools.run_on_dask(tasks, finish, scheduler)
+        except KeyboardInterrupt:
+            return summarise(plan, store, folder, interrupted=True)
+        return summarise(plan, store, folder, interrupted=False)
+
+
+def _ensure_reference(entry: Entry, plan: Plan, store: Store, threads: int) -> None:
+    stored = store.get(reference_key(entry))
+    if stored and (stored["true"] or stored["time_limit"] >= plan.reference_time_limit):
+        return
+    request = Request(entry.instance, Clock(plan.reference_time_limit), threads=threads)
+    result = with_warm_up(request, front, False, None)
+    if result.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    record = {
+        "true": result.status in ("complete", "infeasible"),
+        "time_limit": plan.reference_time_limit,
+        "engine": result.engine,
+        "seconds": result.seconds,
+        "vectors": [list(map(to_text, vector)) for vector in result.vectors],
+    }
+    store.put(reference_key(entry), record)
+
+
+def _tasks(plan: Plan, store: Store, on_cluster: bool) -> Iterator[Task]:
+    current, true_front = None, None
+    issued: dict[str, str] = {}
+    for entry, contender, seed in plan.runs():
+        if entry is not current:
+            reference = store.get(reference_key(entry))
+            current, true_front = entry, reference["vectors"] if reference["true"] else None
+        # Two names for one definition share their runs.
+        first_name = issued.setdefault(contender.fingerprint, contender.label)
+        if first_name == contender.label and (key := run_key(entry, contender, seed)) not in store:
+            folder, files = (None, contender.files) if on_cluster else (str(plan.folder), {})
+            yield Task(
+                key,
+                entry.text,
+                contender.definition,
+                seed,
+                contender.timeout,
+                folder,
+                files,
+                true_front,
+            )

@@ -1,0 +1,222 @@
+"""From stored runs to indicators, a tidy CSV and a summary."""
+
+import csv
+import json
+import math
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import moocore
+import numpy as np
+
+from truefront.bridge import indicators
+from truefront.bridge.campaign import statistics, tables
+from truefront.bridge.campaign.plan import Contender, Entry, Plan, run_key
+from truefront.bridge.campaign.store import Store
+from truefront.data.cells import to_cell
+from truefront.models.clock import load
+from truefront.models.dominance import Vector, at_most, nondominated
+from truefront.models.files import replacing, write_text
+from truefront.models.instance import FORMAT
+from truefront.models.numbers import exact, ratio
+from truefront.models.result import html_table, minimised
+
+_MEASURES = (
+    *indicators.NAMES,
+    "unseeded_recall",
+    "value",
+    "prdb",
+    "time_to_target",
+    "seconds",
+    "evaluations",
+)
+_COUNTS = ("candidates", "infeasible", "impossible", "misreported")
+_COLUMNS = (
+    "format",
+    "instance",
+    "reference",
+    "method",
+    "parameters",
+    "seed",
+    "status",
+    "success",
+    *_MEASURES,
+    *_COUNTS,
+    "message",
+)
+_MOST_RUNS_FOR_ATTAINMENT = 200
+_WORST_SCORE = -1e9
+
+
+@dataclass(frozen=True, repr=False)
+class Campaign:
+    """`summary` is what `folder` holds as summary.json. `to_pandas` has a row for each run."""
+
+    summary: dict[str, Any]
+    folder: Path
+
+    def to_pandas(self) -> Any:
+        return load("pandas").read_csv(self.folder / "runs.csv")
+
+    def __repr__(self) -> str:
+        return f"<Campaign {self.summary['name']}: {self.summary['finished']} of {self.summary['runs']} runs>"
+
+    def _repr_html_(self) -> str:
+        return "".join(html_table(*table) for table in tables.tables_of(self.summary))
+
+
+def reference_key(entry: Entry) -> str:
+    return f"reference {entry.instance.hash}"
+
+
+def summarise(plan: Plan, store: Store, folder: Path, interrupted: bool) -> Campaign:
+    instances = []
+    medians: dict[str, dict[str, float]] = defaultdict(dict)
+    with (
+        replacing(folder / "runs.csv") as temporary,
+        open(temporary, "w", encoding="utf-8", newline="") as file,
+    ):
+        writer = csv.DictWriter(file, _COLUMNS, extrasaction="ignore", lineterminator="\n")
+        writer.writeheader()
+        for entry in plan.entries:
+            measured = _Instance(plan, store, entry)
+            groups = [measured.group(contender, writer) for contender in plan.contenders_for(entry)]
+            for label, scores in measured.scores.items():
+                medians[label][entry.label] = float(np.median(scores))
+            tests = statistics.tests_within(entry.label, measured.scores)
+            instances.append(
+                measured.heading() | {"methods": [g for g in groups if g["runs"]], "tests": tests}
+            )
+    summary = {
+        "format": FORMAT,
+        "kind": "campaign",
+        "name": plan.name,
+        "runs": plan.size,
+        "finished": sum(group["runs"] for instance in instances for group in instance["methods"]),
+        "stopped_by": "interrupt" if interrupted else None,
+        "target_recall": plan.target_recall,
+        "instances": instances,
+        "tests": statistics.tests_across(medians),
+    }
+    write_text(folder / "summary.json", json.dumps(summary, allow_nan=False) + "\n")
+    write_text(folder / "summary.md", tables.markdown(summary))
+    write_text(folder / "summary.tex", tables.latex(summary))
+    return Campaign(summary, folder)
+
+
+class _Instance:
+    def __init__(self, plan: Plan, store: Store, entry: Entry) -> None:
+        self.plan, self.store, self.entry = plan, store, entry
+        stored = store.get(reference_key(entry)) or {"true": False, "vectors": []}
+        self.reference = "true front" if stored["true"] else "best known"
+        self.front = [self._vector(values) for values in stored["vectors"]]
+        for contender in () if stored["true"] else plan.contenders_for(entry):
+            for _, record in self._records(contender):
+                merged = self.front + [
+                    self._vector(v["values"]) for v in record["vectors"] if v["verified"]
+                ]
+                self.front = [merged[i] for i in nondominated(merged)]
+        self.yardstick = indicators.Yardstick(self.front) if self.front else None
+        self.scores: dict[str, Any] = {}
+
+    def _vector(self, values: list[str]) -> Vector:
+        return minimised(self.entry.instance, map(exact, values))
+
+    def _plain(self, vector: Any) -> list[float]:
+        return [float(value) for value in minimised(self.entry.instance, vector)]
+
+    def _records(self, contender: Contender) -> Iterator[tuple[int, dict[str, Any]]]:
+        for seed in self.plan.seeds:
+            if record := self.store.get(run_key(self.entry, contender, seed)):
+                yield seed, record
+
+    def heading(self) -> dict[str, Any]:
+        instance = self.entry.instance
+        return {
+            "name": self.entry.label,
+            "instance_hash": instance.hash,
+            "objectives": instance.objectives,
+            "signs": instance.signs,
+            "reference": self.reference,
+            "front": [self._plain(vector) for vector in sorted(self.front)],
+        }
+
+    def group(self, contender: Contender, writer: Any) -> dict[str, Any]:
+        """Write the contender's rows, and return its line of the summary."""
+        columns = {name: array("d") for name in (*_MEASURES, "score")}
+        statuses: Counter[str] = Counter()
+        successes, faulty, sets = 0, 0, []
+        labels = {
+            "format": FORMAT,
+            "instance": self.entry.label,
+            "reference": self.reference,
+            "method": contender.label,
+        }
+        labels["parameters"] = json.dumps(contender.definition["parameters"])
+        for seed, record in self._records(contender):
+            found = self._credible(record)
+            row = labels | record | {"seed": seed} | self._measures(found)
+            writer.writerow({name: to_cell(row.get(name), workbook=False) for name in _COLUMNS})
+            for name, column in columns.items():
+                column.append(math.nan if row.get(name) is None else row[name])
+            statuses[record["status"]] += 1
+            successes += row["success"]
+            faulty += record["status"] == "ok" and bool(record["message"])
+            if len(sets) < _MOST_RUNS_FOR_ATTAINMENT:
+                sets.append(list(found))
+        if runs := statuses.total():
+            self.scores[contender.label] = columns["score"]
+        return {
+            "method": contender.label,
+            "runs": runs,
+            "statuses": dict(statuses),
+            "faulty": faulty,
+            "success_rate": successes / max(1, runs),
+            "measures": {name: statistics.spread(columns[name]) for name in _MEASURES},
+            "attainment": self._median_attainment(sets),
+        }
+
+    def _credible(self, record: dict[str, Any]) -> dict[Vector, dict[str, Any]]:
+        """A vector without a solution counts only if some known solution equals or beats it."""
+        found = ((self._vector(entry["values"]), entry) for entry in record["vectors"])
+        return {
+            v: entry
+            for v, entry in found
+            if entry["verified"] or any(at_most(known, v) for known in self.front)
+        }
+
+    def _measures(self, found: dict[Vector, dict[str, Any]]) -> dict[str, Any]:
+        if self.yardstick is None:
+            return {"success": False, "score": 0.0}
+        measures: dict[str, Any] = self.yardstick.measure(found)
+        hits = [entry for vector, entry in found.items() if vector in self.yardstick.front]
+        needed = math.ceil(self.plan.target_recall * len(self.front) - 1e-9)
+        measures["success"] = len(hits) >= needed
+        measures["time_to_target"] = (
+            sorted(e["seconds"] for e in hits)[needed - 1] if measures["success"] else None
+        )
+        measures["unseeded_recall"] = sum(not entry["seeded"] for entry in hits) / len(self.front)
+        measures["score"] = measures["hypervolume_ratio"]
+        if len(self.front[0]) == 1:
+            best, measures["score"] = self.front[0][0], _WORST_SCORE
+            if found:
+                measures["value"] = self._plain(min(found))[0]
+                measures["score"] = float(100 * ratio(best - min(found)[0], abs(best) or 1))
+                measures["prdb"] = measures["score"] if best else None
+        return measures
+
+    def _median_attainment(self, sets: list[list[Vector]]) -> list[list[float]] | None:
+        """What at least half of the runs reached."""
+        filled = [vectors for vectors in sets if vectors]
+        if len(self.entry.instance.objectives) != 2 or 2 * len(filled) < len(sets) or not filled:
+            return None
+        points = np.array([vector for vectors in filled for vector in vectors], float)
+        owners = np.repeat(np.arange(len(filled)), [len(vectors) for vectors in filled])
+        surface = moocore.eaf(
+            points, sets=owners, percentiles=[min(100, 50 * len(sets) / len(filled))]
+        )
+        return [self._plain(row[:2]) for row in surface]

@@ -1,0 +1,45 @@
+"""The sandbox's child: reads tasks from its standard input, and writes a record for each."""
+
+import os
+import pickle
+import queue
+import shutil
+import signal
+import tempfile
+import threading
+from pathlib import Path
+from typing import Any
+
+from truefront.bridge.campaign.trial import perform
+
+
+def main() -> None:
+    tasks, records = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # A method's own printing must not reach the pipes.
+    nothing = os.open(os.devnull, os.O_RDWR)
+    for descriptor in (0, 1, 2):
+        os.dup2(nothing, descriptor)
+    scratch = Path(tempfile.mkdtemp(prefix="truefront-"))
+    waiting: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def listen() -> None:
+        """The pipe closes when the campaign ends, even by SIGKILL. Nothing may outlive it."""
+        try:
+            while True:
+                waiting.put(pickle.load(tasks))
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+            if hasattr(os, "killpg"):
+                os.killpg(0, signal.SIGKILL)
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    record = None
+    while True:
+        pickle.dump(record, records)
+        records.flush()
+        record = perform(waiting.get(), scratch)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,159 @@
+"""What is true of one candidate."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from truefront.bridge.claims import Claim, read_claims
+from truefront.data.candidates import Candidate
+from truefront.models.dominance import Vector, at_most
+from truefront.models.evaluation import Evaluation, Rows, Use
+from truefront.models.instance import Instance
+from truefront.models.numbers import Number, ratio, show, simplest
+from truefront.models.result import Point, minimised
+
+Word = Literal["pareto_optimal", "dominated", "infeasible", "impossible", "unsettled"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`objectives` are recomputed from the solution; for a bare vector they are the vector.
+
+    `gap` and `prdb` are given for a single objective.
+    """
+
+    verdict: Word
+    objectives: dict[str, Number] | None
+    violations: tuple[Use, ...] = ()
+    dominated_by: Point | None = None
+    gap: float | None = None
+    prdb: float | None = None
+    _claims: Mapping[str, Claim] = field(default_factory=dict, repr=False)
+    _rows: Rows | None = field(default=None, repr=False)
+
+    @property
+    def claimed(self) -> dict[str, Number]:
+        return {name: claim.value for name, claim in self._claims.items()}
+
+    @property
+    def misstated(self) -> list[str]:
+        """The objectives whose claim is not the recomputed value, at the precision printed."""
+        values = self.objectives
+        return [
+            name
+            for name, claim in self._claims.items()
+            if values and not claim.matches(values[name])
+        ]
+
+    @property
+    def misreported(self) -> bool:
+        return bool(self.misstated)
+
+    @property
+    def is_faulty(self) -> bool:
+        return self.misreported or self.verdict in ("infeasible", "impossible")
+
+    @property
+    def improvement(self) -> dict[str, Number] | None:
+        """By how much `dominated_by` is better in each objective."""
+        if self.dominated_by is None or self.objectives is None:
+            return None
+        better = self.dominated_by.objectives
+        return {
+            name: simplest(abs(value - better[name])) for name, value in self.objectives.items()
+        }
+
+    def explain(self) -> list[str]:
+        lines = [f"breaks {violation}" for violation in self.violations]
+        values = self.objectives or {}
+        lines += [
+            f"claims {name} {show(self._claims[name].value)}, but it comes to {show(values[name])}"
+            for name in self.misstated
+        ]
+        if self.dominated_by and self.improvement:
+            vector = ", ".join(map(show, self.dominated_by.vector))
+            gains = ", ".join(
+                f"{name} by {show(gain)}" for name, gain in self.improvement.items() if gain
+            )
+            lines.append(f"is beaten by a solution with ({vector}): better in {gains}")
+        if self.verdict == "impossible":
+            lines.append("no solution reaches these values")
+        if self.verdict == "unsettled":
+            lines.append("was neither beaten nor proved optimal in the time given")
+        if self.gap:
+            lines.append(f"is {self.gap:.2%} from the proven bound; PRDB {self.prdb or 0:.2f}")
+        return lines
+
+
+def appraise(instance: Instance, candidates: Sequence[Candidate]) -> list[Verdict]:
+    """All that the evaluator alone can tell. What it cannot fault is `unsettled`."""
+    evaluations = iter(
+        instance.evaluate_all([c.solution for c in candidates if c.solution is not None])
+    )
+    return [
+        _appraised(instance, c, None if c.solution is None else next(evaluations))
+        for c in candidates
+    ]
+
+
+def _appraised(instance: Instance, candidate: Candidate, evaluation: Evaluation | None) -> Verdict:
+    claims: dict[str, Claim] = {}
+    violations = evaluation.violations if evaluation else ()
+    try:
+        if candidate.objectives is not None:
+            claims = read_claims(instance, candidate.objectives)
+        if evaluation is None and len(claims) < len(instance.objectives):
+            raise ValueError(
+                f"it needs a solution, or a value for each of {', '.join(instance.objectives)}"
+            )
+    except ValueError as error:
+        violations = (*violations, Use("malformed", str(error)))
+    word: Word = "infeasible" if violations else "unsettled"
+    if evaluation is None:
+        values = None if violations else {name: claim.value for name, claim in claims.items()}
+        return Verdict(word, values, violations, _claims=claims)
+    rows = None if evaluation.objectives is None else instance.tidy(candidate.solution)
+    return Verdict(word, evaluation.objectives, violations, _claims=claims, _rows=rows)
+
+
+def reach(instance: Instance, verdict: Verdict) -> Vector:
+    """The worst minimised vector that the candidate can stand for."""
+    values = minimised(instance, (verdict.objectives or {}).values())
+    if verdict._rows is not None:
+        return values
+    return tuple(
+        value + claim.margin for value, claim in zip(values, verdict._claims.values(), strict=True)
+    )
+
+
+def against(
+    instance: Instance, verdict: Verdict, known: Mapping[Vector, Point], exhaustive: bool
+) -> Verdict:
+    """Judge by nondominated points, keyed by their minimised vectors.
+
+    They are `exhaustive` if every Pareto optimal point within the candidate's reach is among them.
+    """
+    if verdict.verdict != "unsettled" or verdict.objectives is None:
+        return verdict
+    own, limit = minimised(instance, verdict.objectives.values()), reach(instance, verdict)
+    rivals = [own] if own in known else [vector for vector in known if at_most(vector, limit)]
+    equals = [
+        v for v in rivals if all(a >= 2 * b - c for a, b, c in zip(v, own, limit, strict=True))
+    ]
+    if equals:
+        point = known[
+            min(equals, key=lambda v: sum(abs(a - b) for a, b in zip(v, own, strict=True)))
+        ]
+        return (
+            replace(verdict, verdict="pareto_optimal", objectives=point.objectives)
+            if point.proven
+            else verdict
+        )
+    if rivals:
+        best = max(rivals, key=lambda v: (known[v].proven, _relative_gain(own, v)))
+        return replace(verdict, verdict="dominated", dominated_by=known[best])
+    return replace(verdict, verdict="impossible") if exhaustive else verdict
+
+
+def _relative_gain(own: Vector, other: Vector) -> Any:
+    return sum(ratio(a - b, abs(a) or 1) for a, b in zip(own, other, strict=True))
