@@ -45,6 +45,11 @@ class Yardstick:
             [[float(v - low) for v, low in zip(row, self._ideal, strict=True)] for row in vectors]
         )
 
+    def hypervolume_ratio(self, vectors: Sequence[Vector]) -> float:
+        return (
+            _hypervolume(self._from_ideal(vectors) / self._range) / self._volume if vectors else 0.0
+        )
+
     def measure(self, vectors: Collection[Vector]) -> Indicators:
         """A vector counts once, however often it is given."""
         distinct = sorted(set(vectors))
@@ -52,15 +57,15 @@ class Yardstick:
         hits = len(self.front.intersection(distinct))
         measures["recall"] = hits / len(self.front)
         measures["onvg_ratio"] = (measures["onvg"] or 0) / len(self.front)
+        measures["hypervolume_ratio"] = self.hypervolume_ratio(distinct)
         if not distinct:
-            return measures | {"hypervolume_ratio": 0.0}
+            return measures
         raw = self._from_ideal(distinct)
         squares = np.array([((self._raw - row) ** 2).sum(axis=1).min() for row in raw])
         points, front = raw / self._range, self._raw / self._range
         if points.shape[1] == 1:  # moocore wants two objectives; a constant one changes nothing
             points, front = np.pad(points, ((0, 0), (0, 1))), np.pad(front, ((0, 0), (0, 1)))
         return measures | {
-            "hypervolume_ratio": _hypervolume(raw / self._range) / self._volume,
             "igd_plus": float(moocore.igd_plus(points, ref=front)),
             "epsilon_additive": float(moocore.epsilon_additive(points, ref=front)),
             "error_ratio": (len(distinct) - hits) / len(distinct),

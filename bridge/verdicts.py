@@ -77,7 +77,7 @@ class Verdict:
             )
             lines.append(f"is beaten by a solution with ({vector}): better in {gains}")
         if self.verdict == "impossible":
-            lines.append("no solution reaches these values")
+            lines.append("has values that no solution reaches")
         if self.verdict == "unsettled":
             lines.append("was neither beaten nor proved optimal in the time given")
         if self.gap:

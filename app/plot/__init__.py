@@ -1,0 +1,19 @@
+"""Pictures. Each function draws on the `ax` it is given, or on a new one, and returns it.
+
+Series differ in marker, line or hatching as well as in colour, so they can be told apart in grey.
+"""
+
+from truefront.plot.figures import save
+from truefront.plot.fronts import attainment, convergence, front
+from truefront.plot.plans import gantt, machine_load, magazines, network
+
+__all__ = [
+    "attainment",
+    "convergence",
+    "front",
+    "gantt",
+    "machine_load",
+    "magazines",
+    "network",
+    "save",
+]
