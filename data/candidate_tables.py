@@ -17,6 +17,7 @@ from truefront.models.instance import Instance, check_format
 from truefront.models.tables import canonical, identifier, is_blank
 
 _KEYS = ("point", "candidate", "solution")
+_COMMENT = re.compile(r"\s*[#%]+(\s|$)")
 _NUMBER_LIKE = re.compile(
     r"[-+]?([.,]?\d[\d.,' \u00a0\u202f]*([eE][-+]?\d+)?|nan|inf)", re.IGNORECASE
 )
@@ -29,9 +30,14 @@ def read_table(path: Path, instance: Instance) -> list[Candidate]:
         found: dict[Any, Candidate] = {}
         faults: list[Fault] = []
         for name, grid in _grids(path, known).items():
-            rows = [row for row in grid.rows if not str(row[1][0]).lstrip().startswith(("#", "%"))]
+            header = find_header(grid, known)
+            rows = [
+                row
+                for i, row in enumerate(grid.rows)
+                if i == header or not _COMMENT.match(str(row[1][0]))
+            ]
             grid = grid._replace(rows=rows)
-            sheet = as_sheet(name, grid, known) if find_header(grid, known) is not None else None
+            sheet = as_sheet(name, grid, known) if header is not None else None
             if sheet is None or not set(sheet.header) & set(known[len(_KEYS) :]):
                 sheet = _without_header(name, grid, objectives)
             _Table(sheet, instance, faults).add_to(found)

@@ -19,6 +19,7 @@ _WITH_MARK = {
     ",": re.compile(r"[+-]?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?([eE][+-]?\d+)?"),
 }
 _WHOLE_WITH_ZEROS = re.compile(r"(\d+)[.,]0+")
+_TOTAL = re.compile(r"(grand |sub-?)?totals?:?", re.IGNORECASE)
 _TRUE_DECIMAL = re.compile(r"\d+[.,]\d*[1-9]\d*")
 
 
@@ -100,6 +101,10 @@ def id_text(cell: Any, keep_decimals: bool) -> Any:
         return cell
     if cell.startswith("'") and _needs_guard(cell[1:]):
         return cell[1:]
+    if _TOTAL.fullmatch(cell.strip()):
+        raise ValueError(
+            f"this looks like a row of totals: remove it or, if it is an id, write '{cell.strip()}"
+        )
     whole = None if keep_decimals else _WHOLE_WITH_ZEROS.fullmatch(cell.strip())
     return whole[1] if whole else cell.strip()
 
@@ -111,7 +116,7 @@ def has_decimal_ids(cells: Iterable[Any]) -> bool:
 def _would_change(text: str) -> bool:
     return (
         text != text.strip()
-        or bool(_WHOLE_WITH_ZEROS.fullmatch(text))
+        or bool(_WHOLE_WITH_ZEROS.fullmatch(text) or _TOTAL.fullmatch(text))
         or (text.startswith("'") and _needs_guard(text.lstrip("'")))
     )
 

@@ -67,13 +67,16 @@ def read_csv(path: FilePath, headers: Collection[str]) -> Grid:
 
 def _split(text: str, delimiter: str) -> Iterator[list[str]]:
     if delimiter == " ":
-        return (line.split() for line in text.splitlines())
+        # The mark of a comment stays with its first word, which may be a header.
+        return (re.findall(r"^[#%]+\s+\S+|\S+", line) for line in text.splitlines())
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
 
 
 def _fitness(sample: str, delimiter: str, headers: Collection[str]) -> tuple[Any, ...]:
     rows = [row for row in islice(_split(sample, delimiter), 100) if row]
-    named = max((sum(canonical(cell) in headers for cell in row) for row in rows), default=0)
+    named = max(
+        (sum(canonical(cell.lstrip("#% ")) in headers for cell in row) for row in rows), default=0
+    )
     widths = Counter(len(row) for row in rows if len(row) > 1).most_common(1)
     # A file that semicolons or tabs split has its commas inside numbers.
     return (

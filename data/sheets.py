@@ -74,7 +74,7 @@ def column_letters(position: int) -> str:
 
 
 def header_name(cell: Any) -> str:
-    return "" if is_blank(cell) else canonical(str(cell).replace("\ufeff", ""))
+    return "" if is_blank(cell) else canonical(str(cell).replace("\ufeff", "").lstrip("#% "))
 
 
 def find_header(grid: Grid, known: Collection[str]) -> int | None:

@@ -28,6 +28,8 @@ def split(boxes: Sequence[Vector], point: Vector) -> tuple[list[Vector], list[Ve
 
 
 def boxes_of(points: Iterable[Vector], root: Vector) -> list[Vector]:
+    if len(root) == 2:
+        return _staircase(points, root)
     finished: list[Vector] = []
     active = [root]
     for point in sorted(points):
@@ -36,3 +38,12 @@ def boxes_of(points: Iterable[Vector], root: Vector) -> list[Vector]:
         kept, children = split([box for box in active if box[0] >= point[0]], point)
         active = kept + children
     return finished + active
+
+
+def _staircase(points: Iterable[Vector], root: Vector) -> list[Vector]:
+    boxes, (width, height) = [], root
+    for first, second in sorted(points):
+        if first < width and second < height:
+            boxes.append((first, height))
+            height = second
+    return [*boxes, (width, height)]

@@ -20,6 +20,16 @@ Status = highspy.HighsModelStatus
 _LARGEST_WEIGHT = 10**6
 _LARGEST_GOAL_WEIGHT = 10**8
 _LARGEST_SUM = 10**10
+# A front is many short solves, most with a good start. These steps then cost more than they save.
+_FOR_MANY_SOLVES = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class Solver:
@@ -35,6 +45,7 @@ class Solver:
             "threads": 1,
             "mip_rel_gap": 0.0,
             "mip_abs_gap": 0.0,
+            **(_FOR_MANY_SOLVES if len(matrix.goals) > 1 else {}),
             "mip_feasibility_tolerance": min(1e-6, max(1e-9, 0.01 / largest))
             if all(matrix.integer)
             else 1e-9,

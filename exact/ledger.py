@@ -9,7 +9,6 @@ Vectors are minimised and counted in the instance's steps.
 import math
 import threading
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -153,7 +152,8 @@ class Ledger:
             better = [replaced(self.just_above(vector), k, vector[k]) for vector in vectors]
             proven = [a and b for a, b in zip(proven, covered(better, self.empty), strict=True)]
         return tuple(
-            replace(self.points[v], proven=p) for v, p in zip(vectors, proven, strict=True)
+            Point(point.objectives, point._rows, p, point.seeded)
+            for point, p in zip(map(self.points.__getitem__, vectors), proven, strict=True)
         )
 
     def largest_empty(self) -> list[Vector]:

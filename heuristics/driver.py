@@ -130,7 +130,7 @@ def _drive(
             return "time_limit"
         if next(slices, StopIteration) is StopIteration:
             return "method"
-        search.archive = cell.with_room(search.archive)
+        search.after_slice()
         history.record()
         if progress and clock.seconds >= reported + _PROGRESS_SECONDS:
             reported = clock.seconds

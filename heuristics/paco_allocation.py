@@ -5,6 +5,7 @@ objective.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -22,8 +23,6 @@ from truefront.models.errors import InputError
 
 BEST_DEPOSIT, SECOND_DEPOSIT = 10.0, 5.0
 _MOST_NODES = 5_000
-# Keeps τ^α above the smallest double.
-_LEAST_PHEROMONE = 1e-12
 
 
 class Colony(NamedTuple):
@@ -105,12 +104,16 @@ def run(
 
 
 def update_globally(pheromone: np.ndarray, tours: np.ndarray, rho: float) -> None:
-    """Equations 24 and 25: 10 on the best tour, 5 on the second best, so 15 on both."""
-    pheromone *= 1 - rho
+    """Equations 24 and 25: 10 on the best tour, 5 on the second best, so 15 on both.
+
+    As in the paper's section F, no other edge changes.
+    """
+    deposits: dict[tuple[int, int], float] = defaultdict(float)
     for tour, deposit in zip(tours, (BEST_DEPOSIT, SECOND_DEPOSIT), strict=False):
         for edge in pairwise(tour):
-            pheromone[edge] += rho * deposit
-    np.maximum(pheromone, _LEAST_PHEROMONE, out=pheromone)
+            deposits[edge] += deposit
+    for edge, deposit in deposits.items():
+        pheromone[edge] += rho * (deposit - pheromone[edge])
 
 
 @kernel

@@ -44,11 +44,12 @@ def run(
         # Each colony's own nondominated set is the answer; one cut short adds to the one before.
         search.archive.count[SIZE] = 0
         search.held_back = vectors, solutions
-        for number, count in enumerate(counts := search.slices(ants), 1):
-            sent = _send_ants(
+        sent = 0
+        for count in search.slices(ants):
+            sent += _send_ants(
                 search.space, search.archive, attraction, x, vector, search.rng, count
             )
-            if number == len(counts) and sent == count:
+            if sent == ants:
                 search.held_back = None
             yield
 

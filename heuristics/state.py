@@ -1,6 +1,6 @@
 """What a method is given to work with."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -30,15 +30,22 @@ class Search:
         self.steps = np.array([float(step) for step in instance.steps])
         self.rng = new_state(seed)
         self.archive = cell.new_archive(len(self.steps), self.genes, budget, patience, targets)
-        self.slice_size = 1 + _GENES_A_SLICE // self.genes
+        self.slice_size = 1
         self.seeded = False
         # Solutions set aside, which return to the archive if the search ends now.
         self.held_back: tuple[np.ndarray, np.ndarray] | None = None
 
-    def slices(self, evaluations: int, cost: int = 1) -> Sequence[int]:
+    def after_slice(self) -> None:
+        """Slices start short, so that the history shows the first steps."""
+        self.archive = cell.with_room(self.archive)
+        self.slice_size = 1 + min(3 * self.slice_size // 2, _GENES_A_SLICE // self.genes)
+
+    def slices(self, evaluations: int, cost: int = 1) -> Iterator[int]:
         """Cut work into pieces of a few milliseconds. `cost` is relative to a plain evaluation."""
-        size = max(1, self.slice_size // cost)
-        return [min(size, evaluations - done) for done in range(0, evaluations, size)]
+        while evaluations > 0:
+            size = min(evaluations, max(1, self.slice_size // cost))
+            evaluations -= size
+            yield size
 
     def members(self) -> tuple[np.ndarray, np.ndarray]:
         size = self.archive.count[cell.SIZE]

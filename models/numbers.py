@@ -56,9 +56,9 @@ def decimal(value: object) -> Decimal:
 
 def common_unit(values: Iterable[Number]) -> Number:
     """The largest number of which every value is a whole multiple (1 if all are zero)."""
-    distinct = set(values)
-    numerator = math.gcd(*(value.numerator for value in distinct))
-    denominator = math.lcm(*(value.denominator for value in distinct))
+    listed = list(values)
+    numerator = math.gcd(*{value.numerator for value in listed})
+    denominator = math.lcm(*{value.denominator for value in listed})
     return simplest(Fraction(numerator, denominator)) if numerator else 1
 
 

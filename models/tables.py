@@ -30,7 +30,9 @@ def identifier(value: object) -> str:
         return to_text(exact(value))
     if len(value) > MOST_ID_LENGTH:
         raise ValueError(f"an id has at most {MOST_ID_LENGTH} characters")
-    if re.search("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", value):
+    if not value.isprintable() and re.search(
+        "[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", value
+    ):
         raise ValueError(f"{quote(value)} has a character that is not printable text")
     return value
 
@@ -46,6 +48,8 @@ def amount(value: object) -> Number:
 
 
 def whole(value: object) -> int:
+    if type(value) is int and 0 <= value < 10**9:
+        return value
     number = amount(value)
     if not isinstance(number, int):
         raise ValueError(f"{quote(value)} is not a whole number")

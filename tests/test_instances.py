@@ -9,7 +9,7 @@ import truefront
 from truefront.models.registry import PROBLEMS
 
 
-def edited(name, table, row, **cells):
+def edited(name, table, row, /, **cells):
     fields = truefront.read(name).to_dict()
     if row is None:
         return fields | cells
@@ -76,6 +76,7 @@ def test_bad_input_names_file_table_row_and_cause(fields, message, cli, tmp_path
 
 @pytest.mark.parametrize("misspelt", ["lfie", "lifetime", "tool life", "Life (min)"])
 @pytest.mark.parametrize("rows", [1, 6])
+@pytest.mark.filterwarnings("ignore::truefront.InputWarning")
 def test_a_misspelt_limit_is_not_taken_for_unlimited(misspelt, rows):
     fields = truefront.read("mahdavi2008").to_dict()
     for row in fields["tools"][:rows]:

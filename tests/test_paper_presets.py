@@ -24,9 +24,8 @@ def test_deposits_of_15_10_and_5():
     pheromone = np.ones((4, 4))
     paco_allocation.update_globally(pheromone, np.array([[0, 1, 2], [0, 1, 3]]), rho=0.9)
     deposits = (pheromone - 0.1) / 0.9
-    assert [deposits[edge] for edge in ((0, 1), (1, 2), (1, 3), (2, 3))] == pytest.approx(
-        [15, 10, 5, 0]
-    )
+    assert [deposits[edge] for edge in ((0, 1), (1, 2), (1, 3))] == pytest.approx([15, 10, 5])
+    assert pheromone[2, 3] == 1
 
 
 def test_the_transition_rules_and_the_local_update():

@@ -126,7 +126,7 @@ def test_clicking_a_point_shows_its_plan_limits_and_difference(opened, tmp_path)
     page.locator("#front [data-entry='5']").click()
     assert page.inner_text("#name") == "Point 6: Pareto optimal"
     assert plan_on(page) == [list(map(str, row.values())) for row in result.points[5].solution]
-    assert "binding" in page.inner_text("#limits tbody")
+    assert page.inner_text("#limits tbody").startswith("machine_time: M1\t475\t480")
     neighbour = int(page.inner_text("#difference h3").split("Point ")[1].split(":")[0])
     differing = [
         row for row in result.points[5].solution if row not in result.points[neighbour - 1].solution

@@ -30,6 +30,7 @@ AWKWARD = [
     "Ünï",
     "two\nlines",
     "#N/A",
+    "Total",
 ]
 
 
@@ -104,6 +105,14 @@ def test_all_problems_are_reported_at_once_with_their_cells(tmp_path):
         in str(caught.value)
     )
     assert "unknown id 'P3'" in str(caught.value)
+
+
+def test_a_row_of_totals_is_not_taken_for_a_machine(tmp_path):
+    def change(text):
+        return text + "Total,750,1440,14\n" * text.startswith("id,setup_cost")
+
+    with pytest.raises(truefront.InputError, match=r"cell A5.*row of totals"):
+        truefront.read(rewritten(tmp_path, change, instance="mahdavi2008"))
 
 
 def workbook_with(tmp_path, change, name="udhayakumar2010-m2"):
@@ -206,6 +215,7 @@ def test_an_exported_result_checks_as_the_true_front(name, suffix, cli):
         "228663000,91\n229338000,82\n",
         "2.28663e+08   91\n2.29338e+08   82\n",
         "Run 7\nLead Time;COGS\n91;228.663.000,00\n82;229.338.000,00\n",
+        "# lead_time cogs\n91 228663000\n# second run\n82 229338000\n",
         "% from MATLAB\nVar1,Var2\n228663000,91\n229338000,82\n",
     ],
 )

@@ -18,7 +18,8 @@ from truefront.models.numbers import show
 from truefront.models.result import Result, minimised, objective_position
 from truefront.plot.style import COLOURS, INK, LINES, MARKERS, axes, label, legend, literal, nth
 
-_OVERLAY_MARKERS = ("x", "+", "1", "2")
+_OVERLAY_COLOURS = (COLOURS[1], INK, COLOURS[2], COLOURS[3])
+_OVERLAY_MARKERS = ("+", "x", "1", "2")
 
 
 def _array(vectors: Any, instance: Instance) -> np.ndarray:
@@ -63,8 +64,10 @@ def front(
     ax, names = axes(ax), [instance.objectives[k] for k in order]
     depth = 3 if ax.name == "3d" else 2
     artists, titles = _draw_front(ax, points[:, order], names, name, instance.signs[order[0]])
-    for i, (title, vectors) in enumerate(item for item in overlays.items() if len(item[1])):
-        marker, colour = nth(_OVERLAY_MARKERS, i), nth(COLOURS[1:], i)
+    for i, (title, vectors) in enumerate(overlays.items()):
+        if not len(vectors):
+            continue
+        marker, colour = nth(_OVERLAY_MARKERS, i), nth(_OVERLAY_COLOURS, i)
         artists.append(
             ax.scatter(*vectors[:, order[:depth]].T, marker=marker, color=colour, s=55, zorder=3)
         )

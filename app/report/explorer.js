@@ -43,11 +43,11 @@ function scale(k, from, to) {
   const { low, high } = ranges[k];
   const margin = (high - low || Math.abs(low) || 1) * 0.05;
   const place = (value) => from + ((value - low + margin) / (high - low + 2 * margin)) * (to - from);
-  const rough = (high - low + 2 * margin) / 5;
+  const rough = (high - low + 2 * margin) / 7;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
   const first = Math.ceil((low - margin) / step);
-  const ticks = [0, 1, 2, 3, 4, 5].map((i) => (first + i) * step).filter((tick) => tick <= high + margin);
+  const ticks = [0, 1, 2, 3, 4, 5, 6, 7].map((i) => (first + i) * step).filter((tick) => tick <= high + margin);
   return { place, ticks };
 }
 

@@ -18,6 +18,8 @@ from truefront.exact.direct.allocation.arrays import NO_LIMIT, Search, new_searc
 from truefront.exact.direct.allocation.tree import explore
 from truefront.exact.run import Run
 from truefront.models.allocation.instance import Allocation
+from truefront.models.allocation.arrays import ShopArrays
+from truefront.models.clock import loading
 from truefront.models.dominance import nondominated
 from truefront.models.shop_arrays import option_order
 
@@ -25,7 +27,9 @@ Corner = tuple[int, int]
 
 _MOST_MACHINES = 14
 _MOST_OPTIONS = 5_000
-_SCOUTING_NODES = 300
+# Nodes of a first-round search, times the options: about the same time at any size.
+_SCOUTING_EFFORT = 60_000
+_FEWEST_SCOUTING_NODES = 150
 _CORNERS_A_TASK = 8
 _REPORT_SECONDS = 0.25
 
@@ -44,7 +48,14 @@ def suits(shop: Allocation, one_point: bool) -> bool:
 
 
 def search(run: Run, patient: bool) -> bool:
+    _load_kernel(run.instance.arrays)
     return _Front(run, patient).search()
+
+
+def _load_kernel(shop: ShopArrays) -> None:
+    if not explore.signatures:  # type: ignore[attr-defined]
+        with loading():
+            explore(shop, new_search(shop), shop.setup_cost == 0, 0)
 
 
 @dataclass
@@ -82,15 +93,16 @@ class _Front:
         self.sets = sorted(self._machine_sets(), key=lambda machines: machines.setup)
 
     def search(self) -> bool:
-        scouts = [_Task(machines, _SCOUTING_NODES) for machines in self.sets]
-        self._share_out(iter(scouts), self.run.threads if len(self.shop.cost) > 80 else 1)
+        nodes = max(_FEWEST_SCOUTING_NODES, _SCOUTING_EFFORT // len(self.shop.cost))
+        scouts = [_Task(machines, nodes) for machines in self.sets]
+        self._share_out(iter(scouts))
         for task in scouts:
             task.machines.finished = task.finished
         if all(task.finished for task in scouts):
             self._report()
             self.ledger.prove_settled(self.ledger.root)
             return True
-        self._share_out(self._windows(), self.run.threads)
+        self._share_out(self._windows())
         self._report()
         self._report_clear_corners()
         return not self.ledger.unexplored()
@@ -120,7 +132,7 @@ class _Front:
                 ]
                 yield from (_Task(machines, NO_LIMIT, *ends) for ends in pairwise(cuts))
 
-    def _share_out(self, tasks: Iterator[_Task], threads: int) -> None:
+    def _share_out(self, tasks: Iterator[_Task]) -> None:
         def work() -> None:
             memory = new_search(self.shop)
             while self._may_go_on():
@@ -130,7 +142,7 @@ class _Front:
                     return
                 self._explore(task, memory)
 
-        self.run.side_by_side(work, threads)
+        self.run.side_by_side(work)
 
     def _may_go_on(self) -> bool:
         return self.nodes_left > 0 and not self.run.stopped
