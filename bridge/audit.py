@@ -19,7 +19,10 @@ from truefront.models.result import Point, Result, minimised
 
 @dataclass(frozen=True)
 class Audit:
-    """`findings` says what is wrong with a refuted result, or why one is unsettled."""
+    """`findings` says what is wrong with a refuted result, or why one is unsettled.
+
+    With `bounds`, the result claims only the part of the front that keeps to them.
+    """
 
     verdict: Literal["confirmed", "refuted", "unsettled"]
     findings: tuple[str, ...]
@@ -27,6 +30,7 @@ class Audit:
     solves: int
     seconds: float
     stopped_by: str | None = None
+    bounds: dict[str, Any] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return {"format": FORMAT, "kind": "audit", **vars(self), "findings": list(self.findings)}
@@ -62,7 +66,15 @@ def audit(
             "unsettled",
             (again.reason or "the proof was stopped before it was finished",),
         )
-    return Audit(verdict, findings, again.engine, again.solves, clock.seconds, again.stopped_by)
+    return Audit(
+        verdict,
+        findings,
+        again.engine,
+        again.solves,
+        clock.seconds,
+        again.stopped_by,
+        again.settings["bounds"] or None,
+    )
 
 
 def _other_engines(instance: Instance, stored: Result, solver: str) -> list[str]:
@@ -87,7 +99,9 @@ def _prove_again(
     points = [Point(point.objectives, instance.tidy(point._rows)) for point in stored.points]
     refusals = []
     for solver in solvers:
-        request = Request(instance, clock, solver, threads, settings.get("bounds"), points)
+        request = Request(
+            instance, clock, solver, threads, settings.get("bounds"), points, inspect=False
+        )
         try:
             if stored.status == "complete":
                 return front(request, progress=progress)
@@ -120,6 +134,8 @@ def _faults_in_points(instance: Instance, stored: Result) -> Iterator[str]:
 
 def _differences(stored: Result, again: Result) -> Iterator[str]:
     instance, listed, found = stored.instance, set(stored.vectors), set(again.vectors)
+    if again.status in ("complete", "optimal") and stored.bound not in (None, again.bound):
+        yield f"the result's bound is not the one proved, {show(again.bound or 0)}"
     for point in again.points:
         if point.vector not in listed:
             yield f"a solution with {_label(point)} exists and is missing from the result"

@@ -75,7 +75,9 @@ def check(
     return Check(
         instance,
         tuple(verdicts),
-        yardstick.measure(vectors) if yardstick else without_front(vectors),
+        yardstick.measure(vectors, len(verdicts) - len(vectors))
+        if yardstick
+        else without_front(vectors),
         tuple(known.values()),
         complete,
         clock.seconds,

@@ -11,6 +11,7 @@ from truefront.models.tables import canonical, is_blank
 
 # A double that has been through a few sums is good to about this many digits.
 _DIGITS_OF_A_DOUBLE = 14
+_HALF = Fraction(1, 2)
 
 
 class Claim(NamedTuple):
@@ -26,6 +27,8 @@ def read_claim(printed: object) -> Claim:
         return Claim(exact(printed), 0)
     number = decimal(printed)
     last_place = int(number.as_tuple().exponent)
+    if len(number.as_tuple().digits) == 1:
+        last_place = min(last_place, 0)  # 1e+06 is how programs print a round million
     if last_place < 0 and number:
         last_place = max(last_place, min(0, number.adjusted() + 1 - _DIGITS_OF_A_DOUBLE))
     return Claim(exact(number), simplest(Fraction(10) ** last_place / 2))
@@ -57,3 +60,18 @@ def read_claims(instance: Instance, given: Any) -> dict[str, Claim]:
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
     return claims
+
+
+def as_one_table(rows: list[dict[str, Claim]]) -> list[dict[str, Claim]]:
+    """Where an objective is printed with decimals, a bare 100 has lost its zeros, and is 100.0."""
+    coarsest: dict[str, Number] = {}
+    for name, claim in (item for row in rows for item in row.items()):
+        if 0 < claim.margin < _HALF:
+            coarsest[name] = max(coarsest.get(name, 0), claim.margin)
+    return [
+        {
+            name: c._replace(margin=coarsest.get(name, _HALF)) if c.margin == _HALF else c
+            for name, c in row.items()
+        }
+        for row in rows
+    ]

@@ -50,14 +50,19 @@ class Yardstick:
             _hypervolume(self._from_ideal(vectors) / self._range) / self._volume if vectors else 0.0
         )
 
-    def measure(self, vectors: Collection[Vector]) -> Indicators:
-        """A vector counts once, however often it is given."""
+    def measure(self, vectors: Collection[Vector], unreachable: int = 0) -> Indicators:
+        """A vector counts once, however often it is given.
+
+        Infeasible and impossible candidates, the `unreachable`, count in `error_ratio` alone.
+        """
         distinct = sorted(set(vectors))
         measures = without_front(distinct)
         hits = len(self.front.intersection(distinct))
         measures["recall"] = hits / len(self.front)
         measures["onvg_ratio"] = (measures["onvg"] or 0) / len(self.front)
         measures["hypervolume_ratio"] = self.hypervolume_ratio(distinct)
+        if distinct or unreachable:
+            measures["error_ratio"] = 1 - hits / (len(distinct) + unreachable)
         if not distinct:
             return measures
         raw = self._from_ideal(distinct)
@@ -68,7 +73,6 @@ class Yardstick:
         return measures | {
             "igd_plus": float(moocore.igd_plus(points, ref=front)),
             "epsilon_additive": float(moocore.epsilon_additive(points, ref=front)),
-            "error_ratio": (len(distinct) - hits) / len(distinct),
             "gd": float(np.sqrt(squares.sum())) / len(distinct),
             "max_error": float(np.sqrt(squares.max())),
         }

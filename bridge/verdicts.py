@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from truefront.bridge.claims import Claim, read_claims
+from truefront.bridge.claims import Claim, as_one_table, read_claims
 from truefront.data.candidates import Candidate
 from truefront.models.dominance import Vector, at_most
-from truefront.models.evaluation import Evaluation, Rows, Use
+from truefront.models.evaluation import Rows, Use
 from truefront.models.instance import Instance
 from truefront.models.numbers import Number, ratio, show, simplest
 from truefront.models.result import Point, minimised
@@ -19,7 +19,8 @@ Word = Literal["pareto_optimal", "dominated", "infeasible", "impossible", "unset
 class Verdict:
     """`objectives` are recomputed from the solution; for a bare vector they are the vector.
 
-    `gap` and `prdb` are given for a single objective.
+    `improvement` is by how much `dominated_by` is better in each objective. `gap` and `prdb` are
+    given for a single objective.
     """
 
     verdict: Word
@@ -30,6 +31,8 @@ class Verdict:
     prdb: float | None = None
     _claims: Mapping[str, Claim] = field(default_factory=dict, repr=False)
     _rows: Rows | None = field(default=None, repr=False)
+    _unreadable: str | None = field(default=None, repr=False)
+    improvement: dict[str, Number] | None = None
 
     @property
     def claimed(self) -> dict[str, Number]:
@@ -47,21 +50,11 @@ class Verdict:
 
     @property
     def misreported(self) -> bool:
-        return bool(self.misstated)
+        return bool(self.misstated or self._unreadable)
 
     @property
     def is_faulty(self) -> bool:
         return self.misreported or self.verdict in ("infeasible", "impossible")
-
-    @property
-    def improvement(self) -> dict[str, Number] | None:
-        """By how much `dominated_by` is better in each objective."""
-        if self.dominated_by is None or self.objectives is None:
-            return None
-        better = self.dominated_by.objectives
-        return {
-            name: simplest(abs(value - better[name])) for name, value in self.objectives.items()
-        }
 
     def explain(self) -> list[str]:
         lines = [f"breaks {violation}" for violation in self.violations]
@@ -70,6 +63,14 @@ class Verdict:
             f"claims {name} {show(self._claims[name].value)}, but it comes to {show(values[name])}"
             for name in self.misstated
         ]
+        if self._unreadable:
+            lines.append(f"has claims that cannot be read: {self._unreadable}")
+        if self._rows is None and any(
+            abs(values[n] - v) * 10**12 > abs(v) for n, v in self.claimed.items() if values
+        ):
+            lines.append(
+                f"is taken for ({', '.join(map(show, values.values()))}), rounded in print"
+            )
         if self.dominated_by and self.improvement:
             vector = ", ".join(map(show, self.dominated_by.vector))
             gains = ", ".join(
@@ -90,30 +91,37 @@ def appraise(instance: Instance, candidates: Sequence[Candidate]) -> list[Verdic
     evaluations = iter(
         instance.evaluate_all([c.solution for c in candidates if c.solution is not None])
     )
-    return [
-        _appraised(instance, c, None if c.solution is None else next(evaluations))
-        for c in candidates
-    ]
-
-
-def _appraised(instance: Instance, candidate: Candidate, evaluation: Evaluation | None) -> Verdict:
-    claims: dict[str, Claim] = {}
-    violations = evaluation.violations if evaluation else ()
-    try:
-        if candidate.objectives is not None:
-            claims = read_claims(instance, candidate.objectives)
-        if evaluation is None and len(claims) < len(instance.objectives):
-            raise ValueError(
-                f"it needs a solution, or a value for each of {', '.join(instance.objectives)}"
+    readings = [_read_claims(instance, candidate) for candidate in candidates]
+    table = as_one_table([claims for claims, _ in readings])
+    verdicts = []
+    for candidate, claims, (_, fault) in zip(candidates, table, readings, strict=True):
+        if candidate.solution is not None:
+            evaluation = next(evaluations)
+            rows = None if evaluation.objectives is None else instance.tidy(candidate.solution)
+            word: Word = "unsettled" if evaluation.feasible else "infeasible"
+            verdict = Verdict(
+                word, evaluation.objectives, evaluation.violations, _rows=rows, _unreadable=fault
             )
+        elif fault:
+            verdict = Verdict("infeasible", None, (Use("malformed", fault),))
+        else:
+            verdict = Verdict("unsettled", {name: claim.value for name, claim in claims.items()})
+        verdicts.append(replace(verdict, _claims=claims))
+    return verdicts
+
+
+def _read_claims(instance: Instance, candidate: Candidate) -> tuple[dict[str, Claim], str | None]:
+    """The claims, or why they cannot be read."""
+    try:
+        claims = {} if candidate.objectives is None else read_claims(instance, candidate.objectives)
     except ValueError as error:
-        violations = (*violations, Use("malformed", str(error)))
-    word: Word = "infeasible" if violations else "unsettled"
-    if evaluation is None:
-        values = None if violations else {name: claim.value for name, claim in claims.items()}
-        return Verdict(word, values, violations, _claims=claims)
-    rows = None if evaluation.objectives is None else instance.tidy(candidate.solution)
-    return Verdict(word, evaluation.objectives, violations, _claims=claims, _rows=rows)
+        return {}, str(error)
+    if candidate.solution is None and len(claims) < len(instance.objectives):
+        return (
+            claims,
+            f"it needs a solution, or a value for each of {', '.join(instance.objectives)}",
+        )
+    return claims, None
 
 
 def reach(instance: Instance, verdict: Verdict) -> Vector:
@@ -150,8 +158,12 @@ def against(
             else verdict
         )
     if rivals:
-        best = max(rivals, key=lambda v: (known[v].proven, _relative_gain(own, v)))
-        return replace(verdict, verdict="dominated", dominated_by=known[best])
+        best = max(rivals, key=lambda v: (at_most(v, own), known[v].proven, _relative_gain(own, v)))
+        gains = {
+            name: simplest(max(0, a - b))
+            for name, a, b in zip(instance.objectives, own, best, strict=True)
+        }
+        return replace(verdict, verdict="dominated", dominated_by=known[best], improvement=gains)
     return replace(verdict, verdict="impossible") if exhaustive else verdict
 
 

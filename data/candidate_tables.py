@@ -1,6 +1,7 @@
 """Candidates in a `.front` file, a CSV file or a workbook."""
 
 import re
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -10,16 +11,16 @@ from truefront.data import grids
 from truefront.data.candidates import Candidate
 from truefront.data.cells import has_decimal_ids, id_text, number_text
 from truefront.data.grids import Grid
-from truefront.data.sheets import Sheet, as_sheet, find_header
-from truefront.models.errors import Fault, InputError
+from truefront.data.sheets import MOST_TITLE_ROWS, Sheet, as_sheet, find_header, header_name
+from truefront.models.errors import Fault, InputError, InputWarning
 from truefront.models.files import naming, read_text
 from truefront.models.instance import Instance, check_format
-from truefront.models.tables import canonical, identifier, is_blank
+from truefront.models.tables import canonical, identifier, is_blank, likely_meant
 
 _KEYS = ("point", "candidate", "solution")
 _COMMENT = re.compile(r"\s*[#%]+(\s|$)")
 _NUMBER_LIKE = re.compile(
-    r"[-+]?([.,]?\d[\d.,' \u00a0\u202f]*([eE][-+]?\d+)?|nan|inf)", re.IGNORECASE
+    r"[-+]?([.,]?\d[\d.,' \u00a0\u202f]*([eE][-+]?\d+)?|nan|inf|#?n/?a)", re.IGNORECASE
 )
 
 
@@ -30,6 +31,7 @@ def read_table(path: Path, instance: Instance) -> list[Candidate]:
         found: dict[Any, Candidate] = {}
         faults: list[Fault] = []
         for name, grid in _grids(path, known).items():
+            grid = _with_recognised_header(grid, objectives)
             header = find_header(grid, known)
             rows = [
                 row
@@ -67,11 +69,30 @@ def _grids(path: Path, known: list[str]) -> dict[str, Grid]:
     return ours or headed or sheets
 
 
+def _with_recognised_header(grid: Grid, objectives: list[str]) -> Grid:
+    """A header such as `COGS (EUR)` counts, if every objective has exactly one like it."""
+    for position, (number, row) in enumerate(grid.rows[:MOST_TITLE_ROWS]):
+        names = [header_name(cell) for cell in row]
+        absent = [name for name in objectives if name not in names]
+        names = [
+            name if name in objectives or not name else likely_meant(name, absent) or name
+            for name in names
+        ]
+        if all(names.count(name) == 1 for name in objectives):
+            return grid._replace(
+                rows=[*grid.rows[:position], (number, names), *grid.rows[position + 1 :]]
+            )
+    return grid
+
+
 def _without_header(name: str, grid: Grid, objectives: list[str]) -> Sheet:
     """A column for each objective, in order. Leading rows of words are titles or other names."""
     rows = [(number, [cell for cell in row if not is_blank(cell)]) for number, row in grid.rows]
     while rows and not any(_NUMBER_LIKE.fullmatch(str(cell).strip()) for cell in rows[0][1]):
-        del rows[0]
+        number, skipped = rows.pop(0)
+        if len(skipped) == len(objectives) > 1:
+            message = f"{grid.file}: row {number} names no objective, so the columns are read as {', '.join(objectives)}"
+            warnings.warn(message, InputWarning, stacklevel=2)
     if grid.rows and not any(len(row) == len(objectives) for _, row in rows):
         raise InputError(
             f"expected a header that names the objectives or a solution's columns, or else rows of "

@@ -26,9 +26,8 @@ class Candidate:
 def locate(source: Any) -> Path:
     """A path, or the name of a bundled table such as `mahdavi2008.claims`."""
     papers = load("truefront.data.instances").PAPERS
-    if not os.path.exists(source) and (papers / f"{Path(source).name}.json").is_file():
-        return papers / f"{Path(source).name}.json"
-    return Path(source)
+    bundled = {path.stem: path for path in papers.glob("*.claims.json")}
+    return Path(source) if os.path.exists(source) else bundled.get(str(source), Path(source))
 
 
 def read_source(source: Any, instance: Instance) -> tuple[list[Candidate], Result | None]:

@@ -1,5 +1,6 @@
 """Writing a result, in whichever form its path names."""
 
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ from truefront.data.grids import csv_text, write_workbook
 from truefront.models.errors import InputError
 from truefront.models.files import FilePath, check_writable, write_text
 from truefront.models.instance import FORMAT
-from truefront.models.numbers import show
+from truefront.models.numbers import show, to_text
 from truefront.models.result import Result
 
 _EXPORTS = (".csv", ".xlsx", ".front")
@@ -24,12 +25,16 @@ def write_result(result: Result, path: FilePath) -> None:
     check_result_path(path)
     suffix = Path(path).suffix.lower()
     if suffix == ".front":
-        heading = f"# truefront format {FORMAT}, {result.status}: {' '.join(' '.join(result.objectives).split())}"
+        heading = (
+            f"# truefront format {FORMAT}, {result._scope}: {' '.join(result.objectives)}".replace(
+                "\n", " "
+            )
+        )
         write_text(
             path, "\n".join([heading, *(" ".join(map(show, v)) for v in result.vectors)]) + "\n"
         )
     elif suffix == ".csv":
-        rows = [[*row, result.status] for row in _points(result)]
+        rows = [[*row, result._scope] for row in _points(result)]
         rows[0][-1] = "status"
         write_text(path, csv_text(_cells(rows, workbook=False)))
     elif suffix == ".xlsx":
@@ -59,8 +64,13 @@ def _solutions(result: Result) -> list[list[Any]]:
     numbered = enumerate(result.points, 1)
     return [
         ["point", *names],
-        *([n, *(row[name] for name in names)] for n, p in numbered for row in p._rows),
+        *([n, *(_unrounded(row[name]) for name in names)] for n, p in numbered for row in p._rows),
     ]
+
+
+def _unrounded(value: Any) -> Any:
+    """A third goes as text, because the nearest double would not be a feasible solution."""
+    return to_text(value) if isinstance(value, Fraction) and "/" in to_text(value) else value
 
 
 def _about(result: Result) -> list[list[Any]]:
@@ -70,7 +80,7 @@ def _about(result: Result) -> list[list[Any]]:
         ["problem", result.problem],
         ["instance", result.instance.name],
         ["instance_hash", result.instance.hash],
-        ["status", result.status],
+        ["status", result._scope],
         ["engine", result.engine],
         ["seconds", result.seconds],
     ]

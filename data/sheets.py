@@ -10,7 +10,7 @@ from truefront.data.grids import Grid
 from truefront.models.errors import Fault
 from truefront.models.tables import canonical, is_blank
 
-_MOST_TITLE_ROWS = 50
+MOST_TITLE_ROWS = 50
 
 
 @dataclass
@@ -81,7 +81,7 @@ def find_header(grid: Grid, known: Collection[str]) -> int | None:
     """The position of the row that names the most known columns. Rows above it are titles."""
     counts = [
         len({header_name(cell) for cell in row} & set(known))
-        for _, row in grid.rows[:_MOST_TITLE_ROWS]
+        for _, row in grid.rows[:MOST_TITLE_ROWS]
     ]
     return counts.index(max(counts)) if any(counts) else None
 

@@ -12,6 +12,7 @@ from truefront.exact.matrix import Matrix, Row
 
 # Its bounds pass through doubles, which are exact up to here.
 _LARGEST = 2**53
+_MOST_COARSE_TICKS = 20_000
 
 
 class Solver:
@@ -117,6 +118,10 @@ def _configure(parameters: Any, matrix: Matrix, threads: int) -> None:
         # A makespan's relaxation says nothing. With few workers, none should be spent on it.
         parameters.linearization_level = 0 if threads == 1 else 1
         parameters.subsolvers.extend(["no_lp"] if 1 < threads < 8 else [])
+        # With fine time units, branching on start times crawls one unit at a time.
+        if max(matrix.upper) > _MOST_COARSE_TICKS:
+            parameters.use_dynamic_precedence_in_disjunctive = True
+            parameters.use_dynamic_precedence_in_cumulative = True
     elif len(matrix.goals) > 1:
         # A front is many short solves, in which cuts and probing do not earn their cost back.
         parameters.linearization_level = 2

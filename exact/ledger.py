@@ -34,7 +34,8 @@ class Ledger:
             sign * step for sign, step in zip(instance.signs, instance.steps, strict=True)
         ]
         self.everything: Vector = (math.inf,) * len(self._units)
-        self.root = self.just_above(self.from_box(bounds)) if bounds else self.everything
+        self._bounds = self.from_box(bounds) if bounds else self.everything
+        self.root = self.just_above(self._bounds)
         # No Pareto optimal point is worse than this.
         self.worst = self.everything
 
@@ -86,7 +87,7 @@ class Ledger:
         with self.lock:
             fresh: dict[Vector, Point] = {}
             for vector, point in zip(vectors, points, strict=True):
-                if vector not in self.points and below(vector, self.root):
+                if vector not in self.points and at_most(vector, self._bounds):
                     fresh.setdefault(vector, point)
             if len(fresh) > 8:
                 merged = list((self.points | fresh).items())

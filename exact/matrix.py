@@ -67,8 +67,16 @@ class Matrix:
         return least, sum(w * (self.upper[j] if w > 0 else self.lower[j]) for j, w in terms)
 
     def magnitude(self, row: Row) -> Any:
-        """The largest sum of the row's terms, whatever their signs. An open bound counts as 1."""
-        return sum(abs(w) * self.reach(j) for j, w in zip(row.columns, row.weights, strict=True))
+        """The largest sum of the row's terms, whatever their signs.
+
+        Where a variable has no bound, it is at least as large as the row's own limits.
+        """
+        size = sum(abs(w) * self.reach(j) for j, w in zip(row.columns, row.weights, strict=True))
+        if any(self.lower[j] == -math.inf or self.upper[j] == math.inf for j in row.columns):
+            return max(
+                [size, *(abs(side) for side in (row.lower, row.upper) if abs(side) < math.inf)]
+            )
+        return size
 
     def reach(self, j: int) -> Any:
         return max([1, *(abs(b) for b in (self.lower[j], self.upper[j]) if abs(b) < math.inf)])

@@ -171,4 +171,6 @@ def _choose(
     )
     if load("truefront.exact.direct").can_take(instance):
         raise Declined(f"{causes} The solver direct can")
-    raise Declined(f"{causes} Round the data to fewer digits, or use larger units")
+    raise Declined(
+        f"{causes} Round the data to fewer digits, use larger units, or bound the variables"
+    )

@@ -26,6 +26,7 @@ class Request:
     bounds: Mapping[str, Any] | None = None
     points: Sequence[Point] = ()
     earlier: Result | None = None
+    inspect: bool = True
 
     def __post_init__(self) -> None:
         if self.solver not in ("auto", "direct", *SOLVERS):
@@ -55,7 +56,7 @@ class Request:
                 raise InputError(f"the earlier result cannot be resumed: {error}") from None
             for engine in self.earlier.engine.split("+") if ledger.empty else ():
                 run.using(engine)
-        if reason := self.instance.why_infeasible():
+        if self.inspect and (reason := self.instance.why_infeasible()):
             ledger.prove_empty([ledger.everything])
             run.reason = reason
             run.using("inspection")
@@ -69,7 +70,7 @@ def holds_proofs(result: Result, instance: Instance) -> bool:
 def _proofs(earlier: Result, ledger: Ledger) -> list[tuple[Any, ...]]:
     if earlier.status not in ("complete", "infeasible"):
         return [ledger.from_box(box) for box in earlier.empty]
-    bounds = by_objective(ledger.instance, earlier.settings.get("bounds", {}), "bound")
+    bounds = by_objective(ledger.instance, earlier.settings.get("bounds") or {}, "bound")
     settled = Ledger(ledger.instance, bounds)
     settled.admit(earlier.points)
     settled.prove_settled(settled.root)

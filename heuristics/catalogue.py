@@ -80,7 +80,7 @@ VARIANTS = (
         P("patience", 100, "generations without a new nondominated solution before it stops"),
     )),
     Variant("gga", ("tuned",), ("allocation",), "gga", (
-        P("population", 30, "chromosomes", 2, 10**4),
+        P("population", 12, "chromosomes", 2, 10**4),
         P("crossover", 0.7, "chance that two parents are crossed", 0, 1),
         P("mutation", 0.3, "chance that a child gets a new group", 0, 1),
         P("inversion", 0.3, "chance that a stretch of a child's groups is reversed", 0, 1),

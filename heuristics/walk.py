@@ -10,7 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from truefront.heuristics.archive import SIZE, Archive, best_member, extent, is_running, offer
+from truefront.heuristics.archive import (
+    EVALUATIONS,
+    SIZE,
+    Archive,
+    best_member,
+    extent,
+    is_running,
+    offer,
+)
 from truefront.heuristics.randomness import below, log_uniform, uniform
 from truefront.heuristics.spaces import narrow, perturb, score, widen
 from truefront.models.compiled import copy_into, helper
@@ -63,7 +71,10 @@ def draw_slopes(archive: Archive, walker: Walker, rng: np.ndarray) -> None:
 def choose_base(archive: Archive, walker: Walker, rng: np.ndarray) -> int:
     """Aim the next chain, and return the member of the archive that it should start from."""
     draw_slopes(archive, walker, rng)
-    if uniform(rng) < _ROAMING_SHARE:
+    kind = uniform(rng)
+    if kind < _ROAMING_SHARE:
+        if kind < _ROAMING_SHARE / 3:  # push an end of the front outwards
+            walker.slope[below(rng, len(walker.slope))] *= 100
         return best_member(archive, walker.slope)
     base = below(rng, archive.count[SIZE])
     aim_around(archive.vectors[base], walker, rng)
@@ -105,6 +116,8 @@ def walk(space: Any, archive: Archive, walker: Walker, rng: np.ndarray) -> float
     moves = min(
         walker.most_moves, int(walker.moves * log_uniform(rng, 0.2, 3.0) * (4 if roaming else 1))
     )
+    # Early chains are short, so that a small budget still reaches the whole front.
+    moves = min(moves, len(walker.x) + archive.count[EVALUATIONS] // 200)
     unit = 0.0
     for k in range(len(walker.slope)):
         unit += walker.slope[k] * walker.typical_move[k]

@@ -154,11 +154,25 @@ class Result:
 
     def __repr__(self) -> str:
         count = f"{len(self.points)} point{'' if len(self.points) == 1 else 's'}"
-        return f"<Result for {self.instance.name}: {self.status}, {count}, {self.engine}>"
+        return f"<Result for {self.instance.name}: {self._scope}, {count}, {self.engine}>"
+
+    @property
+    def _scope(self) -> str:
+        """The status, with all that qualifies it."""
+        bounds = self.settings.get("bounds")
+        return (
+            self.status
+            + (f" within {bounds_text(bounds)}" if bounds else "")
+            + " (edited)" * self.edited
+        )
 
     def _repr_html_(self) -> str:
         rows = ([*map(show, p.vector), "yes" if p.proven else "no"] for p in self.points)
         return html_table(repr(self)[1:-1], [*self.objectives, "proven"], rows)
+
+
+def bounds_text(bounds: Mapping[str, Any]) -> str:
+    return "the bounds " + ", ".join(f"{name} {value}" for name, value in bounds.items())
 
 
 def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

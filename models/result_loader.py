@@ -38,6 +38,12 @@ class StoredPoint(BaseModel):
         return values
 
 
+class _StoredAim(BaseModel):
+    bounds: dict[str, Exact] | None = None
+    weights: dict[str, Exact] | None = None
+    objective: list[str] | None = None
+
+
 class _StoredResult(BaseModel):
     status: Status
     points: list[StoredPoint]
@@ -95,6 +101,7 @@ def from_fields(fields: Any, instance: Instance | None = None) -> Result:
     )
     if any(len(box) != len(instance.objectives) for box in stored["empty"] + stored["unexplored"]):
         raise InputError("a box must have a limit for each objective")
+    validated(_StoredAim, stored["settings"])
     stored["settings"] = json.loads(json.dumps(stored["settings"], default=float))
     stored["points"] = tuple(
         Point(

@@ -1,5 +1,8 @@
 import json
 import math
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -216,3 +219,57 @@ def test_audit_confirms_on_another_engine(function, solver):
     assert truefront.audit("moncayo2014", result, time_limit=0).verdict == "unsettled"
     with pytest.raises(truefront.InputError, match="another instance"):
         truefront.audit("chain-01", result)
+
+
+ONE_STAGE = truefront.SupplyChain(
+    stages=[{"id": "s", "demand": 1}],
+    options=[
+        {"stage": "s", "option": i, "cost": c, "time": t}
+        for i, (c, t) in enumerate([(99.6, 5.4), (120.25, 3), (1.4e6, 1)])
+    ],
+)
+
+
+def test_dropped_zeros_are_not_taken_for_rounding():
+    assert verdicts(ONE_STAGE, [("100", "5.4"), ("120.25", "3"), ("1e+06", "1")]) == [
+        "dominated",
+        "pareto_optimal",
+        "impossible",
+    ]
+    (rounded,) = truefront.check(ONE_STAGE, [(100, 5)]).points
+    assert (rounded.verdict, rounded.explain()) == (
+        "pareto_optimal",
+        ["is taken for (99.6, 5.4), rounded in print"],
+    )
+    assert truefront.check(ONE_STAGE, [(110, 5)]).points[0].improvement == {
+        "cogs": Fraction("10.4"),
+        "lead_time": 0,
+    }
+
+
+def test_unreachable_candidates_count_as_errors():
+    assert truefront.check("mahdavi2008", VECTORS[:4]).indicators["error_ratio"] == 0.75
+
+
+def test_a_mislabelled_claim_does_not_make_a_solution_infeasible():
+    (point,) = truefront.check(
+        "mahdavi2008", [{"solution": MAHDAVI.points[0].solution, "objectives": {"cost": 420}}]
+    ).points
+    assert (point.verdict, point.misreported) == ("pareto_optimal", True)
+
+
+def test_bounds_are_stated_by_exports_and_by_the_audit(cli, tmp_path):
+    cli("front", "moncayo2014", "--bound", "lead_time=50", "-o", "r.json")
+    cli("convert", "r.json", "r.front")
+    assert "complete within the bounds lead_time 50" in (tmp_path / "r.front").read_text()
+    assert (
+        "only what lies within the bounds lead_time 50" in cli("audit", "moncayo2014", "r.json").out
+    )
+
+
+def test_audit_checks_the_bound_and_solves_an_infeasible_instance():
+    result = truefront.solve("udhayakumar2010-m2")
+    assert truefront.audit("udhayakumar2010-m2", replace(result, bound=35)).verdict == "refuted"
+    path = Path(__file__).parent / "cases/infeasible.json"
+    outcome = truefront.audit(path, truefront.front(path))
+    assert (outcome.verdict, outcome.engine) == ("confirmed", "direct")

@@ -1,6 +1,7 @@
 """Users' own Pyomo models, and the text formats of integer programs."""
 
 import io
+import random
 from fractions import Fraction
 
 import highspy
@@ -143,3 +144,43 @@ def test_a_job_shop_file(tmp_path):
     (tmp_path / "shop.jsp").write_text("2 2\n0 3 1 2\n0 1 1\n")
     with pytest.raises(truefront.InputError, match="shop.jsp: line 3: expected 2 pairs"):
         truefront.read(tmp_path / "shop.jsp")
+
+
+def near_equal_knapsack(seed, first, second):
+    """Large coefficients that differ by little, where a tolerance hides whole points."""
+    rng, model = random.Random(seed), pyo.ConcreteModel()
+    model.x = pyo.Var(range(8), within=pyo.Binary)
+
+    def total(size):
+        return sum((size - rng.randint(0, 30)) * x for x in model.x.values())
+
+    model.room = pyo.Constraint(expr=total(10**4) <= 4 * 10**4 - 40)
+    model.cost, model.gain = (
+        pyo.Objective(expr=total(first)),
+        pyo.Objective(expr=total(second), sense=pyo.maximize),
+    )
+    return truefront.read(model)
+
+
+@pytest.mark.parametrize("solver", ["highs", "cpsat"])
+@pytest.mark.parametrize(("first", "second"), [(10**9, 100), (10**8, 10**8), (10**7, 10**5)])
+@pytest.mark.parametrize("seed", range(3))
+def test_differences_of_one_in_large_numbers(seed, first, second, solver):
+    program = near_equal_knapsack(seed, first, second)
+    expected = true_front(program)
+    assert truefront.front(program, solver=solver).vectors == expected
+    middle = expected[len(expected) // 2]
+    assert truefront.solve(program, "gain", bounds={"cost": middle[0]}, solver=solver).vectors == [
+        middle
+    ]
+
+
+def test_variables_without_bounds_do_not_slip_past_the_guard():
+    model = pyo.ConcreteModel()
+    model.x = x = pyo.Var(range(3), within=pyo.NonNegativeIntegers)
+    model.need = pyo.Constraint(expr=55 * x[0] + 81 * x[1] + 98 * x[2] >= 177016831)
+    model.cost = pyo.Objective(expr=57 * x[0] + 81 * x[1] + 98 * x[2])
+    with pytest.raises(truefront.InputError, match="has no bound"):
+        truefront.solve(model)
+    x.setub(3540337)
+    assert truefront.solve(model).vectors == [(177016831,)]

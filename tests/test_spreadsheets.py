@@ -216,9 +216,11 @@ def test_an_exported_result_checks_as_the_true_front(name, suffix, cli):
         "2.28663e+08   91\n2.29338e+08   82\n",
         "Run 7\nLead Time;COGS\n91;228.663.000,00\n82;229.338.000,00\n",
         "# lead_time cogs\n91 228663000\n# second run\n82 229338000\n",
+        "Lead time (days),COGS (EUR)\n91,228663000\n82,229338000\n",
         "% from MATLAB\nVar1,Var2\n228663000,91\n229338000,82\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*the columns are read as cogs, lead_time")
 def test_vectors_in_csv(text, tmp_path):
     (tmp_path / "found.csv").write_text(text)
     assert [p.verdict for p in truefront.check(CHAIN, tmp_path / "found.csv").points] == [

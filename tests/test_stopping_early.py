@@ -189,3 +189,14 @@ def test_ctrl_c_exits_with_130_and_writes_the_result(command, tmp_path):
     result = truefront.Result.load(tmp_path / "r.json")
     assert (process.returncode, result.stopped_by) == (130, "interrupt")
     assert result.points and result.status in ("partial", "heuristic")
+
+
+def test_a_start_between_two_steps_keeps_to_the_bounds():
+    shop = truefront.JobTool(
+        work_centres=1, operations=[{"job": "j", "operation": 1, "tool": "t", "time": 10}]
+    )
+    late = [{"job": "j", "operation": 1, "work_centre": 1, "start": 5}]
+    assert (
+        truefront.solve(shop, start=late, bounds={"makespan": 11}, time_limit=0).status == "unknown"
+    )
+    assert truefront.solve(shop, start=late).vectors == [(10,)]

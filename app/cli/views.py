@@ -7,7 +7,7 @@ from truefront.cli.console import say, table
 from truefront.data.instances import PAPERS, bundled
 from truefront.heuristics.catalogue import VARIANTS
 from truefront.models.numbers import show
-from truefront.models.result import Result
+from truefront.models.result import Result, bounds_text
 
 if TYPE_CHECKING:
     from truefront.bridge.audit import Audit
@@ -49,10 +49,7 @@ def show_result(result: Result) -> None:
     if result.reason:
         say(result.reason)
     if result.settings.get("bounds"):
-        say(
-            "Within the bounds "
-            + ", ".join(f"{n} {v}" for n, v in result.settings["bounds"].items())
-        )
+        say(f"Only within {bounds_text(result.settings['bounds'])}.")
     if result.points:
         say()
         _show_points(result)
@@ -163,6 +160,8 @@ def show_audit(audit: "Audit") -> None:
     say(
         f"{audit.verdict} by {audit.engine} in {audit.seconds:.3g} s ({_counted(audit.solves, 'solve')})"
     )
+    if audit.bounds:
+        say(f"The result claims only what lies within {bounds_text(audit.bounds)}.")
     for finding in audit.findings:
         say(f"  {finding}")
 

@@ -15,7 +15,7 @@ from truefront.models.instance import Instance
 from truefront.models.numbers import Number, exact, show
 from truefront.models.picks import Picks
 from truefront.models.registry import from_dict
-from truefront.models.result import Result
+from truefront.models.result import Result, bounds_text
 from truefront.models.supply_chain.evaluator import critical_paths
 from truefront.models.supply_chain.instance import SupplyChain
 
@@ -53,10 +53,7 @@ def result_view(result: Result) -> dict[str, Any]:
         result.reason,
     ]
     if result.settings.get("bounds"):
-        lines.append(
-            "Within the bounds "
-            + ", ".join(f"{n} {v}" for n, v in result.settings["bounds"].items())
-        )
+        lines.append(f"Only within {bounds_text(result.settings['bounds'])}.")
     if result.status == "partial" and result.bound is not None:
         lines.append(f"Proven bound: {show(result.bound)}.")
     first = result.points.index(result.compromise()) if entries else 0

@@ -159,7 +159,12 @@ class _Instance:
         labels["parameters"] = json.dumps(contender.definition["parameters"])
         for seed, record in self._records(contender):
             found = self._credible(record)
-            row = labels | record | {"seed": seed} | self._measures(found)
+            row = (
+                labels
+                | record
+                | {"seed": seed}
+                | self._measures(found, record.get("candidates", 0) - len(record["vectors"]))
+            )
             writer.writerow({name: to_cell(row.get(name), workbook=False) for name in _COLUMNS})
             for name, column in columns.items():
                 column.append(math.nan if row.get(name) is None else row[name])
@@ -189,10 +194,10 @@ class _Instance:
             if entry["verified"] or any(at_most(known, v) for known in self.front)
         }
 
-    def _measures(self, found: dict[Vector, dict[str, Any]]) -> dict[str, Any]:
+    def _measures(self, found: dict[Vector, dict[str, Any]], unreachable: int) -> dict[str, Any]:
         if self.yardstick is None:
             return {"success": False, "score": 0.0}
-        measures: dict[str, Any] = self.yardstick.measure(found)
+        measures: dict[str, Any] = self.yardstick.measure(found, unreachable)
         hits = [entry for vector, entry in found.items() if vector in self.yardstick.front]
         needed = math.ceil(self.plan.target_recall * len(self.front) - 1e-9)
         measures["success"] = len(hits) >= needed

@@ -12,7 +12,7 @@ and returns True from `search` if it has proved the whole front.
 from importlib.util import find_spec
 from typing import Any
 
-from truefront.exact.errors import Declined
+from truefront.exact.errors import Declined, SolverError
 from truefront.exact.run import Run
 from truefront.models.clock import load, loading
 from truefront.models.instance import Instance
@@ -43,4 +43,7 @@ def settle(run: Run, solver: str, one_point: bool = False) -> bool:
     if run.stopped or not (solver == "direct" or (solver == "auto" and suits(instance, one_point))):
         return False
     run.using("direct")
-    return _engine(instance).search(run, patient=solver == "direct")
+    finished = _engine(instance).search(run, patient=solver == "direct")
+    if solver == "direct" and not finished and not run.stopped:
+        raise SolverError("its search tree grew too deep; resume with the solver auto")
+    return finished
