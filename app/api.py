@@ -195,7 +195,7 @@ def formulate(instance: Any) -> Any:
 def decode(instance: Any, point: Point) -> list[dict[str, Any]]:
     """The instance's own rows, from a point found on a model that `formulate` made of it."""
     problem = read(instance)
-    values = {row.get("variable"): row.get("value") for row in point._rows}
+    values: dict[Any, Any] = {row.get("variable"): row.get("value") for row in point._rows}
     try:
         rows = problem.formulation().decode(lambda variable: values[variable.name])
     except KeyError as error:

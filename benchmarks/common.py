@@ -39,7 +39,8 @@ def print_machine() -> None:
     )
     processor = names[0].partition(": ")[2] if names else platform.processor()
     print(
-        f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}, truefront {truefront.__version__}"
+        f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}, "
+        f"truefront {truefront.__version__}"
     )
 
 

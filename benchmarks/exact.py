@@ -37,7 +37,8 @@ SPEED_UPS = {
 PEAK_MEMORY = """
 import resource, sys, truefront
 result = truefront.front(sys.argv[1], threads=2)
-print(result.seconds, sum(len(p._rows) for p in result.points), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+rows = len(result.points) * len(result.instance.stages)
+print(result.seconds, rows, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
 """
 
 

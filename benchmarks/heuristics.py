@@ -109,7 +109,8 @@ def paper_rows(pool: Executor, seeds: range) -> None:
         ):
             runs = list(pool.map(partial(ours, name, method, time_limit=1), seeds))
             whole = sum(run.vectors == known_front(case_path(name)) for run in runs)
-            measured = f"whole front on {whole} of {len(seeds)}, {seconds(statistics.median(r.seconds for r in runs))}"
+            elapsed = statistics.median(run.seconds for run in runs)
+            measured = f"whole front on {whole} of {len(seeds)}, {seconds(elapsed)}"
             print_row(
                 method, name, measured, f"29 of 30 in 1 s: {met(30 * whole >= 29 * len(seeds))}"
             )

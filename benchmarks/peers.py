@@ -13,7 +13,7 @@ def pyaugmecon(path: str) -> dict[str, Any]:
     import pyomo.environ as pyo
     from pyaugmecon import PyAugmecon, PyAugmeconConfig
 
-    multiprocessing.set_start_method("spawn")
+    multiprocessing.set_start_method("spawn", force=True)
     model = truefront.formulate(path)
     if model.component("obj_list") is None:
         objectives = list(model.component_data_objects(pyo.Objective))

@@ -143,4 +143,5 @@ def _differences(stored: Result, again: Result) -> Iterator[str]:
         if point.vector not in found:
             own = minimised(instance, point.vector)
             beaten = any(dominates(minimised(instance, vector), own) for vector in found)
-            yield f"point {number} {_label(point)} is {'dominated' if beaten else 'not what the settings ask for'}"
+            fault = "dominated" if beaten else "not what the settings ask for"
+            yield f"point {number} {_label(point)} is {fault}"

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from truefront.models.errors import quote
 from truefront.models.instance import Instance
-from truefront.models.numbers import Number, decimal, exact, simplest
+from truefront.models.numbers import Number, absolute, decimal, exact, simplest
 from truefront.models.tables import canonical, is_blank
 
 # A double that has been through a few sums is good to about this many digits.
@@ -19,7 +19,7 @@ class Claim(NamedTuple):
     margin: Number
 
     def matches(self, value: Number) -> bool:
-        return abs(value - self.value) <= self.margin
+        return absolute(value - self.value) <= self.margin
 
 
 def read_claim(printed: object) -> Claim:

@@ -34,17 +34,20 @@ class Recipe(NamedTuple):
 _SHOP = ("parts", "operations", "machines")
 _GRADES: dict[str, tuple[str, tuple[str, ...], list[tuple[Any, ...]]]] = {
     "allocation": ("allocation", _SHOP, [
-        (2, 2, 2), (3, 2, 3), (3, 3, 3), (4, 3, 3), (4, 3, 4), (5, 3, 4), (5, 4, 4), (6, 4, 4), (7, 4, 5), (8, 4, 5),
+        (2, 2, 2), (3, 2, 3), (3, 3, 3), (4, 3, 3), (4, 3, 4),
+        (5, 3, 4), (5, 4, 4), (6, 4, 4), (7, 4, 5), (9, 4, 5),
     ]),
     "chain": ("supply_chain", ("stages", "shape"), [
-        (6, "tree"), (12, "shared"), (24, "layered"), (40, "shared"), (60, "tree"), (80, "layered"),
-        (100, "shared"), (160, "layered"), (200, "shared"), (400, "layered"),
+        (6, "tree"), (12, "shared"), (24, "layered"), (40, "shared"), (60, "tree"),
+        (80, "layered"), (100, "shared"), (160, "layered"), (200, "shared"), (1000, "layered"),
     ]),
     "job-tool": ("job_tool", ("jobs", "operations", "work_centres"), [
-        (3, 2, 2), (4, 3, 2), (5, 3, 3), (6, 4, 2), (6, 5, 3), (8, 5, 3), (9, 6, 3), (10, 6, 3), (11, 6, 4), (14, 6, 3),
+        (3, 2, 2), (4, 3, 2), (5, 3, 3), (6, 4, 2), (6, 5, 3),
+        (8, 5, 3), (9, 6, 3), (10, 6, 3), (11, 6, 4), (14, 6, 3),
     ]),
     "dynamic": ("dynamic_allocation", _SHOP, [
-        (1, 2, 2), (2, 2, 2), (2, 2, 3), (2, 3, 2), (2, 3, 3), (3, 2, 3), (3, 3, 3), (3, 3, 4), (3, 4, 3), (3, 4, 4),
+        (1, 2, 2), (2, 2, 2), (2, 2, 3), (2, 3, 2), (2, 3, 3),
+        (3, 2, 3), (3, 3, 3), (3, 3, 4), (3, 4, 3), (3, 4, 4),
     ]),
 }  # fmt: skip
 # Jobs and operations of the 20 problems of Udhayakumar and Kumanan (2010), whose data is not printed.
@@ -56,9 +59,9 @@ _ACO_SIZES = (
 
 def recipes() -> Iterator[Recipe]:
     for prefix, (problem, names, grades) in _GRADES.items():
-        for grade, sizes in enumerate(grades, 1):
+        for grade, values in enumerate(grades, 1):
             yield Recipe(
-                f"{prefix}-{grade:02}", problem, grade, dict(zip(names, sizes, strict=True))
+                f"{prefix}-{grade:02}", problem, grade, dict(zip(names, values, strict=True))
             )
     for number, (jobs, operations) in enumerate(_ACO_SIZES, 1):
         for centres in (2, 3, 4):

@@ -19,7 +19,8 @@ def exact_seeds(
     instance: Instance, seconds: float, threads: int | None
 ) -> tuple[list[Point], bool]:
     """The best points found within the time, and whether the user interrupted."""
-    clock, seeds = Clock(seconds), []
+    clock = Clock(seconds)
+    seeds: list[Point] = []
     earlier = None
     if direct.suits(instance, one_point=True):
         # A direct engine has no quicker way to one optimum than through the whole front.

@@ -9,7 +9,7 @@ from truefront.data.candidates import Candidate
 from truefront.models.dominance import Vector, at_most
 from truefront.models.evaluation import Rows, Use
 from truefront.models.instance import Instance
-from truefront.models.numbers import Number, ratio, show, simplest
+from truefront.models.numbers import Number, absolute, ratio, show, simplest
 from truefront.models.result import Point, minimised
 
 Word = Literal["pareto_optimal", "dominated", "infeasible", "impossible", "unsettled"]
@@ -66,7 +66,9 @@ class Verdict:
         if self._unreadable:
             lines.append(f"has claims that cannot be read: {self._unreadable}")
         if self._rows is None and any(
-            abs(values[n] - v) * 10**12 > abs(v) for n, v in self.claimed.items() if values
+            absolute(values[n] - v) * 10**12 > absolute(v)
+            for n, v in self.claimed.items()
+            if values
         ):
             lines.append(
                 f"is taken for ({', '.join(map(show, values.values()))}), rounded in print"

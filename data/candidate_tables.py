@@ -60,7 +60,9 @@ def _grids(path: Path, known: list[str]) -> dict[str, Grid]:
     sheets = {
         canonical(name): grid for name, grid in grids.read_workbook(path).items() if grid.rows
     }
-    ours = {name: sheets[name] for name in ("points", "solutions") if name in sheets}
+    ours: dict[str, Grid] = {
+        name: sheets[name] for name in ("points", "solutions") if name in sheets
+    }
     headed = {name: grid for name, grid in sheets.items() if find_header(grid, known) is not None}
     if not ours and len(headed or sheets) > 1:
         raise InputError(
@@ -91,7 +93,8 @@ def _without_header(name: str, grid: Grid, objectives: list[str]) -> Sheet:
     while rows and not any(_NUMBER_LIKE.fullmatch(str(cell).strip()) for cell in rows[0][1]):
         number, skipped = rows.pop(0)
         if len(skipped) == len(objectives) > 1:
-            message = f"{grid.file}: row {number} names no objective, so the columns are read as {', '.join(objectives)}"
+            message = f"{grid.file}: row {number} names no objective, so the columns are read as "
+            message += ", ".join(objectives)
             warnings.warn(message, InputWarning, stacklevel=2)
     if grid.rows and not any(len(row) == len(objectives) for _, row in rows):
         raise InputError(

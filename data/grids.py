@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from truefront.models.clock import load
-from truefront.models.errors import InputError
+from truefront.models.errors import Fault, InputError
 from truefront.models.files import FilePath, naming, read_text, replacing
 from truefront.models.tables import MOST_ROWS, canonical, is_blank
 
@@ -163,7 +163,7 @@ def read_folder(folder: Path, headers: Collection[str]) -> dict[str, Grid]:
             and not path.name.startswith((".", "~$"))
         ]
     grids: dict[str, Grid] = {}
-    faults = []
+    faults: list[Fault] = []
     for path in paths:
         try:
             grids[path.name if path.stem in grids else path.stem] = read_csv(path, headers)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from truefront.models.errors import Fault, InputError, quote
 from truefront.models.files import FilePath, naming, read_text
-from truefront.models.numbers import Number, exact
+from truefront.models.numbers import Number, absolute, exact
 from truefront.models.program.instance import Constraint, Objective, Program, Variable
 from truefront.models.tables import identifier
 
@@ -125,7 +125,7 @@ class _Reader:
         if kind in ("UP", "LO", "FX", "LI", "UI") and len(rest) in (2, 3):
             name = rest[-2]
             if rest[-1].lstrip("+-").lower() not in ("inf", "infinity"):
-                value = exact(rest[-1]) if abs(exact(rest[-1])) < _INFINITE else None
+                value = exact(rest[-1]) if absolute(exact(rest[-1])) < _INFINITE else None
         elif kind in ("FR", "MI", "PL", "BV") and len(rest) in (1, 2, 3):
             name = (
                 rest[0]
@@ -176,5 +176,5 @@ class _Reader:
         if width is None:
             return (None if kind == "L" else side), (None if kind == "G" else side)
         if kind == "L" or (kind == "E" and width < 0):
-            return side - abs(width), side
-        return side, side + abs(width)
+            return side - absolute(width), side
+        return side, side + absolute(width)

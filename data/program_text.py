@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from truefront.models.clock import load
 from truefront.models.instance import FORMAT, Instance
-from truefront.models.numbers import Number, common_unit, ratio, to_text
+from truefront.models.numbers import Number, absolute, common_unit, ratio, to_text
 from truefront.models.program.instance import Constraint, Objective, Program, Terms, Variable
 
 
@@ -28,7 +28,7 @@ def _program(instance: Instance, objectives_as_variables: bool) -> Program:
             variables.append(Variable(f"{goal.name}_value", None, None, False))
         goals.append(goal)
     unsafe = r"[^A-Za-z0-9_]" if objectives_as_variables else r"[^!-~]|^[*$]"
-    row_names = _safe_names([row.name for row in (*goals, *constraints)], unsafe)
+    row_names = _safe_names([g.name for g in goals] + [c.name for c in constraints], unsafe)
     return Program(
         re.sub(r"\s", "_", instance.name),
         [
@@ -117,7 +117,7 @@ def lp_lines(instance: Instance) -> Iterator[str]:
 
     def total(terms: Terms) -> Iterator[str]:
         for j, weight in (terms or {0: 0}).items():
-            yield f"  {'-' if weight < 0 else '+'} {to_text(abs(weight))} {names[j]}"
+            yield f"  {'-' if weight < 0 else '+'} {to_text(absolute(weight))} {names[j]}"
 
     yield f"\\ truefront format {FORMAT}"
     yield "\\ The objectives are the variables " + ", ".join(names[-len(program.goals) :])
@@ -130,7 +130,8 @@ def lp_lines(instance: Instance) -> Iterator[str]:
                 yield from (f" c{mark}_{name}:", *total(terms), f"  {relation} {to_text(side)}")
     yield "Bounds"
     for name, (_, lower, upper, _) in zip(names, program.variables, strict=True):
-        yield f" {'-inf' if lower is None else to_text(lower)} <= {name} <= {'+inf' if upper is None else to_text(upper)}"
+        least = "-inf" if lower is None else to_text(lower)
+        yield f" {least} <= {name} <= {'+inf' if upper is None else to_text(upper)}"
     yield "General"
     yield from (f" {name}" for name, v in zip(names, program.variables, strict=True) if v.integer)
     yield "End"

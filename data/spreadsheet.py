@@ -93,7 +93,7 @@ class _Reader:
         return instance
 
     def _ids(self, tables: list[Table]) -> dict[str, list[Any]]:
-        ids = defaultdict(list)
+        ids: dict[str, list[Any]] = defaultdict(list)
         for table in tables:
             for column in table.columns:
                 if column.read is identifier:
@@ -152,7 +152,7 @@ def _sheets(instance: Instance, workbook: bool) -> Iterator[tuple[str, list[list
         raise InputError("an integer program has no tables: write it as .mop, .lp or .json")
     settings = [("format", FORMAT), ("problem", instance.problem), ("name", instance.name)]
     settings += [(scalar.name, getattr(instance, scalar.name)) for scalar in instance.scalars]
-    tables = {"settings": [_SETTINGS, *settings]}
+    tables: dict[str, list[Any]] = {"settings": [_SETTINGS, *settings]}
     for table in instance.schema:
         tables[table.name] = [
             tuple(column.name for column in table.columns),

@@ -119,8 +119,8 @@ class FrontSearch:
         while self.ideals:
             if self._is_worth(solve := self.ideals.pop(0)):
                 return solve
-        if solve := self._next_probe():
-            return solve
+        if probe := self._next_probe():
+            return probe
         waiting = None
         for box in list(self.open):
             solve = self._solve_for(box)

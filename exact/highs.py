@@ -16,6 +16,7 @@ from truefront.exact.errors import Contradiction, SolverError
 from truefront.exact.matrix import Matrix, Row
 from truefront.exact.vertex import exact_vertex
 from truefront.models.errors import InputError
+from truefront.models.numbers import absolute
 
 Status = highspy.HighsModelStatus
 
@@ -166,7 +167,7 @@ class Solver:
         if info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return Answer(False, [], bound)
         values = self._exact_values(highs.getSolution().col_value, limits)
-        activity = row.activity(values) / self._scales[goal]
+        activity = float(row.activity(values) / self._scales[goal])
         slack = 1e-6 * max(1, abs(activity)) if self._matrix.goals[goal].continuous else 0.25
         if proved and abs(activity - info.objective_function_value) > slack:
             raise Contradiction("its optimum changes when the variables are rounded; try cpsat")
@@ -203,7 +204,9 @@ class Solver:
             raise SolverError("its solution is feasible only within a tolerance; try cpsat")
         # Only now is it known how large the variables without bounds become.
         for row in self._rows if self._has_open_bounds else ():
-            size = sum(abs(w * values[j]) for j, w in zip(row.columns, row.weights, strict=True))
+            size = sum(
+                absolute(w * values[j]) for j, w in zip(row.columns, row.weights, strict=True)
+            )
             if size > _LARGEST_SUM and all(matrix.integer[j] for j in row.columns):
                 raise Contradiction(
                     f"a sum passes {_LARGEST_SUM:,}; give the variables bounds, so that cpsat can take them"

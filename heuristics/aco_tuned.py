@@ -32,7 +32,7 @@ def run(
         if width > 1 or search.seeded:
             pheromone = np.maximum(_LEAST_PHEROMONE, (1 - rho) * pheromone)
             pheromone[best[:jobs], np.arange(jobs)] += rho
-        count = search.archive.count
+        count = search.archive.counters
         width = min(2 * width, widest, int(count[BUDGET] - count[EVALUATIONS]))
         idle_share = min(1.0, makespan * shop.centres / work - 1)
         weights = (

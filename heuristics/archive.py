@@ -11,14 +11,14 @@ import numpy as np
 from truefront.models.by_reference import by_reference
 from truefront.models.compiled import copy_into, helper, kernel
 
-# Cells of `Archive.count`.
+# Cells of `Archive.counters`.
 SIZE, EVALUATIONS, BUDGET, LAST_CHANGE, PATIENCE, STOPPED, LAST_WINNER = range(7)
 RUNNING, BY_EVALUATIONS, BY_STAGNATION, BY_TARGET = range(4)
 NEVER = 2**62
 
 
 class Archive(NamedTuple):
-    count: np.ndarray
+    counters: np.ndarray
     vectors: np.ndarray
     solutions: np.ndarray
     targets: np.ndarray
@@ -37,7 +37,7 @@ def new_archive(
 
 def with_room(archive: Archive) -> Archive:
     """Kernels cannot allocate, so between slices the archive is kept at most half full."""
-    if 2 * archive.count[SIZE] <= len(archive.vectors):
+    if 2 * archive.counters[SIZE] <= len(archive.vectors):
         return archive
     vectors, solutions = (
         np.concatenate((a, np.zeros_like(a))) for a in (archive.vectors, archive.solutions)
@@ -47,7 +47,7 @@ def with_room(archive: Archive) -> Archive:
 
 @helper
 def is_running(archive: Archive) -> bool:
-    return archive.count[STOPPED] == RUNNING
+    return archive.counters[STOPPED] == RUNNING
 
 
 @helper
@@ -61,7 +61,7 @@ def at_most(a: np.ndarray, b: np.ndarray) -> bool:
 @helper
 def offer(archive: Archive, solution: np.ndarray, vector: np.ndarray, feasible: bool) -> bool:
     """Count one evaluation. True if the solution enters the archive."""
-    count = archive.count
+    count = archive.counters
     if count[STOPPED] != RUNNING:
         return False
     count[EVALUATIONS] += 1
@@ -82,7 +82,7 @@ def insert(archive: Archive, solution: np.ndarray, vector: np.ndarray) -> bool:
 
 @helper
 def _insert(archive: Archive, solution: np.ndarray, vector: np.ndarray) -> bool:
-    count, vectors = archive.count, archive.vectors
+    count, vectors = archive.counters, archive.vectors
     # Neighbours tend to lose to the same member, so that one is asked first.
     if count[LAST_WINNER] < count[SIZE] and at_most(vectors[count[LAST_WINNER]], vector):
         return False
@@ -112,13 +112,13 @@ def _note_targets(archive: Archive, vector: np.ndarray) -> None:
         archive.targets_met[i] |= at_most(vector, archive.targets[i])
         all_met &= archive.targets_met[i]
     if all_met:
-        archive.count[STOPPED] = BY_TARGET
+        archive.counters[STOPPED] = BY_TARGET
 
 
 @helper
 def best_member(archive: Archive, weights: np.ndarray) -> int:
     best, least = 0, np.inf
-    for i in range(archive.count[SIZE]):
+    for i in range(archive.counters[SIZE]):
         value = 0.0
         for k in range(len(weights)):
             value += weights[k] * archive.vectors[i, k]
@@ -131,6 +131,6 @@ def best_member(archive: Archive, weights: np.ndarray) -> int:
 def extent(archive: Archive, k: int) -> tuple[int, int]:
     """The least and the most of one objective."""
     least, most = archive.vectors[0, k], archive.vectors[0, k]
-    for i in range(archive.count[SIZE]):
+    for i in range(archive.counters[SIZE]):
         least, most = min(least, archive.vectors[i, k]), max(most, archive.vectors[i, k])
     return least, most

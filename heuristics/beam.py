@@ -55,8 +55,10 @@ def new_beam(
         ants,
         np.zeros(row_length(shop), np.int64),
         np.zeros(choices),
-        *np.zeros((3, choices), np.int64),
-        np.zeros(1 << (8 * width).bit_length(), np.uint64),
+        parent=np.zeros(choices, np.int64),
+        centre=np.zeros(choices, np.int64),
+        move=np.zeros(choices, np.int64),
+        seen=np.zeros(1 << (8 * width).bit_length(), np.uint64),
     )
 
 

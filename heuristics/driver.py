@@ -46,7 +46,7 @@ def run_search(
         _or_never(stop.stagnation),
         _targets(instance, stop),
     )
-    count = search.archive.count
+    count = search.archive.counters
     if (
         variant.endless
         and stop.evaluations is None
@@ -123,7 +123,7 @@ def _drive(
     history: "_History",
     progress: Callable[[Progress], None] | None,
 ) -> str:
-    count, reported = search.archive.count, -math.inf
+    count, reported = search.archive.counters, -math.inf
     slices = load(f"truefront.heuristics.{variant.module}").run(search, **parameters)
     while count[cell.STOPPED] == cell.RUNNING:
         if clock.remaining <= 0:
@@ -147,10 +147,10 @@ class _History:
 
     def record(self) -> None:
         archive = self.search.archive
-        if archive.count[cell.LAST_CHANGE] == self.last_change or self.search.held_back:
+        if archive.counters[cell.LAST_CHANGE] == self.last_change or self.search.held_back:
             return
-        self.last_change = int(archive.count[cell.LAST_CHANGE])
-        members = set(map(tuple, archive.vectors[: archive.count[cell.SIZE]].tolist()))
+        self.last_change = int(archive.counters[cell.LAST_CHANGE])
+        members = set(map(tuple, archive.vectors[: archive.counters[cell.SIZE]].tolist()))
         if members != self.members:
             added, removed = (
                 self._values(members - self.members),

@@ -67,7 +67,7 @@ def run(
     seeds = search.members()[1]
     seeds = seeds[np.linspace(0, len(seeds) - 1, min(population, len(seeds))).astype(np.int64)]
     chromosomes[: len(seeds), : search.genes] = seeds
-    walker, born, count = new_walker(search, moves, heat, penalty), 0, search.archive.count
+    walker, born, count = new_walker(search, moves, heat, penalty), 0, search.archive.counters
     while count[EVALUATIONS] - count[LAST_CHANGE] < patience * population:
         evaluations = min(
             search.slice_size, count[LAST_CHANGE] + patience * population - count[EVALUATIONS]
@@ -98,8 +98,8 @@ def _evolve(
 ) -> int:
     space, archive = by_reference(space_), by_reference(archive_)
     pool, walker = by_reference(pool_), by_reference(walker_)
-    until, size = archive.count[EVALUATIONS] + evaluations, len(pool.chromosomes)
-    while is_running(archive) and archive.count[EVALUATIONS] < until:
+    until, size = archive.counters[EVALUATIONS] + evaluations, len(pool.chromosomes)
+    while is_running(archive) and archive.counters[EVALUATIONS] < until:
         draw_slopes(archive, walker, rng)
         if born < size:
             _found(space, pool, rng, born, born < seeds)
@@ -133,7 +133,7 @@ def _breed(
     """Each pair of parents has two children, and is the donor once each."""
     operations = len(walker.x)
     for parent in range(2 if turn == 0 or pool.elitism > 0 else 0):
-        if archive.count[SIZE] > 0 and uniform(rng) < pool.elitism:
+        if archive.counters[SIZE] > 0 and uniform(rng) < pool.elitism:
             # The host is drawn last, so the local search aims at the host's part of the front.
             role = (parent + turn) % 2
             copy_into(pool.parents[role], archive.solutions[choose_base(archive, walker, rng)])

@@ -92,7 +92,7 @@ def run(
         )
     idle = 0
     while idle < patience:
-        last_change = search.archive.count[LAST_CHANGE]
+        last_change = search.archive.counters[LAST_CHANGE]
         colony.leading_values[:] = math.inf
         for count in search.slices(ants or 2 * starting_nodes, cost=starting_nodes):
             _send_ants(search.space, search.archive, colony, search.rng, count)
@@ -100,7 +100,7 @@ def run(
         for k in range(3):
             tours = colony.leading_tours[k][colony.leading_values[k] < math.inf]
             update_globally(colony.pheromone[k], tours, rho)
-        idle = idle + 1 if search.archive.count[LAST_CHANGE] == last_change else 0
+        idle = idle + 1 if search.archive.counters[LAST_CHANGE] == last_change else 0
 
 
 def update_globally(pheromone: np.ndarray, tours: np.ndarray, rho: float) -> None:

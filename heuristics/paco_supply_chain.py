@@ -42,7 +42,7 @@ def run(
         attraction = _by_stage_maximum(pheromone, chain.first_option) ** alpha
         attraction *= _by_stage_maximum(seen, chain.first_option) ** beta
         # Each colony's own nondominated set is the answer; one cut short adds to the one before.
-        search.archive.count[SIZE] = 0
+        search.archive.counters[SIZE] = 0
         search.held_back = vectors, solutions
         sent = 0
         for count in search.slices(ants):

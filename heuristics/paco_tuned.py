@@ -69,15 +69,15 @@ def _send_ants(
 ) -> int:
     space, archive = by_reference(space_), by_reference(archive_)
     colony, walker = by_reference(colony_), by_reference(walker_)
-    until = archive.count[EVALUATIONS] + evaluations
-    while is_running(archive) and archive.count[EVALUATIONS] < until:
+    until = archive.counters[EVALUATIONS] + evaluations
+    while is_running(archive) and archive.counters[EVALUATIONS] < until:
         if sent % colony.ants == 0:
             _update_trails(archive, colony)
         share = min(1.0, colony.rebuild * log_uniform(rng, 0.1, 3.0))
         draw_slopes(archive, walker, rng)
-        if sent == archive.count[SIZE] == 0 or uniform(rng) < _FROM_NOTHING:
+        if sent == archive.counters[SIZE] == 0 or uniform(rng) < _FROM_NOTHING:
             share = 1.0
-        elif archive.count[SIZE] > 0:
+        elif archive.counters[SIZE] > 0:
             copy_into(walker.x, archive.solutions[choose_base(archive, walker, rng)])
         _mix_trails(colony, walker)
         rebuild(space, walker.x, rng, colony.attraction, share)
@@ -102,7 +102,7 @@ def _mix_trails(colony: Colony, walker: Walker) -> None:
 
 @helper
 def _update_trails(archive: Archive, colony: Colony) -> None:
-    members = archive.count[SIZE]
+    members = archive.counters[SIZE]
     for k in range(len(colony.pheromone)):
         trail = colony.pheromone[k]
         for option in range(len(trail)):

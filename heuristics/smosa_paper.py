@@ -46,10 +46,13 @@ def run(
         penalty,
         return_every,
         extreme_bias,
-        *(np.zeros(size, np.int64) for size in (search.genes, search.genes, objectives)),
-        search.steps,
-        np.full(objectives, t0),
-        *np.zeros((2, objectives)),
+        x=np.zeros(search.genes, np.int64),
+        trial=np.zeros(search.genes, np.int64),
+        vector=np.zeros(objectives, np.int64),
+        step=search.steps,
+        temperature=np.full(objectives, t0),
+        values=np.zeros(objectives),
+        trial_values=np.zeros(objectives),
     )
     made = 0
     for _ in range(temperatures):
@@ -81,9 +84,9 @@ def _anneal(
     for move in range(first, first + moves):
         if not is_running(archive):
             return
-        if move % chain.return_every == 0 and archive.count[SIZE] > 0:
+        if move % chain.return_every == 0 and archive.counters[SIZE] > 0:
             _return_to_base(archive, chain, rng)
-        from_nothing = move == 0 and archive.count[SIZE] == 0
+        from_nothing = move == 0 and archive.counters[SIZE] == 0
         if from_nothing:
             randomise(space, chain.trial, rng)
         else:
@@ -103,7 +106,7 @@ def _anneal(
 
 @helper
 def _return_to_base(archive: Archive, chain: Chain, rng: np.ndarray) -> None:
-    base = below(rng, archive.count[SIZE])
+    base = below(rng, archive.counters[SIZE])
     if uniform(rng) < chain.extreme_bias:
         chain.values[:] = 0.0
         chain.values[below(rng, len(chain.values))] = 1.0

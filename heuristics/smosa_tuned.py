@@ -33,11 +33,11 @@ def anneal(
     evaluations: int,
 ) -> None:
     space, archive, walker = by_reference(space_), by_reference(archive_), by_reference(walker_)
-    until = archive.count[EVALUATIONS] + evaluations
-    while is_running(archive) and archive.count[EVALUATIONS] < until:
+    until = archive.counters[EVALUATIONS] + evaluations
+    while is_running(archive) and archive.counters[EVALUATIONS] < until:
         draw_slopes(archive, walker, rng)
-        if archive.count[EVALUATIONS] == archive.count[SIZE] == 0 or uniform(rng) < restart:
+        if archive.counters[EVALUATIONS] == archive.counters[SIZE] == 0 or uniform(rng) < restart:
             randomise(space, walker.x, rng)
-        elif archive.count[SIZE] > 0:
+        elif archive.counters[SIZE] > 0:
             copy_into(walker.x, archive.solutions[choose_base(archive, walker, rng)])
         walk(space, archive, walker, rng)

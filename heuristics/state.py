@@ -48,7 +48,7 @@ class Search:
             yield size
 
     def members(self) -> tuple[np.ndarray, np.ndarray]:
-        size = self.archive.count[cell.SIZE]
+        size = self.archive.counters[cell.SIZE]
         return self.archive.vectors[:size].copy(), self.archive.solutions[:size].copy()
 
     def insert(

@@ -51,9 +51,15 @@ def new_walker(search: Any, moves: float, heat: float, penalty: float) -> Walker
         1 + _LONGEST_IN_GENES // genes,
         heat,
         penalty,
-        *(np.zeros(size, np.int64) for size in (genes, objectives) * 2),
-        np.ones(objectives),
-        *np.zeros((4, objectives)),
+        x=np.zeros(genes, np.int64),
+        vector=np.zeros(objectives, np.int64),
+        trial=np.zeros(genes, np.int64),
+        trial_vector=np.zeros(objectives, np.int64),
+        typical_move=np.ones(objectives),
+        slope=np.zeros(objectives),
+        wall=np.zeros(objectives),
+        wall_at=np.zeros(objectives),
+        lean=np.zeros(objectives),
     )
 
 
@@ -76,7 +82,7 @@ def choose_base(archive: Archive, walker: Walker, rng: np.ndarray) -> int:
         if kind < _ROAMING_SHARE / 3:  # push an end of the front outwards
             walker.slope[below(rng, len(walker.slope))] *= 100
         return best_member(archive, walker.slope)
-    base = below(rng, archive.count[SIZE])
+    base = below(rng, archive.counters[SIZE])
     aim_around(archive.vectors[base], walker, rng)
     return base
 
@@ -117,7 +123,7 @@ def walk(space: Any, archive: Archive, walker: Walker, rng: np.ndarray) -> float
         walker.most_moves, int(walker.moves * log_uniform(rng, 0.2, 3.0) * (4 if roaming else 1))
     )
     # Early chains are short, so that a small budget still reaches the whole front.
-    moves = min(moves, len(walker.x) + archive.count[EVALUATIONS] // 200)
+    moves = min(moves, len(walker.x) + archive.counters[EVALUATIONS] // 200)
     unit = 0.0
     for k in range(len(walker.slope)):
         unit += walker.slope[k] * walker.typical_move[k]

@@ -147,7 +147,9 @@ class TabularInstance(Instance):
             raise InputError(f"these tables are not for the problem {self.problem}")
         scalars = (tables.Column("name", tables.identifier, self.problem), *self.scalars)
         given.setdefault("name", None)
-        tables.check_spelling(given, [part.name for part in (*scalars, *self.schema)], faults)
+        tables.check_spelling(
+            given, [c.name for c in scalars] + [t.name for t in self.schema], faults
+        )
         vars(self).update(tables.read_cells(scalars, given, faults, "settings", None))
         rows_of = {t.name: tables.read_rows(t, given.get(t.name), faults) for t in self.schema}
         for table in self.schema:

@@ -21,6 +21,11 @@ def simplest(value: Number) -> Number:
     return value.numerator if value.denominator == 1 else value
 
 
+def absolute(value: Number) -> Number:
+    """`abs`, with a type that a checker can follow."""
+    return -value if value < 0 else value
+
+
 def exact(value: object) -> Number:
     """The number that `value` spells. A float means its shortest decimal, so 0.1 is 1/10."""
     if isinstance(value, bool):

@@ -11,7 +11,7 @@ from truefront.models.errors import InputError
 from truefront.models.evaluation import Rows
 from truefront.models.files import FilePath
 from truefront.models.instance import Instance
-from truefront.models.numbers import Number, exact, ratio, show, to_plain
+from truefront.models.numbers import Number, absolute, exact, ratio, show, to_plain
 
 Status = Literal["optimal", "complete", "partial", "sampled", "heuristic", "infeasible", "unknown"]
 # Strict limits on the objectives, in their own signs. None is no limit.
@@ -130,7 +130,8 @@ class Result:
 
         def criterion(point: Point) -> Number:
             return sum(
-                share * abs(ratio(value - ideal[name], ideal[name] or nadir[name] or 1)) ** power
+                share
+                * absolute(ratio(value - ideal[name], ideal[name] or nadir[name] or 1)) ** power
                 for share, (name, value) in zip(shares, point.objectives.items(), strict=True)
             )
 

@@ -92,7 +92,8 @@ def test_after_sigkill_no_finished_run_is_lost_or_repeated(tmp_path):
     log = tmp_path / "log"
     path = campaign(
         tmp_path,
-        'instances = ["jahromi2012"]\nseeds = 8\n[[methods]]\ncallable = "mine:good"\nparameters = {log = "log", pause = 0.3}',
+        'instances = ["jahromi2012"]\nseeds = 8\n[[methods]]\ncallable = "mine:good"\n'
+        'parameters = {log = "log", pause = 0.3}',
     )
     with subprocess.Popen(
         [sys.executable, "-m", "truefront", "bench", path, "--processes", "1"],
@@ -113,7 +114,8 @@ def test_after_sigkill_no_finished_run_is_lost_or_repeated(tmp_path):
 def test_a_changed_instance_parameter_or_script_is_run_again(tmp_path):
     def new_runs(grid):
         calls = []
-        text = f'instances = ["shop.json"]\nseeds = 2\n[[methods]]\ncallable = "mine.py:good"\ngrid = {{pause = {grid}}}'
+        text = 'instances = ["shop.json"]\nseeds = 2\n[[methods]]\ncallable = "mine.py:good"\n'
+        text += f"grid = {{pause = {grid}}}"
         (tmp_path / "c.toml").write_text(text)
         truefront.bench(tmp_path / "c.toml", processes=1, progress=lambda *_: calls.append(1))
         return len(calls)
@@ -162,7 +164,7 @@ def test_every_table_says_when_the_reference_is_only_best_known(tmp_path, cli):
 def test_holm_and_the_test_across_instances():
     assert statistics.holm([0.04, 0.01, 0.03, 0.5]) == pytest.approx([0.09, 0.04, 0.09, 0.5])
     (test,) = statistics.tests_across(
-        {"a": {i: 0 for i in range(6)}, "b": {i: i + 1 for i in range(6)}}
+        {"a": dict.fromkeys(range(6), 0), "b": {i: i + 1 for i in range(6)}}
     )
     assert (test["ahead"], test["p"]) == ("b", pytest.approx(2 / 2**6))
 

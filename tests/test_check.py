@@ -136,7 +136,8 @@ def test_indicators_of_degenerate_sets():
 
 def test_maximised_objectives(tmp_path):
     (tmp_path / "p.mop").write_text(
-        "OBJSENSE MAX\nROWS\n N a\n N b\n L one\nCOLUMNS\n x a 4 one 1\n y b 2 one 1\nRHS\n r one 1\nBOUNDS\n BV b x\n BV b y\nENDATA\n"
+        "OBJSENSE MAX\nROWS\n N a\n N b\n L one\nCOLUMNS\n x a 4 one 1\n y b 2 one 1\n"
+        "RHS\n r one 1\nBOUNDS\n BV b x\n BV b y\nENDATA\n"
     )
     outcome = truefront.check(tmp_path / "p.mop", [(4, 0), (0, 1), (4, 2)])
     assert [point.verdict for point in outcome.points] == [

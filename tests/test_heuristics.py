@@ -62,7 +62,7 @@ def test_tuned_methods_reach_a_small_front_and_stop_there(name, method):
 
 
 def test_another_process_gives_the_same_result_and_another_seed_does_not():
-    script = "import truefront; print(truefront.search('allocation-07', 'gga', seed=3, evaluations=5000).vectors)"
+    script = "import truefront as t; print(t.search('allocation-07', 'gga', seed=3, evaluations=5000).vectors)"
     printed = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout

@@ -63,7 +63,7 @@ def test_a_constraint_and_an_objective_added_to_our_model():
 
 def test_an_infinite_front_asks_for_a_step_and_is_never_complete():
     model = knapsack(pyo.UnitInterval)
-    with pytest.raises(truefront.InputError, match="infinitely many.*step"):
+    with pytest.raises(truefront.InputError, match=r"infinitely many.*step"):
         truefront.front(model)
     result = truefront.front(model, step=0.25)
     assert result.status == "sampled" and len(result.points) >= 5
@@ -87,7 +87,7 @@ def test_continuous_variables_in_one_objective_leave_the_front_finite():
         [(0, Fraction(5, 3)), (1, 1), (2, Fraction(1, 3))],
     )
     assert truefront.solve(model, "rest").vectors == [(2, Fraction(1, 3))]
-    with pytest.raises(truefront.InputError, match="y is continuous. The solver highs can"):
+    with pytest.raises(truefront.InputError, match=r"y is continuous. The solver highs can"):
         truefront.front(model, solver="cpsat")
 
 
@@ -133,7 +133,8 @@ def test_exported_formulations(name, tmp_path):
 def test_mop_ranges_bounds_and_constants(tmp_path):
     (tmp_path / "p.mop").write_text(
         "NAME p\nOBJSENSE MAX\nROWS\n N gain\n E band\nCOLUMNS\n m 'MARKER' 'INTORG'\n x gain 1 band 2\n"
-        " y gain -1\n m 'MARKER' 'INTEND'\nRHS\n r band 9 gain -100\nRANGES\n r band -4\nBOUNDS\n LO b y -3\nENDATA\n"
+        " y gain -1\n m 'MARKER' 'INTEND'\nRHS\n r band 9 gain -100\nRANGES\n r band -4\n"
+        "BOUNDS\n LO b y -3\nENDATA\n"
     )
     assert truefront.solve(tmp_path / "p.mop").points[0].objectives == {"gain": 107}
 
@@ -142,7 +143,7 @@ def test_a_job_shop_file(tmp_path):
     (tmp_path / "shop.jsp").write_text("# two jobs\n2 2\n0 3 1 2\n0 1 1 4\n")
     assert truefront.solve(tmp_path / "shop.jsp").vectors == [(7,)]
     (tmp_path / "shop.jsp").write_text("2 2\n0 3 1 2\n0 1 1\n")
-    with pytest.raises(truefront.InputError, match="shop.jsp: line 3: expected 2 pairs"):
+    with pytest.raises(truefront.InputError, match=r"shop.jsp: line 3: expected 2 pairs"):
         truefront.read(tmp_path / "shop.jsp")
 
 

@@ -153,7 +153,7 @@ def convergence(
     ax, artists = axes(ax), []
     for i, run in enumerate(named.values()):
         members: set[tuple[float, ...]] = set()
-        curve = []
+        curve: list[tuple[Any, Any]] = []
         for snapshot in run.history if yardstick else ():
             members = members.difference(snapshot.removed).union(snapshot.added)
             value = (

@@ -38,7 +38,7 @@ def gantt(instance: Any, solution: Any, *, by: str = "place", ax: Any = None) ->
     lanes = sorted({getattr(task, by) for task in tasks}, key=_natural)
     jobs = list(dict.fromkeys(task.job for task in tasks))
     ax, makespan = axes(ax, (9, 1.5 + 0.45 * len(lanes))), max(task.end for task in tasks)
-    styles = {
+    styles: dict[str, dict[str, Any]] = {
         job: {"facecolor": nth(FILLS, i), "hatch": nth(HATCHES, i), "hatchcolor": "#00000030"}
         for i, job in enumerate(jobs)
     }
@@ -113,7 +113,7 @@ def machine_load(instance: Any, solution: Any, *, ax: Any = None) -> Any:
 
 def magazines(instance: Any, solution: Any, *, ax: Any = None) -> Any:
     """The tools in each machine's magazine, against its slots."""
-    shop = read(instance)
+    shop: Any = read(instance)
     ax = _limits(shop, solution, "magazine", "Magazines", "slots", ax)
     held = {
         (row.get("home", row["machine"]), row["tool"])

@@ -149,8 +149,9 @@ class _Instance:
         """Write the contender's rows, and return its line of the summary."""
         columns = {name: array("d") for name in (*_MEASURES, "score")}
         statuses: Counter[str] = Counter()
-        successes, faulty, sets = 0, 0, []
-        labels = {
+        successes = faulty = 0
+        sets: list[list[Vector]] = []
+        labels: dict[str, Any] = {
             "format": FORMAT,
             "instance": self.entry.label,
             "reference": self.reference,

@@ -37,7 +37,7 @@ def perform(task: Task, scratch: Path) -> dict[str, Any]:
     began = time.perf_counter()
     try:
         if "method" in task.definition:
-            answer = _ours(instance, task)
+            answer: Any = _ours(instance, task)
         else:
             os.chdir(task.folder or _unpacked(task, scratch))
             began = time.perf_counter()

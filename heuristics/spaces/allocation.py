@@ -43,11 +43,11 @@ class Space(NamedTuple):
 
 def new_space(instance: Allocation) -> Space:
     shop = instance.arrays
-    typical = (max(1.0, float(values.mean())) for values in (shop.load, shop.slots))
     return Space(
         shop,
         new_tally(shop),
-        *typical,
+        max(1.0, float(shop.load.mean())),
+        max(1.0, float(shop.slots.mean())),
         np.zeros(len(shop.cost)),
         np.array(option_order(instance)),
         np.searchsorted(np.sort(shop.pair), np.arange(shop.life.size * shop.available.size + 1)),

@@ -49,9 +49,11 @@ def new_space(instance: DynamicAllocation) -> Space:
         max(1.0, float(shop.batch.mean() * shop.driving.mean())),
         np.array(option_order(instance)),
         np.maximum.accumulate(np.where(shop.follows, 0, np.arange(count))),
-        *np.zeros((3, count), np.int64),
-        np.zeros((len(shop.available), 4), np.int64),
-        np.zeros((len(shop.life), 3), np.int64),
+        done=np.zeros(count, np.int64),
+        start=np.zeros(count, np.int64),
+        end=np.zeros(count, np.int64),
+        machines=np.zeros((len(shop.available), 4), np.int64),
+        tools=np.zeros((len(shop.life), 3), np.int64),
     )
 
 

@@ -31,9 +31,18 @@ class Tally(NamedTuple):
 
 def new_tally(shop: ShopArrays) -> Tally:
     machines, tools = len(shop.available), len(shop.life)
-    sizes = (2, machines, machines, machines, machines * tools, machines * tools, tools, machines)
-    plan = np.full(len(shop.batch), UNASSIGNED)
-    return Tally(plan, *(np.zeros(size, np.int64) for size in sizes), np.array([0.0, 1.0]))
+    return Tally(
+        plan=np.full(len(shop.batch), UNASSIGNED),
+        excess=np.zeros(2, np.int64),
+        machine_load=np.zeros(machines, np.int64),
+        machine_users=np.zeros(machines, np.int64),
+        slots=np.zeros(machines, np.int64),
+        pair_load=np.zeros(machines * tools, np.int64),
+        pair_users=np.zeros(machines * tools, np.int64),
+        copies=np.zeros(tools, np.int64),
+        closed=np.zeros(machines, np.int64),
+        leaning=np.array([0.0, 1.0]),
+    )
 
 
 @helper

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from truefront.models.errors import InputError, quote
 from truefront.models.instance import FORMAT, Instance
-from truefront.models.numbers import Number, common_unit, exact, ratio, show, to_stored
+from truefront.models.numbers import Number, absolute, common_unit, exact, ratio, show, to_stored
 from truefront.models.tables import Column, identifier
 
 # Coefficients by the position of their variable.
@@ -86,7 +86,7 @@ class Program(Instance):
                 if len(free) == 1:
                     others = [weight * (units[j] or 0) for j, weight in terms.items()]
                     units[free[0]] = ratio(
-                        common_unit([constant or 0, *others]), abs(terms[free[0]])
+                        common_unit([constant or 0, *others]), absolute(terms[free[0]])
                     )
             if units.count(None) == unknown:
                 break

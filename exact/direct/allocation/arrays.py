@@ -8,7 +8,7 @@ from truefront.models.allocation.arrays import ShopArrays
 
 # A corner is waiting, being searched, proved empty, given up for now, or another task's.
 OPEN, ACTIVE, CLEAR, SKIPPED, FOREIGN = range(5)
-# Cells of `Search.count`.
+# Cells of `Search.counters`.
 CORNERS, STACKED, FOUND, NODES, NODES_THIS_AIM, NODE_LIMIT, ABOVE, UP_TO = range(8)
 # Cells of `Search.aim`.
 MACHINING_WEIGHT, HANDLING_WEIGHT, BEST_AT_START, GAP_AT_START = range(4)
@@ -20,7 +20,7 @@ FOUND_ROWS = 256
 class Search(NamedTuple):
     """One thread's memory. A pair is a tool on a machine, numbered `tool * machines + machine`."""
 
-    count: np.ndarray
+    counters: np.ndarray
     aim: np.ndarray
     # Rows of (machining, handling, state): closed limits, machining rising and handling falling.
     corners: np.ndarray
@@ -71,7 +71,7 @@ def new_search(shop: ShopArrays) -> Search:
         return np.zeros(shape, np.int64)
 
     return Search(
-        count=whole(8),
+        counters=whole(8),
         aim=np.zeros(4),
         corners=whole(0, 3),
         hull=whole(0),

@@ -17,8 +17,8 @@ from truefront.exact.direct.allocation import arrays as cell
 from truefront.exact.direct.allocation.arrays import NO_LIMIT, Search, new_search
 from truefront.exact.direct.allocation.tree import explore
 from truefront.exact.run import Run
-from truefront.models.allocation.instance import Allocation
 from truefront.models.allocation.arrays import ShopArrays
+from truefront.models.allocation.instance import Allocation
 from truefront.models.clock import loading
 from truefront.models.dominance import nondominated
 from truefront.models.shop_arrays import option_order
@@ -169,18 +169,18 @@ class _Front:
 
     def _explore(self, task: _Task, s: Search) -> None:
         corners = np.array(self._labelled_corners(task))
-        s.count[:] = 0
-        s.count[cell.CORNERS], s.count[cell.NODE_LIMIT] = len(corners), task.node_limit
-        s.count[cell.ABOVE], s.count[cell.UP_TO] = task.above, task.up_to
+        s.counters[:] = 0
+        s.counters[cell.CORNERS], s.counters[cell.NODE_LIMIT] = len(corners), task.node_limit
+        s.counters[cell.ABOVE], s.counters[cell.UP_TO] = task.above, task.up_to
         nodes_a_slice = 1 + 200_000 // len(self.shop.cost)
         done = False
         while not done and self._may_go_on():
-            if len(corners) < s.count[cell.CORNERS] + cell.FOUND_ROWS:
+            if len(corners) < s.counters[cell.CORNERS] + cell.FOUND_ROWS:
                 corners = np.resize(corners, (2 * len(corners) + cell.FOUND_ROWS, 3))
                 s = s._replace(corners=corners, hull=np.zeros(len(corners), np.int64))
             done = explore(self.shop, s, task.machines.members, nodes_a_slice)
             self._collect(s)
-        final = corners[: s.count[cell.CORNERS]].tolist()
+        final = corners[: s.counters[cell.CORNERS]].tolist()
         with self.lock:
             task.machines.clear += [(m, h) for m, h, state in final if state == cell.CLEAR]
             task.finished = done and all(state != cell.SKIPPED for _, _, state in final)
@@ -188,12 +188,12 @@ class _Front:
 
     def _collect(self, s: Search) -> None:
         with self.lock:
-            self.nodes_left -= int(s.count[cell.NODES])
-            if found := s.found[: s.count[cell.FOUND]].tolist():
+            self.nodes_left -= int(s.counters[cell.NODES])
+            if found := s.found[: s.counters[cell.FOUND]].tolist():
                 fresh = {tuple(row[:3]): row[3:] for row in found}
                 self.unreported |= fresh
                 self.vectors += fresh
-            s.count[cell.NODES] = s.count[cell.FOUND] = 0
+            s.counters[cell.NODES] = s.counters[cell.FOUND] = 0
             if self.run.clock.seconds > self.reported_at + _REPORT_SECONDS:
                 self._report()
 

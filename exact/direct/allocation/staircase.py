@@ -30,7 +30,7 @@ def weighted(s: Search, machining: int, handling: int) -> float:
 
 @helper
 def first_corner_from(s: Search, machining: int) -> int:
-    low, high = 0, s.count[CORNERS]
+    low, high = 0, s.counters[CORNERS]
     while low < high:
         middle = (low + high) // 2
         if s.corners[middle, 0] < machining:
@@ -43,14 +43,14 @@ def first_corner_from(s: Search, machining: int) -> int:
 @helper
 def is_wanted(s: Search, machining: int, handling: int) -> bool:
     i = first_corner_from(s, machining)
-    return i < s.count[CORNERS] and handling <= s.corners[i, 1]
+    return i < s.counters[CORNERS] and handling <= s.corners[i, 1]
 
 
 @helper
 def threshold(s: Search, least_machining: int, least_handling: int) -> float:
     """The largest weighted cost of an active corner that these least costs leave in reach."""
     largest = NOTHING_IN_REACH
-    for i in range(first_corner_from(s, least_machining), s.count[CORNERS]):
+    for i in range(first_corner_from(s, least_machining), s.counters[CORNERS]):
         if s.corners[i, 1] < least_handling:
             break
         if s.corners[i, 2] == ACTIVE:
@@ -61,7 +61,7 @@ def threshold(s: Search, least_machining: int, least_handling: int) -> float:
 @helper
 def insert_point(s: Search, machining: int, handling: int) -> None:
     """Two corners take the place of those that hold the point, and inherit their states."""
-    corners, count = s.corners, s.count[CORNERS]
+    corners, count = s.corners, s.counters[CORNERS]
     first = last = first_corner_from(s, machining)
     while last + 1 < count and corners[last + 1, 1] >= handling:
         last += 1
@@ -74,7 +74,7 @@ def insert_point(s: Search, machining: int, handling: int) -> None:
         source = count - 1 - step if shift > 0 else last + 1 + step
         for cell in range(3):
             corners[source + shift, cell] = corners[source, cell]
-    s.count[CORNERS] += shift
+    s.counters[CORNERS] += shift
     if has_left:
         corners[first, 0], corners[first, 1], corners[first, 2] = (
             machining - 1,
@@ -95,7 +95,7 @@ def insert_point(s: Search, machining: int, handling: int) -> None:
 def _reconsider_aim(s: Search, value: float) -> None:
     """A much better point means a new hull, for which the weighting in use is a poor one."""
     if s.aim[GAP_AT_START] < 0:
-        for i in range(s.count[CORNERS]):
+        for i in range(s.counters[CORNERS]):
             if s.corners[i, 2] == ACTIVE and weighted(s, s.corners[i, 0], s.corners[i, 1]) >= value:
                 s.corners[i, 2] = OPEN
     elif s.aim[BEST_AT_START] - value > _MUCH_BETTER * s.aim[GAP_AT_START]:
@@ -104,7 +104,7 @@ def _reconsider_aim(s: Search, value: float) -> None:
 
 @helper
 def relabel(s: Search, old: int, new: int) -> None:
-    for i in range(s.count[CORNERS]):
+    for i in range(s.counters[CORNERS]):
         if s.corners[i, 2] == old:
             s.corners[i, 2] = new
 
@@ -112,7 +112,7 @@ def relabel(s: Search, old: int, new: int) -> None:
 @helper
 def take_aim(s: Search) -> bool:
     """Choose a weighting and make its corners active. False if no corner is open."""
-    corners, last = s.corners, s.count[CORNERS] - 1
+    corners, last = s.corners, s.counters[CORNERS] - 1
     _claim_corners(s)
     if corners[0, 2] == OPEN or corners[last, 2] == OPEN:
         end = 0 if corners[0, 2] == OPEN else last
@@ -121,7 +121,7 @@ def take_aim(s: Search) -> bool:
         s.aim[HANDLING_WEIGHT] = 1.0 - s.aim[MACHINING_WEIGHT]
         s.aim[GAP_AT_START] = -1.0
         return True
-    for edge in range(_lower_hull(s) - 1):
+    for edge in range(_lower_hull(s) - 1):  # noqa: SIM110 (Numba has no generators)
         if _aim_at_edge(s, s.hull[edge], s.hull[edge + 1]):
             return True
     return False
@@ -130,11 +130,11 @@ def take_aim(s: Search) -> bool:
 @helper
 def _claim_corners(s: Search) -> None:
     """A task answers for a range of machining costs, and new points move corners in and out."""
-    for i in range(s.count[CORNERS]):
+    for i in range(s.counters[CORNERS]):
         if s.corners[i, 2] == OPEN or s.corners[i, 2] == FOREIGN:
-            begins_in_time = i == 0 or s.corners[i - 1, 0] < s.count[UP_TO]
+            begins_in_time = i == 0 or s.corners[i - 1, 0] < s.counters[UP_TO]
             s.corners[i, 2] = (
-                OPEN if begins_in_time and s.corners[i, 0] > s.count[ABOVE] else FOREIGN
+                OPEN if begins_in_time and s.corners[i, 0] > s.counters[ABOVE] else FOREIGN
             )
 
 
@@ -142,7 +142,7 @@ def _claim_corners(s: Search) -> None:
 def _lower_hull(s: Search) -> int:
     """Point `i` sits between the corners `i` and `i + 1`."""
     corners, hull, size = s.corners, s.hull, 0
-    for i in range(s.count[CORNERS] - 1):
+    for i in range(s.counters[CORNERS] - 1):
         while size >= 2:
             a, b = hull[size - 2], hull[size - 1]
             turn = float(corners[b, 0] - corners[a, 0]) * (corners[i + 1, 1] - corners[a + 1, 1])
@@ -167,7 +167,7 @@ def _aim_at_edge(s: Search, a: int, b: int) -> bool:
             line = max(line, weighted(s, corners[i, 0], corners[i, 1]))
     if line == NOTHING_IN_REACH:
         return False
-    for i in range(s.count[CORNERS]):
+    for i in range(s.counters[CORNERS]):
         if corners[i, 2] == OPEN and weighted(s, corners[i, 0], corners[i, 1]) <= line:
             corners[i, 2] = ACTIVE
     s.aim[BEST_AT_START] = weighted(s, corners[a, 0] + 1, corners[a + 1, 1] + 1)

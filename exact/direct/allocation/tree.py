@@ -35,7 +35,7 @@ from truefront.models.allocation.arrays import ShopArrays
 from truefront.models.by_reference import by_reference
 from truefront.models.compiled import copy_into, helper, kernel
 
-ROOT_STEPS, NODE_STEPS = 20, 5
+ROOT_STEPS, NODE_STEPS = 10, 3
 
 
 @kernel
@@ -43,20 +43,20 @@ def explore(arrays: ShopArrays, search: Search, machines: np.ndarray, nodes: int
     """Search the solutions that keep to `machines`. True once no corner is open."""
     shop, s = by_reference(arrays), by_reference(search)
     for _ in range(nodes):
-        if s.count[FOUND] + ROOT_STEPS + 2 > FOUND_ROWS:
+        if s.counters[FOUND] + ROOT_STEPS + 2 > FOUND_ROWS:
             break
-        if s.count[STACKED] > 0 and s.count[NODES_THIS_AIM] >= s.count[NODE_LIMIT]:
+        if s.counters[STACKED] > 0 and s.counters[NODES_THIS_AIM] >= s.counters[NODE_LIMIT]:
             relabel(s, ACTIVE, SKIPPED)
-            s.count[STACKED] = 0
-        if s.count[STACKED] == 0:
+            s.counters[STACKED] = 0
+        if s.counters[STACKED] == 0:
             relabel(s, ACTIVE, CLEAR)
             if not take_aim(s):
                 return True
             _stack_root(shop, s, machines)
-        node = s.count[STACKED] - 1
-        s.count[STACKED] += 1 if _visit(shop, s, node) else -1
-        s.count[NODES] += 1
-        s.count[NODES_THIS_AIM] += 1
+        node = s.counters[STACKED] - 1
+        s.counters[STACKED] += 1 if _visit(shop, s, node) else -1
+        s.counters[NODES] += 1
+        s.counters[NODES_THIS_AIM] += 1
     return False
 
 
@@ -66,7 +66,7 @@ def _stack_root(shop: ShopArrays, s: Search, machines: np.ndarray) -> None:
         s.alive[0, option] = machines[shop.machine[option]]
     s.placed[0, :] = False
     s.prices[0, :] = 0.0
-    s.count[STACKED], s.count[NODES_THIS_AIM] = 1, 0
+    s.counters[STACKED], s.counters[NODES_THIS_AIM] = 1, 0
 
 
 @helper
@@ -105,7 +105,7 @@ def _raise_bound(shop: ShopArrays, s: Search, node: int, machining: int, handlin
     s.direction[:] = 0.0
     best, boldness = -math.inf, 0.8
     line = threshold(s, machining, handling)
-    steps = ROOT_STEPS if s.count[NODES_THIS_AIM] == 0 else NODE_STEPS
+    steps = ROOT_STEPS if s.counters[NODES_THIS_AIM] == 0 else NODE_STEPS
     for step in range(steps):
         if line == NOTHING_IN_REACH:
             return False
@@ -143,10 +143,10 @@ def _offer_route(shop: ShopArrays, s: Search) -> bool:
         before = machine
     if not (is_wanted(s, machining, handling) and _route_is_feasible(shop, s)):
         return False
-    row = s.found[s.count[FOUND]]
+    row = s.found[s.counters[FOUND]]
     row[0], row[1], row[2] = machining, _setup_cost(shop, s), handling
     copy_into(row[3:], s.route)
-    s.count[FOUND] += 1
+    s.counters[FOUND] += 1
     insert_point(s, machining, handling)
     return True
 

@@ -83,7 +83,8 @@ class _Attempts:
                 if outcome == FOUND:
                     makespan = int((tree.start + arrays.time).max())
                     run.ledger.add(
-                        [self.shop.schedule_rows(tree.start, tree.centre)], [(makespan,)]
+                        [self.shop.schedule_rows(tree.start.tolist(), tree.centre.tolist())],
+                        [(makespan,)],
                     )
                 elif outcome == EXHAUSTED:
                     finished.append(share)
