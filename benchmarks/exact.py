@@ -35,10 +35,12 @@ SPEED_UPS = {
     **dict.fromkeys(("ft10", "la16"), 1 / 1.2),
 }
 PEAK_MEMORY = """
-import resource, sys, truefront
+import re, sys, truefront
 result = truefront.front(sys.argv[1], threads=2)
 rows = len(result.points) * len(result.instance.stages)
-print(result.seconds, rows, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+# Unlike getrusage, this does not inherit the peak of the parent process.
+peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+print(result.seconds, rows, peak / 1024)
 """
 
 
@@ -103,6 +105,8 @@ def against_peers(options: argparse.Namespace) -> None:
     python, ratios = peer_python(options.peer_python), {}
     print_header("case", "points", "ours", "peer", "peer's front", "speed-up", "target")
     for name, target in SPEED_UPS.items():
+        if options.cases and name not in options.cases:
+            continue
         if (path := case_path(name, options.public)) is None:
             print_row(name, "", "skipped: give --public", "", "", "", "")
             continue
@@ -224,6 +228,7 @@ if __name__ == "__main__":
         "--cap", type=float, default=600, help="seconds that a peer gets for a case"
     )
     parser.add_argument("--only", choices=("peers", "targets"))
+    parser.add_argument("--cases", nargs="+", help="only these cases against the peers")
     arguments = parser.parse_args()
     print_machine()
     if arguments.only != "peers":
