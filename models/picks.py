@@ -6,6 +6,8 @@ A front of 2,000 points over 2,000 stages has four million rows; as indices it t
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 
 class Picks(Sequence[dict[str, Any]]):
     def __init__(self, table: Sequence[dict[str, Any]], indices: Any) -> None:
@@ -22,3 +24,11 @@ class Picks(Sequence[dict[str, Any]]):
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         return map(self.table.__getitem__, self.indices.tolist())
+
+
+def transposed(matrix: np.ndarray) -> np.ndarray:
+    """A contiguous transpose, made a band at a time so that it stays in the cache."""
+    result = np.empty(matrix.shape[::-1], matrix.dtype)
+    for first in range(0, len(matrix), 64):
+        result[:, first : first + 64] = matrix[first : first + 64].T
+    return result

@@ -18,7 +18,9 @@ every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 @every_page
 def test_examples(page, cli):
     namespace, printed = {}, ""
-    for language, name, body in re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+    for language, name, body in re.findall(
+        r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S
+    ):
         if name == "output":
             assert " ".join(body.split()) in " ".join(printed.split())
         elif name:

@@ -114,7 +114,9 @@ def test_files_of_format_1_open_whole(tmp_path):
     truefront.write_report(FORMAT_1 / "check.json", tmp_path / "check.html")
     shutil.copytree(FORMAT_1 / "campaign", tmp_path / "campaign")
     reopened = truefront.bench(
-        tmp_path / "campaign/c.toml", progress=lambda *_: pytest.fail("a run was repeated")
+        tmp_path / "campaign/c.toml",
+        output=tmp_path / "campaign/runs",
+        progress=lambda *_: pytest.fail("a run was repeated"),
     )
     assert reopened.summary["finished"] == 4
 

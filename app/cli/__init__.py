@@ -1,5 +1,6 @@
 """The command line: a thin layer on the public functions."""
 
+import gc
 import logging
 import os
 import sys
@@ -80,6 +81,8 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def main() -> None:
+    # Importing Numba or Pyomo makes many lasting objects, which the collector need not keep visiting.
+    gc.set_threshold(100_000, 20, 20)
     log = logging.getLogger("truefront")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)
@@ -92,4 +95,5 @@ def main() -> None:
         with suppress(OSError):
             sys.stdout.flush()
         os._exit(status)
+    gc.freeze()
     sys.exit(status)

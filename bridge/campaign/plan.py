@@ -23,7 +23,6 @@ from truefront.models.files import naming, read_text
 from truefront.models.instance import Instance, check_format
 from truefront.models.registry import generate
 from truefront.models.result_loader import validated
-from truefront.models.versions import VERSION
 
 Value = StrictInt | float | bool | str
 Seconds = Annotated[float, Field(gt=0, le=10**7)]
@@ -196,7 +195,7 @@ def _contenders(
     files: dict[str, bytes] = {}
     timeout = None
     if method.method:
-        definition |= {"preset": method.preset, "start": method.start, "version": VERSION}
+        definition |= {"preset": method.preset, "start": method.start}
         name = (
             method.method
             + ("" if method.preset == "tuned" else f" {method.preset}")

@@ -17,6 +17,7 @@ from truefront.exact.start import Request
 from truefront.models.clock import Clock
 from truefront.models.files import FilePath
 from truefront.models.numbers import to_text
+from truefront.models.versions import VERSION
 
 
 def bench(
@@ -34,7 +35,7 @@ def bench(
 
         def finish(key: str, record: dict[str, Any]) -> None:
             nonlocal done
-            store.put(key, record)
+            store.put(key, record | {"version": VERSION})
             done += 1
             if progress:
                 progress(done, plan.size)

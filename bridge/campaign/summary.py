@@ -47,6 +47,7 @@ _COLUMNS = (
     *_MEASURES,
     *_COUNTS,
     "message",
+    "version",
 )
 _MOST_RUNS_FOR_ATTAINMENT = 200
 _WORST_SCORE = -1e9

@@ -70,8 +70,7 @@ def _instance(text: str) -> Instance:
 
 
 def _ours(instance: Instance, task: Task) -> Result:
-    settings = {name: value for name, value in task.definition.items() if name != "version"}
-    return search(instance, seed=task.seed, **settings)
+    return search(instance, seed=task.seed, **task.definition)
 
 
 def _unpacked(task: Task, scratch: Path) -> Path:

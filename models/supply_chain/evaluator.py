@@ -1,12 +1,13 @@
 """Scores many solutions at once, a column each, because fronts here run to thousands of points."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
 from truefront.models.evaluation import Evaluation, Rows, Use, each_once, judge, read_solution
 from truefront.models.numbers import Number, common_unit, simplest, whole_units
-from truefront.models.picks import Picks
+from truefront.models.picks import Picks, transposed
 from truefront.models.supply_chain.instance import SupplyChain
 
 
@@ -54,19 +55,19 @@ def critical_paths(chain: SupplyChain, solutions: Sequence[Rows]) -> list[list[t
 def _read(chain: SupplyChain, solutions: Sequence[Rows]) -> tuple[np.ndarray, list[list[Use]]]:
     """`chosen[stage]` holds that stage's option in every solution."""
     stage_of = np.array([chain.stage_index[option.stage] for option in chain.options])
-    stages = np.arange(len(chain.stages))
+    stages = np.arange(len(chain.stages)).tobytes()
     malformed: list[list[Use]] = [[] for _ in solutions]
-    chosen = np.zeros((len(solutions), len(stages)), np.int32)
+    chosen = np.zeros((len(solutions), len(chain.stages)), np.int32)
     for row, solution, violations in zip(chosen, solutions, malformed, strict=True):
         if (
             isinstance(solution, Picks)
             and solution.table is chain.option_rows
-            and np.array_equal(stage_of[solution.indices], stages)
+            and stage_of[solution.indices].tobytes() == stages
         ):
             row[:] = solution.indices
         else:
             row[:] = _chosen_options(chain, solution, violations)
-    return chosen.T, malformed
+    return transposed(chosen), malformed
 
 
 def _chosen_options(chain: SupplyChain, solution: Rows, violations: list[Use]) -> list[int]:
@@ -87,13 +88,15 @@ def _scaled(values: Sequence[Number]) -> tuple[list[int], Number]:
 
 
 def _exact_array(values: list[int], largest_sum: int) -> np.ndarray:
-    return np.array(values, np.int64 if largest_sum < 2**63 else object)
+    return np.array(
+        values, np.int32 if largest_sum < 2**31 else np.int64 if largest_sum < 2**63 else object
+    )
 
 
 def _finish_times(chain: SupplyChain, chosen: np.ndarray) -> tuple[np.ndarray, Number]:
     times, unit = _scaled([option.time for option in chain.options])
-    finish = np.ascontiguousarray(_exact_array(times, sum(times))[chosen])
+    finish = _exact_array(times, sum(times))[chosen]
     for stage in chain.order:
-        if chain.suppliers[stage]:
-            finish[stage] += finish[chain.suppliers[stage]].max(axis=0)
+        if suppliers := chain.suppliers[stage]:
+            finish[stage] += reduce(np.maximum, [finish[supplier] for supplier in suppliers])
     return finish, unit

@@ -60,6 +60,12 @@ class Search(NamedTuple):
     pair_share: np.ndarray
 
 
+def unsigned(shop: ShopArrays) -> ShopArrays:
+    """Numba tests every signed index for being negative, which costs a seventh of the search."""
+    names = ("operation", "machine", "tool", "pair")
+    return shop._replace(**{name: getattr(shop, name).astype(np.uint32) for name in names})
+
+
 def new_search(shop: ShopArrays) -> Search:
     options, operations = len(shop.cost), len(shop.batch)
     machines, tools = len(shop.available), len(shop.life)
@@ -69,6 +75,9 @@ def new_search(shop: ShopArrays) -> Search:
 
     def whole(*shape: int) -> np.ndarray:
         return np.zeros(shape, np.int64)
+
+    def indices(size: int) -> np.ndarray:
+        return np.zeros(size, np.uint32)
 
     return Search(
         counters=whole(8),
@@ -80,10 +89,10 @@ def new_search(shop: ShopArrays) -> Search:
         placed=np.zeros((depth, pairs), np.bool_),
         prices=np.zeros((depth, prices)),
         first_stop=whole(operations + 1),
-        stop_machine=whole(options),
+        stop_machine=indices(options),
         first_live=whole(options + 1),
-        live=whole(options),
-        open_pairs=whole(pairs),
+        live=indices(options),
+        open_pairs=indices(pairs),
         first_open_pair=whole(tools + 1),
         spare_copies=whole(tools),
         spare_slots=whole(machines),
@@ -91,10 +100,10 @@ def new_search(shop: ShopArrays) -> Search:
         pair_load=whole(pairs),
         priced=np.zeros(options),
         stop_cost=np.zeros(options),
-        stop_option=whole(options),
+        stop_option=indices(options),
         forward=np.zeros(options),
         backward=np.zeros(options),
-        came_from=whole(options),
+        came_from=indices(options),
         route=whole(operations),
         gain=np.zeros(pairs),
         stocked=np.zeros(pairs, np.bool_),

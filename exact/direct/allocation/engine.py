@@ -14,7 +14,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from truefront.exact.direct.allocation import arrays as cell
-from truefront.exact.direct.allocation.arrays import NO_LIMIT, Search, new_search
+from truefront.exact.direct.allocation.arrays import NO_LIMIT, Search, new_search, unsigned
 from truefront.exact.direct.allocation.tree import explore
 from truefront.exact.run import Run
 from truefront.models.allocation.arrays import ShopArrays
@@ -48,7 +48,7 @@ def suits(shop: Allocation, one_point: bool) -> bool:
 
 
 def search(run: Run, patient: bool) -> bool:
-    _load_kernel(run.instance.arrays)
+    _load_kernel(unsigned(run.instance.arrays))
     return _Front(run, patient).search()
 
 
@@ -81,7 +81,7 @@ class _Front:
     def __init__(self, run: Run, patient: bool) -> None:
         assert isinstance(run.instance, Allocation)
         self.run, self.ledger, self.instance = run, run.ledger, run.instance
-        self.shop = self.instance.arrays
+        self.shop = unsigned(self.instance.arrays)
         self.order = option_order(self.instance)
         self.limits = [max(-1, min(v, NO_LIMIT)) for v in self.ledger.just_below(self.ledger.root)]
         self.proved_before = list(self.ledger.empty)

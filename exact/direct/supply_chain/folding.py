@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from truefront.models.picks import transposed
 from truefront.models.supply_chain.instance import SupplyChain
 
 _MOST_COMBINATIONS = 20_000_000
@@ -72,7 +73,7 @@ class Network:
                 )
             else:
                 options[number] = block.sources[0][mode]
-        return np.ascontiguousarray(options.T)
+        return transposed(options)
 
     def _fold_in_series(self, block: int) -> set[int]:
         for first in (block, *(self.suppliers[block] if len(self.suppliers[block]) == 1 else ())):
@@ -103,7 +104,7 @@ class Network:
         new, old = len(self.blocks), {first, second}
         self.blocks.append(Block(modes[0], modes[1], (first, second), modes[2:]))
         for number in old:  # only their sources are needed from now on
-            self.blocks[number] = self.blocks[number]._replace(times=_NONE, costs=_NONE)
+            self.blocks[number] = Block(_NONE, _NONE, *self.blocks[number][2:])
         for links, reverse in ((self.suppliers, self.customers), (self.customers, self.suppliers)):
             links[new] = (links.pop(first) | links.pop(second)) - old
             for neighbour in links[new]:
@@ -143,8 +144,8 @@ def _in_series(a: Block, b: Block) -> tuple[np.ndarray, ...]:
     times, costs = (a.times[:, None] + b.times).ravel(), (a.costs[:, None] + b.costs).ravel()
     order = np.lexsort((costs, times))
     cheapest = np.minimum.accumulate(costs[order])
-    improves = np.ones(len(order), np.bool_)
-    improves[1:] = cheapest[1:] < cheapest[:-1]
+    improves = np.empty(len(order), np.bool_)
+    improves[0], improves[1:] = True, cheapest[1:] < cheapest[:-1]
     kept = order[improves]
     return times[kept], costs[kept], *np.divmod(kept.astype(np.int32), len(b.times))
 
