@@ -6,12 +6,12 @@ import truefront
 
 # The problem, its fixed settings, the size that grows, and the steps of that size.
 LADDERS = (
-    ("allocation", {"operations": 4, "machines": 5}, "parts", range(7, 20)),
-    ("supply_chain", {"shape": "tree"}, "stages", (25_000, 50_000, 100_000)),
-    ("supply_chain", {"shape": "shared"}, "stages", (150, 200, 300, 400, 600, 800)),
-    ("supply_chain", {"shape": "layered"}, "stages", (400, 800, 1600, 3200, 6400)),
+    ("allocation", {"operations": 4, "machines": 5}, "parts", range(8, 20)),
+    ("supply_chain", {"shape": "tree"}, "stages", (100_000,)),
+    ("supply_chain", {"shape": "shared"}, "stages", (200, 300, 450, 700, 1000)),
+    ("supply_chain", {"shape": "layered"}, "stages", (1000, 2000, 4000, 8000)),
     ("job_tool", {"operations": 6, "work_centres": 3}, "jobs", range(12, 62, 4)),
-    ("dynamic_allocation", {"operations": 3, "machines": 4}, "parts", range(2, 10)),
+    ("dynamic_allocation", {"operations": 3, "machines": 4}, "parts", range(3, 10)),
 )
 
 if __name__ == "__main__":

@@ -60,7 +60,7 @@ VARIANTS = (
     )),
     Variant("paco", ("paper",), ("supply_chain",), "paco_supply_chain", (
         *_trail(3.0, 1.0, 0.1),
-        P("tau0", 1.0, "initial pheromone", 1e-9, 1000),
+        P("tau0", 0.0, "initial pheromone; 0 is 1 / ants, the size of a deposit", 0, 1000),
         P("colonies", 30, "colonies, P"),
         P("ants", 10_000, "ants a colony, Q", 1),
         P("omega", 0.0, "scale of lead time, ω; 0 is the longest lead time", 0, 1e30),

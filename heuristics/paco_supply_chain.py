@@ -33,7 +33,7 @@ def run(
     )
     costs, times = (np.array([float(o[column]) for o in options]) for column in (3, 2))
     seen = visibility(costs, times, omega, epsilon)
-    pheromone = np.full(len(options), tau0)
+    pheromone = np.full(len(options), tau0 or 1 / ants)
     x, vector = np.zeros(search.genes, np.int64), np.zeros(2, np.int64)
     for _ in range(colonies):
         vectors, solutions = search.members()
