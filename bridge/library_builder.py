@@ -35,7 +35,7 @@ _SHOP = ("parts", "operations", "machines")
 _GRADES: dict[str, tuple[str, tuple[str, ...], list[tuple[Any, ...]]]] = {
     "allocation": ("allocation", _SHOP, [
         (2, 2, 2), (3, 2, 3), (3, 3, 3), (4, 3, 3), (4, 3, 4),
-        (5, 3, 4), (5, 4, 4), (6, 4, 4), (7, 4, 5), (9, 4, 5),
+        (5, 3, 4), (5, 4, 4), (6, 4, 4), (7, 4, 5), (8, 4, 5),
     ]),
     "chain": ("supply_chain", ("stages", "shape"), [
         (6, "tree"), (12, "shared"), (24, "layered"), (40, "shared"), (60, "tree"),
