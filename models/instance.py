@@ -116,9 +116,13 @@ class Instance(ABC):
     def evaluate_all(self, solutions: Sequence[Rows]) -> list[Evaluation]:
         return [self.evaluate(solution) for solution in solutions]
 
+    def compact(self, solution: Rows) -> Rows:
+        """The same rows, in a form that is quicker to evaluate if there is one."""
+        return solution
+
     def tidy(self, solution: Rows) -> Rows:
         """A well-formed solution with this problem's own column names and types."""
-        if isinstance(solution, Picks):
+        if isinstance(solution := self.compact(solution), Picks):
             return solution
         names = [column.name for column in self.solution_columns]
         rows = read_solution(solution, self.solution_columns, [])

@@ -105,7 +105,10 @@ def from_fields(fields: Any, instance: Instance | None = None) -> Result:
     stored["settings"] = json.loads(json.dumps(stored["settings"], default=float))
     stored["points"] = tuple(
         Point(
-            point.values(instance), exact_rows(instance, point.solution), point.proven, point.seeded
+            point.values(instance),
+            instance.compact(exact_rows(instance, point.solution)),
+            point.proven,
+            point.seeded,
         )
         for point in stored["points"]
     )

@@ -63,7 +63,7 @@ function mark(entry, shade) {
 function drawFront() {
   const [across, up] = [byId("across").selectedIndex, byId("up").selectedIndex];
   const third = data.objectives.findIndex((_, k) => k !== across && k !== up);
-  const [x, y] = [scale(across, 105, 610), scale(up, 370, 10)];
+  const [x, y] = [scale(across, 105, 595), scale(up, 370, 10)];
   const svg = byId("front");
   svg.replaceChildren(
     ...x.ticks.flatMap((tick) => [
@@ -71,7 +71,7 @@ function drawFront() {
       shape("text", { x: x.place(tick), y: 388, "text-anchor": "middle" }, plain(tick)),
     ]),
     ...y.ticks.flatMap((tick) => [
-      shape("line", { x1: 105, x2: 610, y1: y.place(tick), y2: y.place(tick), class: "grid" }),
+      shape("line", { x1: 105, x2: 595, y1: y.place(tick), y2: y.place(tick), class: "grid" }),
       shape("text", { x: 100, y: y.place(tick) + 4, "text-anchor": "end" }, plain(tick)),
     ]),
     shape("text", { x: 357, y: 412, "text-anchor": "middle" }, data.objectives[across]),

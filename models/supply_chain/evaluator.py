@@ -58,7 +58,9 @@ def _read(chain: SupplyChain, solutions: Sequence[Rows]) -> tuple[np.ndarray, li
     stages = np.arange(len(chain.stages)).tobytes()
     malformed: list[list[Use]] = [[] for _ in solutions]
     chosen = np.zeros((len(solutions), len(chain.stages)), np.int32)
-    for row, solution, violations in zip(chosen, solutions, malformed, strict=True):
+    for row, solution, violations in zip(
+        chosen, map(chain.compact, solutions), malformed, strict=True
+    ):
         if (
             isinstance(solution, Picks)
             and solution.table is chain.option_rows

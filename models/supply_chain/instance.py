@@ -3,10 +3,13 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from truefront.models.errors import Fault, quote
 from truefront.models.evaluation import Evaluation, Rows
 from truefront.models.instance import TabularInstance
 from truefront.models.numbers import Number, common_unit, whole_units
+from truefront.models.picks import Picks
 from truefront.models.tables import Amount, Column, Id, Table, amount, identifier
 
 
@@ -115,6 +118,15 @@ class SupplyChain(TabularInstance):
     @cached_property
     def time_steps(self) -> list[int]:
         return [whole_units(option.time, self.steps[1]) for option in self.options]
+
+    def compact(self, solution: Rows) -> Rows:
+        if not isinstance(solution, list):
+            return solution
+        try:
+            indices = [self.option_index[row["stage"], row["option"]] for row in solution]
+        except (LookupError, TypeError):
+            return solution  # the evaluator will name what is wrong
+        return Picks(self.option_rows, np.array(indices, np.int32))
 
     def evaluate_all(self, solutions: Sequence[Rows]) -> list[Evaluation]:
         return self.module("evaluator").evaluate_all(self, solutions)
