@@ -6,7 +6,7 @@ import truefront
 
 # The problem, its fixed settings, the size that grows, and the steps of that size.
 LADDERS = (
-    ("allocation", {"operations": 4, "machines": 5}, "parts", range(8, 20)),
+    ("allocation", {"operations": 4, "machines": 5}, "parts", range(9, 20)),
     ("supply_chain", {"shape": "tree"}, "stages", (100_000,)),
     ("supply_chain", {"shape": "shared"}, "stages", (200, 300, 450, 700, 1000)),
     ("supply_chain", {"shape": "layered"}, "stages", (1000, 2000, 4000, 8000)),

@@ -32,7 +32,7 @@ def _effort(request: Request, one_point: bool) -> Stop | None:
         is_easy = (
             size <= 9
             if isinstance(instance, DynamicAllocation)
-            else size <= 24 and direct.suits(instance, one_point)
+            else size <= 36 and direct.suits(instance, one_point)
         )
         if not is_easy:
             return Stop(1000 * size**2, 300 * size**2)

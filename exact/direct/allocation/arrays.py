@@ -11,7 +11,7 @@ OPEN, ACTIVE, CLEAR, SKIPPED, FOREIGN = range(5)
 # Cells of `Search.counters`.
 CORNERS, STACKED, FOUND, NODES, NODES_THIS_AIM, NODE_LIMIT, ABOVE, UP_TO = range(8)
 # Cells of `Search.aim`.
-MACHINING_WEIGHT, HANDLING_WEIGHT, BEST_AT_START, GAP_AT_START = range(4)
+MACHINING_WEIGHT, HANDLING_WEIGHT, BEST_AT_START, GAP_AT_START, DEAREST = range(5)
 
 NO_LIMIT = 2**60
 FOUND_ROWS = 256
@@ -81,7 +81,7 @@ def new_search(shop: ShopArrays) -> Search:
 
     return Search(
         counters=whole(8),
-        aim=np.zeros(4),
+        aim=np.zeros(5),
         corners=whole(0, 3),
         hull=whole(0),
         found=whole(FOUND_ROWS, 3 + operations),

@@ -11,7 +11,12 @@ import math
 
 import numpy as np
 
-from truefront.exact.direct.allocation.arrays import HANDLING_WEIGHT, MACHINING_WEIGHT, Search
+from truefront.exact.direct.allocation.arrays import (
+    DEAREST,
+    HANDLING_WEIGHT,
+    MACHINING_WEIGHT,
+    Search,
+)
 from truefront.exact.direct.allocation.propagation import live_count
 from truefront.models.allocation.arrays import ShopArrays
 from truefront.models.compiled import helper
@@ -42,6 +47,28 @@ def least_costs(shop: ShopArrays, s: Search) -> tuple[int, int]:
     for stop in range(s.first_stop[len(shop.batch)]):
         s.stop_cost[stop] = 0.0
     return machining, int(_cheapest_routes(shop, s, 1.0))
+
+
+@helper
+def note_dearest(shop: ShopArrays, s: Search) -> None:
+    """The most that any plan of the node can cost.
+
+    A bound above it proves the node infeasible, even before any solution is known.
+    """
+    machining = handling = 0
+    for operation in range(len(shop.batch)):
+        most = farthest = 0
+        for stop in range(s.first_stop[operation], s.first_stop[operation + 1]):
+            for position in range(s.first_live[stop], s.first_live[stop + 1]):
+                most = max(most, shop.cost[s.live[position]])
+            if shop.follows[operation]:
+                for before in range(s.first_stop[operation - 1], s.first_stop[operation]):
+                    farthest = max(
+                        farthest, shop.move[s.stop_machine[before], s.stop_machine[stop]]
+                    )
+        machining += most
+        handling += shop.batch[operation] * farthest
+    s.aim[DEAREST] = s.aim[MACHINING_WEIGHT] * machining + s.aim[HANDLING_WEIGHT] * handling
 
 
 @helper

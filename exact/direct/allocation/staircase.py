@@ -9,6 +9,7 @@ from truefront.exact.direct.allocation.arrays import (
     ACTIVE,
     BEST_AT_START,
     CORNERS,
+    DEAREST,
     FOREIGN,
     GAP_AT_START,
     HANDLING_WEIGHT,
@@ -55,7 +56,7 @@ def threshold(s: Search, least_machining: int, least_handling: int) -> float:
             break
         if s.corners[i, 2] == ACTIVE:
             largest = max(largest, weighted(s, s.corners[i, 0], s.corners[i, 1]))
-    return largest
+    return min(largest, s.aim[DEAREST])
 
 
 @helper

@@ -7,8 +7,10 @@ import numpy as np
 from truefront.exact.direct.allocation.arrays import (
     ACTIVE,
     CLEAR,
+    DEAREST,
     FOUND,
     FOUND_ROWS,
+    GAP_AT_START,
     NODE_LIMIT,
     NODES,
     NODES_THIS_AIM,
@@ -19,6 +21,7 @@ from truefront.exact.direct.allocation.arrays import (
 from truefront.exact.direct.allocation.propagation import live_count, propagate
 from truefront.exact.direct.allocation.relaxation import (
     least_costs,
+    note_dearest,
     relax,
     remove_costly_options,
     step_prices,
@@ -78,6 +81,9 @@ def _visit(shop: ShopArrays, s: Search, node: int) -> bool:
         _offer_route(shop, s)
         return False
     machining, handling = least_costs(shop, s)
+    s.aim[DEAREST] = math.inf
+    if s.aim[GAP_AT_START] < 0:  # only the corners at the ends can be without limit
+        note_dearest(shop, s)
     if not _raise_bound(shop, s, node, machining, handling):
         return False
     slack = threshold(s, machining, handling) * (1 + 1e-12) - relax(shop, s, node)
