@@ -10,14 +10,11 @@ demo: .venv/installed
 test: lint
 	$(BIN)/pytest -q -n 2 --nbmake
 
-# mypy needs the folders laid out as they are installed.
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	rm -rf build/typed && mkdir -p build/typed
-	cp -R app build/typed/truefront
-	cp -R bridge data exact heuristics models build/typed/truefront
-	$(BIN)/mypy build/typed/truefront
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -28,4 +25,6 @@ $(BIN)/python:
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) -e ".[dev]"
+	@# src/ links the folders together as they are installed, so that editors can follow imports.
+	$(BIN)/python -c "import site; print('$(CURDIR)/src', file=open(site.getsitepackages()[0] + '/truefront-src.pth', 'w'))"
 	touch $@ .venv/installed

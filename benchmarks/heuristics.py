@@ -21,9 +21,9 @@ from common import (
 )
 
 import truefront
-from truefront.bridge.indicators import Yardstick
+from truefront.bridge.checking.indicators import Yardstick
 from truefront.heuristics.catalogue import methods_for
-from truefront.models.dominance import nondominated
+from truefront.models.core.dominance import nondominated
 
 PAPER_CASES = (
     "mahdavi2008",

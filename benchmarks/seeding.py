@@ -9,8 +9,8 @@ from typing import Any
 from common import as_floats, case_path, print_header, print_machine, print_row, seconds
 
 import truefront
-from truefront.bridge.indicators import Yardstick
-from truefront.models.dominance import nondominated
+from truefront.bridge.checking.indicators import Yardstick
+from truefront.models.core.dominance import nondominated
 
 SEEDS, SEARCH_SECONDS = range(5), 1.5
 SEARCHES = (

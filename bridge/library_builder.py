@@ -7,19 +7,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from truefront.bridge.audit import audit
-from truefront.bridge.warm_up import with_warm_up
+from truefront.bridge.auditing.audit import audit
+from truefront.bridge.seeding.warm_up import with_warm_up
 from truefront.data.instances import json_text
-from truefront.exact.front import front
+from truefront.data.results.writer import json_chunks
+from truefront.exact.fronts.front import front
 from truefront.exact.start import Request
-from truefront.models.clock import Clock
-from truefront.models.errors import InputError
-from truefront.models.files import naming, replacing, write_text
-from truefront.models.instance import FORMAT, Instance
-from truefront.models.numbers import to_plain
+from truefront.models.core.instance import FORMAT, Instance
+from truefront.models.core.numbers import to_plain
+from truefront.models.core.result import Result
 from truefront.models.registry import generate
-from truefront.models.result import Result
-from truefront.models.result_file import json_chunks
+from truefront.support.clock import Clock
+from truefront.support.errors import InputError
+from truefront.support.files import naming, replacing, write_text
 
 
 class Recipe(NamedTuple):

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from truefront.heuristics.keys import Decoder
-from truefront.models.instance import Instance
+from truefront.heuristics.spaces.keys import Decoder
+from truefront.models.core.instance import Instance
 
 
 class TruefrontProblem(Problem):

@@ -7,12 +7,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from truefront.data import grids
-from truefront.models.clock import load
-from truefront.models.errors import InputError, quote
-from truefront.models.files import FilePath, naming, read_json, write_text
-from truefront.models.instance import Instance
+from truefront.data.sheets import grids
+from truefront.models.core.instance import Instance
 from truefront.models.registry import from_dict
+from truefront.support.errors import InputError, quote
+from truefront.support.files import FilePath, naming, read_json, write_text
 
 PAPERS = Path(__file__).parent / "papers"
 LIBRARY = Path(__file__).parent / "library"
@@ -34,7 +33,9 @@ def read(source: Any) -> Instance:
     if isinstance(source, Mapping):
         return from_dict(source)
     if hasattr(source, "component_data_objects"):
-        return load("truefront.models.program.from_pyomo").read_model(source)[0]
+        from truefront.models.program.from_pyomo import read_model
+
+        return read_model(source)[0]
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"{quote(source)} is not an instance, a Pyomo model, a path or a bundled name"
@@ -42,11 +43,17 @@ def read(source: Any) -> Instance:
     path = _locate(source)
     suffix = path.suffix.lower()
     if path.is_dir() or suffix in grids.WORKBOOK_SUFFIXES:
-        return load("truefront.data.spreadsheet").read_spreadsheet(path)
+        from truefront.data.formats.spreadsheet import read_spreadsheet
+
+        return read_spreadsheet(path)
     if suffix in (".mop", ".mps"):
-        return load("truefront.data.mop").read_mop(path)
+        from truefront.data.formats.mop import read_mop
+
+        return read_mop(path)
     if suffix == ".jsp":
-        return load("truefront.data.jsp").read_jsp(path)
+        from truefront.data.formats.jsp import read_jsp
+
+        return read_jsp(path)
     if suffix in (".csv", ".tsv"):
         raise InputError(f"{path}: an instance is several tables: give the folder that holds them")
     if suffix in (".xls", ".ods", ".xlsb", ".numbers", ".lp"):
@@ -85,13 +92,18 @@ def write_instance(instance: Instance, target: FilePath) -> None:
     path = Path(target)
     suffix = path.suffix.lower()
     if path.is_dir() or not suffix or str(target).endswith(("/", os.sep)):
-        load("truefront.data.spreadsheet").write_folder(instance, path)
+        from truefront.data.formats.spreadsheet import write_folder
+
+        write_folder(instance, path)
     elif suffix == ".json":
         write_text(path, json_text(instance))
     elif suffix == ".xlsx":
-        load("truefront.data.spreadsheet").write_instance_workbook(instance, path)
+        from truefront.data.formats.spreadsheet import write_instance_workbook
+
+        write_instance_workbook(instance, path)
     elif suffix in (".mop", ".lp"):
-        text = load("truefront.data.program_text")
+        from truefront.data.formats import program_text as text
+
         write_text(
             path,
             "\n".join((text.mop_lines if suffix == ".mop" else text.lp_lines)(instance)) + "\n",

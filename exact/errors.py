@@ -1,4 +1,4 @@
-from truefront.models.errors import InputError
+from truefront.support.errors import InputError
 
 
 class SolverError(RuntimeError):

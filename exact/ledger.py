@@ -12,13 +12,13 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from truefront.exact.boxes import boxes_of, replaced
 from truefront.exact.errors import Contradiction
-from truefront.models.dominance import Vector, at_most, below, covered, nondominated
-from truefront.models.evaluation import Rows
-from truefront.models.instance import Instance
-from truefront.models.numbers import Number, ratio, simplest
-from truefront.models.result import Box, Point
+from truefront.exact.fronts.boxes import boxes_of, replaced
+from truefront.models.core.dominance import Vector, at_most, below, covered, nondominated
+from truefront.models.core.evaluation import Rows
+from truefront.models.core.instance import Instance
+from truefront.models.core.numbers import Number, ratio, simplest
+from truefront.models.core.result import Box, Point
 
 # Stands in for one step of a continuous objective, where a closed limit has to be a strict one.
 _HAIR = Fraction(1, 10**30)
@@ -153,7 +153,7 @@ class Ledger:
             better = [replaced(self.just_above(vector), k, vector[k]) for vector in vectors]
             proven = [a and b for a, b in zip(proven, covered(better, self.empty), strict=True)]
         return tuple(
-            Point(point.objectives, point._rows, p, point.seeded)
+            Point(point.objectives, point.rows, p, point.seeded)
             for point, p in zip(map(self.points.__getitem__, vectors), proven, strict=True)
         )
 

@@ -6,13 +6,13 @@ from typing import Any
 
 from truefront.exact.errors import Contradiction
 from truefront.exact.ledger import Ledger
-from truefront.exact.oracle import SOLVERS
 from truefront.exact.run import Run, thread_count
-from truefront.models.clock import Clock
-from truefront.models.errors import InputError
-from truefront.models.instance import Instance
-from truefront.models.numbers import to_stored
-from truefront.models.result import Point, Result, by_objective
+from truefront.exact.solvers.oracle import SOLVERS
+from truefront.models.core.instance import Instance
+from truefront.models.core.numbers import to_stored
+from truefront.models.core.result import Point, Result, by_objective
+from truefront.support.clock import Clock
+from truefront.support.errors import InputError
 
 
 @dataclass(frozen=True)

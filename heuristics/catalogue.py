@@ -5,8 +5,8 @@ Nothing here is compiled, so listing or checking a method is quick.
 
 from typing import NamedTuple
 
-from truefront.heuristics.parameters import Parameter as P
-from truefront.models.errors import InputError, quote
+from truefront.heuristics.running.parameters import Parameter as P
+from truefront.support.errors import InputError, quote
 
 PRESETS = ("tuned", "paper")
 RULES = ("spt", "lpt", "mwkr", "lwkr", "sjf", "ljf", "fcfs")
@@ -51,14 +51,14 @@ def _walk(moves: float) -> tuple[P, ...]:
 _EVERY_PROBLEM = ("allocation", "supply_chain", "job_tool", "dynamic_allocation")
 
 VARIANTS = (
-    Variant("paco", ("paper",), ("allocation",), "paco_allocation", (
+    Variant("paco", ("paper",), ("allocation",), "paco.paper_allocation", (
         *_trail(10.0, 5.0, 0.9),
         P("tau0", 1.0, "initial pheromone", 1e-9, 1000),
         P("q0", 0.4, "chance of taking the best node instead of drawing one", 0, 1),
         P("ants", 0, "ants an iteration; 0 is twice the number of starting nodes", 0, 10**6),
         P("patience", 100, "iterations without a new nondominated solution before it stops"),
     )),
-    Variant("paco", ("paper",), ("supply_chain",), "paco_supply_chain", (
+    Variant("paco", ("paper",), ("supply_chain",), "paco.paper_supply_chain", (
         *_trail(3.0, 1.0, 0.1),
         P("tau0", 0.0, "initial pheromone; 0 is 1 / ants, the size of a deposit", 0, 1000),
         P("colonies", 30, "colonies, P"),
@@ -66,20 +66,20 @@ VARIANTS = (
         P("omega", 0.0, "scale of lead time, ω; 0 is the longest lead time", 0, 1e30),
         P("epsilon", 0.0, "scale of cost, ε; 0 is the highest cost", 0, 1e30),
     )),
-    Variant("paco", ("tuned",), ("allocation", "supply_chain"), "paco_tuned", (
+    Variant("paco", ("tuned",), ("allocation", "supply_chain"), "paco.tuned", (
         *_trail(1.0, 2.0, 0.1),
         P("ants", 10, "ants an iteration", 1, 10**6),
         P("rebuild", 0.15, "typical share of an archived solution that an ant decides anew", 1e-3, 1),
         *_walk(10.0),
     ), endless=True),
-    Variant("gga", ("paper",), ("allocation",), "gga", (
+    Variant("gga", ("paper",), ("allocation",), "gga.evolution", (
         P("population", 100, "chromosomes", 2, 10**4),
         P("crossover", 0.9, "chance that two parents are crossed", 0, 1),
         P("mutation", 0.3, "chance that a child gets a new group", 0, 1),
         P("inversion", 0.3, "chance that a stretch of a child's groups is reversed", 0, 1),
         P("patience", 100, "generations without a new nondominated solution before it stops"),
     )),
-    Variant("gga", ("tuned",), ("allocation",), "gga", (
+    Variant("gga", ("tuned",), ("allocation",), "gga.evolution", (
         P("population", 12, "chromosomes", 2, 10**4),
         P("crossover", 0.7, "chance that two parents are crossed", 0, 1),
         P("mutation", 0.3, "chance that a child gets a new group", 0, 1),
@@ -87,7 +87,7 @@ VARIANTS = (
         P("elitism", 0.8, "chance that a parent comes from the archive", 0, 1),
         *_walk(10.0),
     ), endless=True),
-    Variant("smosa", ("paper",), _EVERY_PROBLEM, "smosa_paper", (
+    Variant("smosa", ("paper",), _EVERY_PROBLEM, "smosa.paper", (
         P("t0", 15.0, "starting temperature of every objective, in its own units", 1e-9, 1e30),
         P("cooling", 0.98, "factor from one temperature to the next", 1e-9, 1),
         P("moves", 200, "moves at each temperature", 1),
@@ -97,23 +97,23 @@ VARIANTS = (
         P("return_every", 400, "moves between returns to base", 1),
         P("extreme_bias", 0.5, "chance that the base is an end of the front", 0, 1),
     )),
-    Variant("smosa", ("tuned",), _EVERY_PROBLEM, "smosa_tuned", (
+    Variant("smosa", ("tuned",), _EVERY_PROBLEM, "smosa.tuned", (
         *_walk(10.0),
         P("restart", 0.02, "chance that a chain starts at random instead of at a base", 0, 1),
     ), endless=True),
-    Variant("aco", ("paper",), ("job_tool",), "aco_paper", (
+    Variant("aco", ("paper",), ("job_tool",), "aco.paper", (
         P("ants", 20, "ants an iteration", 1, 10**6),
         P("iterations", 500, "iterations"),
         P("tau0", 0.1, "initial pheromone in both tables", 1e-9, 1000),
         P("persistence", 0.9, "share of the pheromone that an update keeps", 0, 1),
     )),
-    Variant("aco", ("tuned",), ("job_tool",), "aco_tuned", (
+    Variant("aco", ("tuned",), ("job_tool",), "aco.tuned", (
         P("ants", 4000, "most ants that build side by side; colonies double up to this", 1, 10**5),
         P("alpha", 1.0, "weight of the pheromone, in operations' times", 0, 100),
         P("rho", 0.3, "share of the pheromone that evaporates", 0, 1),
         *_walk(10.0),
     ), endless=True),
-    Variant("dispatch", PRESETS, ("job_tool",), "dispatch", (
+    Variant("dispatch", PRESETS, ("job_tool",), "dispatch.rules", (
         P("rule", "all", "the priority rule; all gives the best of them", choices=("all", *RULES)),
     )),
 )  # fmt: skip

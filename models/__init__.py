@@ -1,1 +1,1 @@
-"""What a problem is: instances, evaluators, formulations, points and results."""
+"""What a problem is: a folder for each, and `core` for what they are all made of."""

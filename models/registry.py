@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from truefront.models.allocation.instance import Allocation
+from truefront.models.core.instance import Instance, TabularInstance, check_format
+from truefront.models.core.tables import canonical
 from truefront.models.dynamic_allocation.instance import DynamicAllocation
-from truefront.models.errors import InputError, quote
-from truefront.models.instance import Instance, TabularInstance, check_format
 from truefront.models.job_tool.instance import JobTool
 from truefront.models.program.instance import Program
 from truefront.models.supply_chain.instance import SupplyChain
-from truefront.models.tables import canonical
+from truefront.support.errors import InputError, quote
 
 PROBLEMS: dict[str, type[TabularInstance]] = {
     kind.problem: kind for kind in (Allocation, SupplyChain, JobTool, DynamicAllocation)

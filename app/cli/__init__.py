@@ -40,7 +40,7 @@ for command in (
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from truefront.models.versions import VERSION
+        from truefront.support.versions import VERSION
 
         print(f"truefront {VERSION}")
         raise typer.Exit
@@ -56,7 +56,7 @@ def _options(
 
 
 def _tell(kind: str, message: object) -> None:
-    from truefront.models.files import printable
+    from truefront.support.files import printable
 
     for line in printable(str(message)).splitlines():
         print(f"{kind}: {line}", file=sys.stderr)
@@ -64,7 +64,7 @@ def _tell(kind: str, message: object) -> None:
 
 def run(arguments: list[str] | None = None) -> int:
     """The exit status of one command."""
-    from truefront.models.errors import InputError
+    from truefront.support.errors import InputError
 
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: _tell("warning", message)

@@ -24,7 +24,8 @@ def check(
     plot: Plot = None,
 ) -> None:
     """Say what is true of a heuristic's output."""
-    from truefront.cli import console, delivery, views
+    from truefront.cli import console, delivery
+    from truefront.cli.views.checks import show_check
 
     delivery.check_paths(output, delivery.check_json_path, plot)
     with console.progress_line() as progress:
@@ -39,7 +40,7 @@ def check(
     show = (
         (lambda: console.write([outcome.to_json(), "\n"]))
         if as_json
-        else (lambda: views.show_check(outcome))
+        else (lambda: show_check(outcome))
     )
     delivery.deliver(outcome, show, truefront.Check.save, output, plot)
     raise Exit(0 if outcome.passed else 1)
@@ -57,8 +58,9 @@ def audit(
     as_json: Json = False,
 ) -> None:
     """Prove a stored result again, on another solver."""
-    from truefront.cli import console, delivery, views
-    from truefront.models.files import write_text
+    from truefront.cli import console, delivery
+    from truefront.cli.views.audits import show_audit
+    from truefront.support.files import write_text
 
     delivery.check_paths(output, delivery.check_json_path, None)
     with console.progress_line() as progress:
@@ -71,7 +73,7 @@ def audit(
             progress=progress,
         )
     text = json.dumps(outcome.to_dict()) + "\n"
-    show = (lambda: console.write([text])) if as_json else (lambda: views.show_audit(outcome))
+    show = (lambda: console.write([text])) if as_json else (lambda: show_audit(outcome))
     delivery.deliver(outcome, show, lambda _, path: write_text(path, text), output, None)
     raise Exit(1 if outcome.verdict == "refuted" else 0)
 
@@ -94,7 +96,8 @@ def bench(
     plot: Plot = None,
 ) -> None:
     """Run a campaign, or what is left of it."""
-    from truefront.cli import console, delivery, views
+    from truefront.cli import console, delivery
+    from truefront.cli.views.campaigns import show_campaign
 
     delivery.check_paths(None, delivery.check_json_path, plot)
     with console.status_line() as status:
@@ -110,13 +113,15 @@ def bench(
     if as_json:
         console.write([json.dumps(outcome.summary), "\n"])
     else:
-        views.show_campaign(outcome)
+        show_campaign(outcome)
     raise Exit(130 if outcome.summary["stopped_by"] else 0)
 
 
 def demo() -> None:
     """Solve the papers' examples, score a heuristic, and check a published table."""
-    from truefront.cli import console, views
+    from truefront.cli import console
+    from truefront.cli.views.checks import show_check
+    from truefront.cli.views.results import show_result
 
     def finished(outcome: Any) -> Any:
         if outcome.stopped_by == "interrupt":
@@ -125,11 +130,11 @@ def demo() -> None:
 
     for name in ("mahdavi2008", "jahromi2012", "moncayo2014", "udhayakumar2010-m2"):
         console.heading(f"truefront front {name}")
-        views.show_result(finished(truefront.front(name)))
+        show_result(finished(truefront.front(name)))
     console.heading("truefront search moncayo2014 --method paco --preset paper -o ants.json")
     ants = finished(truefront.search("moncayo2014", "paco", preset="paper"))
     console.say(f"{len(ants.points)} points from {ants.evaluations:,} ants in {ants.seconds:.2f} s")
     console.heading("truefront check moncayo2014 ants.json")
-    views.show_check(finished(truefront.check("moncayo2014", ants)))
+    show_check(finished(truefront.check("moncayo2014", ants)))
     console.heading("truefront check mahdavi2008 mahdavi2008.claims")
-    views.show_check(finished(truefront.check("mahdavi2008", "mahdavi2008.claims")))
+    show_check(finished(truefront.check("mahdavi2008", "mahdavi2008.claims")))

@@ -11,11 +11,13 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from truefront.models.clock import Progress
-from truefront.models.files import printable
+from truefront.support.clock import Progress
+from truefront.support.files import printable
 
 _QUIET_SECONDS = 1.5
 _SECONDS_BETWEEN_LOG_LINES = 5
+
+MOST_ROWS = 200
 
 
 def _console() -> Console:
@@ -83,3 +85,15 @@ def progress_line() -> Iterator[Callable[[Progress], Any]]:
                 and update(f"{p.seconds:.0f} s: {p.points} points after {p.work:,} steps")
             )
         )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def long_table(header: list[str], rows: list[list[Any]], left: tuple[int, ...] = ()) -> None:
+    stride = -(-len(rows) // MOST_ROWS)
+    shown = rows[:-1:stride] + rows[-1:]
+    table(header, shown, left)
+    if len(shown) < len(rows):
+        say(f"Showing {len(shown)} of {len(rows):,} rows; -o FILE or --json has them all.")

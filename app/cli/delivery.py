@@ -10,8 +10,8 @@ from typing import Any
 from typer import Exit
 
 import truefront
-from truefront.models.errors import InputError
-from truefront.models.files import check_writable
+from truefront.support.errors import InputError
+from truefront.support.files import check_writable
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import truefront
 from truefront.cli.options import Json, Output, Threads
-from truefront.models.errors import InputError
+from truefront.support.errors import InputError
 
 
 def generate(
@@ -71,9 +71,9 @@ def convert(
     ],
 ) -> None:
     """Convert an instance or a result, or write a blank workbook."""
-    from truefront.models.files import read_json
+    from truefront.data.results.reader import is_result
     from truefront.models.registry import PROBLEMS
-    from truefront.models.result_loader import is_result
+    from truefront.support.files import read_json
 
     if (
         source in PROBLEMS
@@ -121,21 +121,23 @@ def library(
     as_json: Json = False,
 ) -> None:
     """List the bundled instances, show an entry's front, or rebuild the library."""
-    from truefront.cli import console, delivery, views
-    from truefront.data.library import entries
-    from truefront.models.result_file import dumps, json_chunks
+    from truefront.cli import console, delivery
+    from truefront.cli.views.catalogues import proof_of, show_library
+    from truefront.cli.views.results import show_result
+    from truefront.data.reference import entries
+    from truefront.data.results.writer import dumps, json_chunks
 
     if rebuild:
         from truefront.bridge import library_builder
 
         for entry in library_builder.rebuild(rebuild, name, threads):
-            console.say(f"{entry['name']}: {views.proof_of(entry)}, {entry['seconds']} s")
+            console.say(f"{entry['name']}: {proof_of(entry)}, {entry['seconds']} s")
     elif name:
         result = truefront.reference(name)
         show = (
             (lambda: console.write(json_chunks(result)))
             if as_json
-            else (lambda: views.show_result(result))
+            else (lambda: show_result(result))
         )
         delivery.deliver(result, show, truefront.write, output, None)
     elif output:
@@ -143,4 +145,4 @@ def library(
     elif as_json:
         console.write([dumps(entries()), "\n"])
     else:
-        views.show_library(entries())
+        show_library(entries())

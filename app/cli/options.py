@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from truefront.models.errors import InputError
+from truefront.support.errors import InputError
 
 Instance = Annotated[
     str, Argument(metavar="INSTANCE", help="A file, a folder of CSV files, or a bundled name.")

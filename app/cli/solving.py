@@ -30,18 +30,17 @@ def _run(
     /,
     **settings: Any,
 ) -> None:
-    from truefront.cli import console, delivery, views
-    from truefront.data.results import check_result_path
-    from truefront.models.result_file import json_chunks
+    from truefront.cli import console, delivery
+    from truefront.cli.views.results import show_result
+    from truefront.data.results.export import check_result_path
+    from truefront.data.results.writer import json_chunks
 
     delivery.check_paths(output, check_result_path, plot)
     problem = truefront.read(instance)
     with console.progress_line() as progress:
         result = getattr(truefront, function)(problem, progress=progress, **settings)
     show = (
-        (lambda: console.write(json_chunks(result)))
-        if as_json
-        else (lambda: views.show_result(result))
+        (lambda: console.write(json_chunks(result))) if as_json else (lambda: show_result(result))
     )
     delivery.deliver(result, show, truefront.write, output, plot)
 
@@ -163,6 +162,6 @@ def search(
 
 def methods() -> None:
     """List the heuristics and their parameters."""
-    from truefront.cli import views
+    from truefront.cli.views.catalogues import show_methods
 
-    views.show_methods()
+    show_methods()

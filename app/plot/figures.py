@@ -7,12 +7,12 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from truefront.bridge.check_result import Check
-from truefront.models.errors import InputError
-from truefront.models.files import FilePath, replacing
-from truefront.models.result import Result
+from truefront.bridge.checking.outcome import Check
+from truefront.models.core.result import Result
 from truefront.plot import fronts, plans
 from truefront.plot.style import COLOURS, INK, axes, label, literal
+from truefront.support.errors import InputError
+from truefront.support.files import FilePath, replacing
 
 Panel = Callable[..., Any]
 

@@ -9,14 +9,14 @@ from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
-from truefront.bridge.check_result import Check
-from truefront.bridge.indicators import Yardstick
-from truefront.models.dominance import nondominated
-from truefront.models.errors import InputError
-from truefront.models.instance import Instance
-from truefront.models.numbers import show
-from truefront.models.result import Result, minimised, objective_position
+from truefront.bridge.checking.indicators import Yardstick
+from truefront.bridge.checking.outcome import Check
+from truefront.models.core.dominance import nondominated
+from truefront.models.core.instance import Instance
+from truefront.models.core.numbers import show
+from truefront.models.core.result import Result, minimised, objective_position
 from truefront.plot.style import COLOURS, INK, LINES, MARKERS, axes, label, legend, literal, nth
+from truefront.support.errors import InputError
 
 _OVERLAY_COLOURS = (COLOURS[1], INK, COLOURS[2], COLOURS[3])
 _OVERLAY_MARKERS = ("+", "x", "1", "2")

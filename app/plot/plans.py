@@ -7,12 +7,12 @@ from typing import Any
 from matplotlib.patches import Patch
 
 from truefront.data.instances import read
-from truefront.models.errors import InputError
-from truefront.models.evaluation import Evaluation
-from truefront.models.numbers import show
+from truefront.models.core.evaluation import Evaluation
+from truefront.models.core.numbers import show
 from truefront.models.supply_chain.evaluator import critical_paths
 from truefront.models.supply_chain.instance import SupplyChain
 from truefront.plot.style import COLOURS, FILLS, HATCHES, INK, axes, label, legend, literal, nth
+from truefront.support.errors import InputError
 
 _MOST_LABELS = 40
 

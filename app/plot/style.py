@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from truefront.models.files import printable
+from truefront.support.files import printable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

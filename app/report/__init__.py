@@ -10,13 +10,13 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from truefront.bridge.check_result import Check
-from truefront.models.errors import InputError
-from truefront.models.files import FilePath, check_writable, naming, read_json, write_text
-from truefront.models.instance import FORMAT, check_format
-from truefront.models.result import Result, html_table
-from truefront.models.result_loader import from_fields
+from truefront.bridge.checking.outcome import Check
+from truefront.data.results.reader import from_fields
+from truefront.models.core.instance import FORMAT, check_format
+from truefront.models.core.result import Result, html_table
 from truefront.report.explorer import check_view, result_view
+from truefront.support.errors import InputError
+from truefront.support.files import FilePath, check_writable, naming, read_json, write_text
 
 _HERE = Path(__file__).parent
 

@@ -9,15 +9,15 @@ from collections.abc import Iterator, Sequence
 from operator import itemgetter
 from typing import Any
 
-from truefront.models.errors import InputError
-from truefront.models.evaluation import Evaluation, Rows
-from truefront.models.instance import Instance
-from truefront.models.numbers import Number, exact, show
-from truefront.models.picks import Picks
+from truefront.models.core.evaluation import Evaluation, Rows
+from truefront.models.core.instance import Instance
+from truefront.models.core.numbers import Number, exact, show
+from truefront.models.core.picks import Picks
+from truefront.models.core.result import Result, bounds_text
 from truefront.models.registry import from_dict
-from truefront.models.result import Result, bounds_text
 from truefront.models.supply_chain.evaluator import critical_paths
 from truefront.models.supply_chain.instance import SupplyChain
+from truefront.support.errors import InputError
 
 _MOST_LIMITS = 25
 _MEANING = {
@@ -39,7 +39,7 @@ def result_view(result: Result) -> dict[str, Any]:
             "kind": "front",
             "state": "Pareto optimal" if p.proven and trusted else "feasible",
             "values": p.vector,
-            "rows": p._rows,
+            "rows": p.rows,
         }
         for n, p in enumerate(result.points, 1)
     ]

@@ -16,13 +16,13 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, StrictInt
 
 from truefront.data.instances import json_text, read
+from truefront.data.results.reader import validated
 from truefront.heuristics.catalogue import METHODS, find_variant, methods_for
-from truefront.heuristics.parameters import settle
-from truefront.models.errors import InputError, quote
-from truefront.models.files import naming, read_text
-from truefront.models.instance import Instance, check_format
+from truefront.heuristics.running.parameters import settle
+from truefront.models.core.instance import Instance, check_format
 from truefront.models.registry import generate
-from truefront.models.result_loader import validated
+from truefront.support.errors import InputError, quote
+from truefront.support.files import naming, read_text
 
 Value = StrictInt | float | bool | str
 Seconds = Annotated[float, Field(gt=0, le=10**7)]

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from truefront.bridge.campaign.sandbox import Sandbox, Task, run_on_cluster
-from truefront.models.errors import InputError
+from truefront.support.errors import InputError
 
 Finish = Callable[[str, dict[str, Any]], None]
 

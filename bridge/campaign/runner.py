@@ -10,14 +10,14 @@ from truefront.bridge.campaign.plan import Entry, Plan, read_plan, run_key
 from truefront.bridge.campaign.sandbox import Task
 from truefront.bridge.campaign.store import Store
 from truefront.bridge.campaign.summary import Campaign, reference_key, summarise
-from truefront.bridge.warm_up import with_warm_up
-from truefront.exact.front import front
+from truefront.bridge.seeding.warm_up import with_warm_up
+from truefront.exact.fronts.front import front
 from truefront.exact.run import thread_count, usable_cores
 from truefront.exact.start import Request
-from truefront.models.clock import Clock
-from truefront.models.files import FilePath
-from truefront.models.numbers import to_text
-from truefront.models.versions import VERSION
+from truefront.models.core.numbers import to_text
+from truefront.support.clock import Clock
+from truefront.support.files import FilePath
+from truefront.support.versions import VERSION
 
 
 def bench(

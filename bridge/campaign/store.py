@@ -6,9 +6,9 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from truefront.models.errors import InputError
-from truefront.models.files import naming
-from truefront.models.instance import FORMAT, check_format
+from truefront.models.core.instance import FORMAT, check_format
+from truefront.support.errors import InputError
+from truefront.support.files import naming
 
 
 class Store:

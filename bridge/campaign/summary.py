@@ -13,17 +13,16 @@ from typing import Any
 import moocore
 import numpy as np
 
-from truefront.bridge import indicators
 from truefront.bridge.campaign import statistics, tables
 from truefront.bridge.campaign.plan import Contender, Entry, Plan, run_key
 from truefront.bridge.campaign.store import Store
-from truefront.data.cells import to_cell
-from truefront.models.clock import load
-from truefront.models.dominance import Vector, at_most, nondominated
-from truefront.models.files import replacing, write_text
-from truefront.models.instance import FORMAT
-from truefront.models.numbers import exact, ratio
-from truefront.models.result import html_table, minimised
+from truefront.bridge.checking import indicators
+from truefront.data.sheets.cells import to_cell
+from truefront.models.core.dominance import Vector, at_most, nondominated
+from truefront.models.core.instance import FORMAT
+from truefront.models.core.numbers import exact, ratio
+from truefront.models.core.result import html_table, minimised
+from truefront.support.files import replacing, write_text
 
 _MEASURES = (
     *indicators.NAMES,
@@ -61,7 +60,9 @@ class Campaign:
     folder: Path
 
     def to_pandas(self) -> Any:
-        return load("pandas").read_csv(self.folder / "runs.csv")
+        import pandas
+
+        return pandas.read_csv(self.folder / "runs.csv")
 
     def __repr__(self) -> str:
         return f"<Campaign {self.summary['name']}: {self.summary['finished']} of {self.summary['runs']} runs>"

@@ -17,15 +17,15 @@ from pathlib import Path
 from typing import Any
 
 from truefront.bridge.campaign.sandbox import Task, failure
-from truefront.bridge.searching import search
-from truefront.bridge.verdicts import Verdict, against, appraise
-from truefront.data.candidates import read_source
-from truefront.models.dominance import Vector
-from truefront.models.errors import InputError
-from truefront.models.instance import Instance
-from truefront.models.numbers import exact, to_text
+from truefront.bridge.checking.verdicts import Verdict, against, appraise
+from truefront.bridge.seeding.searching import search
+from truefront.data.candidates.sources import read_source
+from truefront.models.core.dominance import Vector
+from truefront.models.core.instance import Instance
+from truefront.models.core.numbers import exact, to_text
+from truefront.models.core.result import Point, Result, minimised
 from truefront.models.registry import from_dict
-from truefront.models.result import Point, Result, minimised
+from truefront.support.errors import InputError
 
 
 class MethodCrashed(Exception):
@@ -166,7 +166,7 @@ def _record(
             {
                 "values": list(map(to_text, values)),
                 "seconds": found_at.get(tuple(map(float, values)), seconds),
-                "verified": verdict._rows is not None,
+                "verified": verdict.rows is not None,
                 "seeded": values in seeded,
             }
         )

@@ -14,8 +14,8 @@ from typing import Any
 
 from truefront.exact.errors import Declined, SolverError
 from truefront.exact.run import Run
-from truefront.models.clock import load, loading
-from truefront.models.instance import Instance
+from truefront.models.core.instance import Instance
+from truefront.support.clock import load, loading
 
 
 def _engine(instance: Instance) -> Any:

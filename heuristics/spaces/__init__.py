@@ -16,7 +16,7 @@ from typing import Any
 
 from numba.extending import overload
 
-from truefront.models.compiled import KERNEL_OPTIONS, helper
+from truefront.support.compiled import KERNEL_OPTIONS, helper
 
 
 @helper

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truefront.heuristics.randomness import below, roulette, uniform
+from truefront.heuristics.running.randomness import below, roulette, uniform
 from truefront.heuristics.spaces.options import (
     option_on,
     options_from_keys,
@@ -24,9 +24,9 @@ from truefront.heuristics.spaces.shop_plan import (
 )
 from truefront.models.allocation.arrays import ShopArrays
 from truefront.models.allocation.instance import Allocation
-from truefront.models.compiled import helper
-from truefront.models.evaluation import Rows
-from truefront.models.shop_arrays import option_order
+from truefront.models.core.evaluation import Rows
+from truefront.models.shop.arrays import option_order
+from truefront.support.compiled import helper
 
 
 class Space(NamedTuple):

@@ -8,20 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truefront.heuristics.randomness import below, shift, shuffle, uniform
+from truefront.heuristics.running.randomness import below, shift, shuffle, uniform
 from truefront.heuristics.spaces.options import (
     any_option,
     option_on,
     options_from_keys,
     other_option,
 )
-from truefront.models.by_reference import by_reference
-from truefront.models.compiled import helper, kernel
+from truefront.models.core.evaluation import Rows
+from truefront.models.core.numbers import simplest
 from truefront.models.dynamic_allocation.arrays import DynamicArrays
 from truefront.models.dynamic_allocation.instance import DynamicAllocation
-from truefront.models.evaluation import Rows
-from truefront.models.numbers import simplest
-from truefront.models.shop_arrays import option_order
+from truefront.models.shop.arrays import option_order
+from truefront.support.by_reference import by_reference
+from truefront.support.compiled import helper, kernel
 
 # Columns of `Space.machines` and `Space.tools`.
 FREE, LOAD, SLOTS, USED, HOME = 0, 1, 2, 3, 2

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truefront.heuristics.randomness import below, shift, shuffle, uniform
-from truefront.models.by_reference import by_reference
-from truefront.models.compiled import helper, kernel
-from truefront.models.evaluation import Rows
+from truefront.heuristics.running.randomness import below, shift, shuffle, uniform
+from truefront.models.core.evaluation import Rows
 from truefront.models.job_tool.arrays import JobArrays
 from truefront.models.job_tool.instance import JobTool
+from truefront.support.by_reference import by_reference
+from truefront.support.compiled import helper, kernel
 
 ANY = -1
 VACANT, CLOSED = -1, -2

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from truefront.heuristics.randomness import below
-from truefront.models.compiled import helper
+from truefront.heuristics.running.randomness import below
+from truefront.support.compiled import helper
 
 
 @helper

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truefront.heuristics.randomness import uniform
+from truefront.heuristics.running.randomness import uniform
 from truefront.models.allocation.arrays import ShopArrays
-from truefront.models.compiled import helper
+from truefront.support.compiled import helper
 
 UNASSIGNED = -1
 # Cells of `Tally.excess`.

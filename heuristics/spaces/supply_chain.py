@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truefront.heuristics.randomness import below, roulette, uniform
+from truefront.heuristics.running.randomness import below, roulette, uniform
 from truefront.heuristics.spaces.options import (
     any_option,
     options_from_keys,
     other_option,
     visibility_of,
 )
-from truefront.models.compiled import helper
-from truefront.models.evaluation import Rows
-from truefront.models.picks import Picks
+from truefront.models.core.evaluation import Rows
+from truefront.models.core.picks import Picks
 from truefront.models.supply_chain.arrays import ChainArrays
 from truefront.models.supply_chain.instance import SupplyChain
+from truefront.support.compiled import helper
 
 _MOST_SPEED_UPS = 6
 

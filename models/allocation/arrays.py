@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from truefront.models.allocation.instance import Allocation
-from truefront.models.numbers import common_unit, whole_units
-from truefront.models.shop_arrays import common_arrays, whole_array
+from truefront.models.core.numbers import common_unit, whole_units
+from truefront.models.shop.arrays import common_arrays, whole_array
 
 
 class ShopArrays(NamedTuple):

@@ -1,8 +1,8 @@
 from collections import Counter, defaultdict
 
 from truefront.models.allocation.instance import Allocation
-from truefront.models.evaluation import Evaluation, Rows, Use, judge, read_solution
-from truefront.models.numbers import Number
+from truefront.models.core.evaluation import Evaluation, Rows, Use, judge, read_solution
+from truefront.models.core.numbers import Number
 
 
 def evaluate(shop: Allocation, solution: Rows) -> Evaluation:

@@ -8,9 +8,9 @@ from typing import Any
 import pyomo.environ as pyo
 
 from truefront.models.allocation.instance import Allocation
-from truefront.models.evaluation import Rows
-from truefront.models.formulation import Assignment, Formulation, ValueOf, at_most, total
-from truefront.models.shop_formulation import (
+from truefront.models.core.evaluation import Rows
+from truefront.models.core.formulation import Assignment, Formulation, ValueOf, at_most, total
+from truefront.models.shop.formulation import (
     at_most_if,
     chosen_options,
     grouped,

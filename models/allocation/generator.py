@@ -1,7 +1,7 @@
 import random
 
 from truefront.models.allocation.instance import Allocation
-from truefront.models.generating import EXAMPLE_WORK, check_sizes, random_shop
+from truefront.models.core.generating import EXAMPLE_WORK, check_sizes, random_shop
 
 
 def generate(

@@ -3,10 +3,10 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
-from truefront.models.evaluation import Use
-from truefront.models.numbers import Number, common_unit
-from truefront.models.shop import OPTIONS, PARTS, Shop, moves_table
-from truefront.models.tables import Amount, Column, Id, Limit, Table, Whole, identifier, whole
+from truefront.models.core.evaluation import Use
+from truefront.models.core.numbers import Number, common_unit
+from truefront.models.core.tables import Amount, Column, Id, Limit, Table, Whole, identifier, whole
+from truefront.models.shop.instance import OPTIONS, PARTS, Shop, moves_table
 
 
 class Machine(NamedTuple):

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from truefront.models.core.numbers import common_unit, ratio, whole_units
 from truefront.models.dynamic_allocation.instance import DynamicAllocation
-from truefront.models.numbers import common_unit, ratio, whole_units
-from truefront.models.shop_arrays import common_arrays, scaled_limits, whole_array
+from truefront.models.shop.arrays import common_arrays, scaled_limits, whole_array
 
 
 class DynamicArrays(NamedTuple):

@@ -2,9 +2,17 @@ from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 
+from truefront.models.core.evaluation import (
+    Evaluation,
+    Rows,
+    Task,
+    Use,
+    clashes,
+    judge,
+    read_solution,
+)
+from truefront.models.core.numbers import Number
 from truefront.models.dynamic_allocation.instance import DynamicAllocation
-from truefront.models.evaluation import Evaluation, Rows, Task, Use, clashes, judge, read_solution
-from truefront.models.numbers import Number
 
 
 def evaluate(shop: DynamicAllocation, solution: Rows) -> Evaluation:

@@ -11,9 +11,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from truefront.models.dynamic_allocation.instance import DynamicAllocation
-from truefront.models.evaluation import Rows
-from truefront.models.formulation import (
+from truefront.models.core.evaluation import Rows
+from truefront.models.core.formulation import (
     Assignment,
     Formulation,
     Interval,
@@ -24,15 +23,16 @@ from truefront.models.formulation import (
     in_units,
     total,
 )
-from truefront.models.numbers import Number, ratio, simplest, whole_units
-from truefront.models.shop import Operation
-from truefront.models.shop_formulation import (
+from truefront.models.core.numbers import Number, ratio, simplest, whole_units
+from truefront.models.dynamic_allocation.instance import DynamicAllocation
+from truefront.models.shop.formulation import (
     at_most_if,
     chosen_options,
     grouped,
     routing_model,
     routing_values,
 )
+from truefront.models.shop.instance import Operation
 
 
 def build(shop: DynamicAllocation, intervals: bool = False) -> Formulation:

@@ -2,8 +2,8 @@ import math
 import random
 from itertools import combinations, pairwise
 
+from truefront.models.core.generating import EXAMPLE_WORK, check_sizes, random_shop
 from truefront.models.dynamic_allocation.instance import DynamicAllocation
-from truefront.models.generating import EXAMPLE_WORK, check_sizes, random_shop
 
 
 def generate(

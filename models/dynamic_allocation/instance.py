@@ -5,10 +5,8 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from truefront.models.errors import quote
-from truefront.models.numbers import Number, common_unit, exact, ratio, show
-from truefront.models.shop import OPTIONS, PARTS, Shop, moves_table
-from truefront.models.tables import (
+from truefront.models.core.numbers import Number, common_unit, exact, ratio, show
+from truefront.models.core.tables import (
     Amount,
     Column,
     Id,
@@ -18,6 +16,8 @@ from truefront.models.tables import (
     identifier,
     whole,
 )
+from truefront.models.shop.instance import OPTIONS, PARTS, Shop, moves_table
+from truefront.support.errors import quote
 
 
 class Machine(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from truefront.models.job_tool.instance import JobTool
-from truefront.models.shop_arrays import whole_array
+from truefront.models.shop.arrays import whole_array
 
 
 class JobArrays(NamedTuple):

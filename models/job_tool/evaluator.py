@@ -1,4 +1,4 @@
-from truefront.models.evaluation import (
+from truefront.models.core.evaluation import (
     Evaluation,
     Rows,
     Task,
@@ -9,8 +9,8 @@ from truefront.models.evaluation import (
     operation_label,
     read_solution,
 )
+from truefront.models.core.numbers import Number
 from truefront.models.job_tool.instance import JobTool
-from truefront.models.numbers import Number
 
 
 def evaluate(shop: JobTool, solution: Rows) -> Evaluation:

@@ -11,8 +11,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from truefront.models.evaluation import Rows
-from truefront.models.formulation import (
+from truefront.models.core.evaluation import Rows
+from truefront.models.core.formulation import (
     Assignment,
     Formulation,
     Interval,
@@ -21,8 +21,8 @@ from truefront.models.formulation import (
     coefficient,
     in_units,
 )
+from truefront.models.core.numbers import ratio
 from truefront.models.job_tool.instance import JobTool
-from truefront.models.numbers import ratio
 
 
 def build(shop: JobTool, intervals: bool = False) -> Formulation:

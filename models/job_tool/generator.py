@@ -1,6 +1,6 @@
 import random
 
-from truefront.models.generating import check_range, check_rows, check_sizes
+from truefront.models.core.generating import check_range, check_rows, check_sizes
 from truefront.models.job_tool.instance import JobTool
 
 

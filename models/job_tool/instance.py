@@ -3,9 +3,9 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from truefront.models.instance import TabularInstance
-from truefront.models.numbers import Number, common_unit, exact, simplest, whole_units
-from truefront.models.tables import (
+from truefront.models.core.instance import TabularInstance
+from truefront.models.core.numbers import Number, common_unit, exact, simplest, whole_units
+from truefront.models.core.tables import (
     Amount,
     Column,
     Id,

@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 
-from truefront.models.evaluation import Evaluation, Rows, Use, each_once, judge, read_solution
-from truefront.models.numbers import Number, show
+from truefront.models.core.evaluation import Evaluation, Rows, Use, each_once, judge, read_solution
+from truefront.models.core.numbers import Number, show
 from truefront.models.program.instance import Program, Terms
 
 

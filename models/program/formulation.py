@@ -4,9 +4,9 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from truefront.models.evaluation import Rows
-from truefront.models.formulation import Assignment, Formulation, ValueOf, coefficient, total
-from truefront.models.numbers import Number
+from truefront.models.core.evaluation import Rows
+from truefront.models.core.formulation import Assignment, Formulation, ValueOf, coefficient, total
+from truefront.models.core.numbers import Number
 from truefront.models.program.instance import Program
 
 

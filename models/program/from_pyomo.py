@@ -12,9 +12,9 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core import expr as nodes
 
-from truefront.models.errors import InputError
-from truefront.models.numbers import Number, exact, ratio, simplest
+from truefront.models.core.numbers import Number, exact, ratio, simplest
 from truefront.models.program.instance import Constraint, Objective, Program, Variable
+from truefront.support.errors import InputError
 
 _UNDERSTOOD = (
     *(pyo.Block, pyo.Var, pyo.Constraint, pyo.Objective, pyo.Expression, pyo.Param),

@@ -3,10 +3,18 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from truefront.models.errors import InputError, quote
-from truefront.models.instance import FORMAT, Instance
-from truefront.models.numbers import Number, absolute, common_unit, exact, ratio, show, to_stored
-from truefront.models.tables import Column, identifier
+from truefront.models.core.instance import FORMAT, Instance
+from truefront.models.core.numbers import (
+    Number,
+    absolute,
+    common_unit,
+    exact,
+    ratio,
+    show,
+    to_stored,
+)
+from truefront.models.core.tables import Column, identifier
+from truefront.support.errors import InputError, quote
 
 # Coefficients by the position of their variable.
 Terms = Mapping[int, Number]

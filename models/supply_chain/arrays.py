@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truefront.models.shop_arrays import whole_array
+from truefront.models.shop.arrays import whole_array
 from truefront.models.supply_chain.instance import SupplyChain
 
 

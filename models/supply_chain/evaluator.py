@@ -5,9 +5,9 @@ from functools import reduce
 
 import numpy as np
 
-from truefront.models.evaluation import Evaluation, Rows, Use, each_once, judge, read_solution
-from truefront.models.numbers import Number, common_unit, simplest, whole_units
-from truefront.models.picks import Picks, transposed
+from truefront.models.core.evaluation import Evaluation, Rows, Use, each_once, judge, read_solution
+from truefront.models.core.numbers import Number, common_unit, simplest, whole_units
+from truefront.models.core.picks import Picks, transposed
 from truefront.models.supply_chain.instance import SupplyChain
 
 

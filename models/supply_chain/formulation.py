@@ -8,8 +8,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from truefront.models.evaluation import Rows
-from truefront.models.formulation import (
+from truefront.models.core.evaluation import Rows
+from truefront.models.core.formulation import (
     Assignment,
     Formulation,
     ValueOf,

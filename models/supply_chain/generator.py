@@ -2,9 +2,9 @@ import random
 from fractions import Fraction
 from itertools import pairwise
 
-from truefront.models.errors import InputError
-from truefront.models.generating import between, check_range, check_sizes, correlated
+from truefront.models.core.generating import between, check_range, check_sizes, correlated
 from truefront.models.supply_chain.instance import SupplyChain
+from truefront.support.errors import InputError
 
 SHAPES = ("tree", "shared", "layered")
 

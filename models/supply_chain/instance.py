@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from truefront.models.errors import Fault, quote
-from truefront.models.evaluation import Evaluation, Rows
-from truefront.models.instance import TabularInstance
-from truefront.models.numbers import Number, common_unit, whole_units
-from truefront.models.picks import Picks
-from truefront.models.tables import Amount, Column, Id, Table, amount, identifier
+from truefront.models.core.evaluation import Evaluation, Rows
+from truefront.models.core.instance import TabularInstance
+from truefront.models.core.numbers import Number, common_unit, whole_units
+from truefront.models.core.picks import Picks
+from truefront.models.core.tables import Amount, Column, Id, Table, amount, identifier
+from truefront.support.errors import Fault, quote
 
 
 class Stage(NamedTuple):

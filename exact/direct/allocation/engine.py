@@ -19,9 +19,9 @@ from truefront.exact.direct.allocation.tree import explore
 from truefront.exact.run import Run
 from truefront.models.allocation.arrays import ShopArrays
 from truefront.models.allocation.instance import Allocation
-from truefront.models.clock import loading
-from truefront.models.dominance import nondominated
-from truefront.models.shop_arrays import option_order
+from truefront.models.core.dominance import nondominated
+from truefront.models.shop.arrays import option_order
+from truefront.support.clock import loading
 
 Corner = tuple[int, int]
 

@@ -5,7 +5,7 @@ A node says which options are still alive, and which tools are placed on which m
 
 from truefront.exact.direct.allocation.arrays import Search
 from truefront.models.allocation.arrays import ShopArrays
-from truefront.models.compiled import helper
+from truefront.support.compiled import helper
 
 
 @helper

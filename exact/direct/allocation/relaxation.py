@@ -19,7 +19,7 @@ from truefront.exact.direct.allocation.arrays import (
 )
 from truefront.exact.direct.allocation.propagation import live_count
 from truefront.models.allocation.arrays import ShopArrays
-from truefront.models.compiled import helper
+from truefront.support.compiled import helper
 
 _MOMENTUM = 0.5
 

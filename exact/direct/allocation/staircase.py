@@ -18,7 +18,7 @@ from truefront.exact.direct.allocation.arrays import (
     UP_TO,
     Search,
 )
-from truefront.models.compiled import helper
+from truefront.support.compiled import helper
 
 NOTHING_IN_REACH = -1.0
 _MUCH_BETTER = 0.5

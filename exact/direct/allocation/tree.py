@@ -35,8 +35,8 @@ from truefront.exact.direct.allocation.staircase import (
     threshold,
 )
 from truefront.models.allocation.arrays import ShopArrays
-from truefront.models.by_reference import by_reference
-from truefront.models.compiled import copy_into, helper, kernel
+from truefront.support.by_reference import by_reference
+from truefront.support.compiled import copy_into, helper, kernel
 
 ROOT_STEPS, NODE_STEPS = 10, 3
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truefront.models.by_reference import by_reference
-from truefront.models.compiled import copy_into, helper, kernel
 from truefront.models.job_tool.arrays import JobArrays
+from truefront.support.by_reference import by_reference
+from truefront.support.compiled import copy_into, helper, kernel
 
 VACANT = -1
 NEVER = 2**62

@@ -5,9 +5,9 @@ import numpy as np
 from truefront.exact.direct.supply_chain.folding import Network
 from truefront.exact.errors import Declined
 from truefront.exact.run import Run
-from truefront.models.clock import load
-from truefront.models.picks import Picks
+from truefront.models.core.picks import Picks
 from truefront.models.supply_chain.instance import SupplyChain
+from truefront.support.clock import loading
 
 
 def obstacle(chain: SupplyChain) -> str | None:
@@ -38,7 +38,8 @@ def search(run: Run, patient: bool) -> bool:
         ledger.prove_settled(ledger.root)
         return True
 
-    deadlines = load("truefront.exact.direct.supply_chain.deadlines")
+    with loading():
+        from truefront.exact.direct.supply_chain import deadlines
     if cause := deadlines.obstacle(network):
         if patient:
             raise Declined(f"no direct engine can take this instance: {cause}. Use the solver auto")

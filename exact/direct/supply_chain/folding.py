@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truefront.models.picks import transposed
+from truefront.models.core.picks import transposed
 from truefront.models.supply_chain.instance import SupplyChain
 
 _MOST_COMBINATIONS = 20_000_000

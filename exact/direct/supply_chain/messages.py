@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from truefront.exact.direct.supply_chain.core import ENTRY, EXIT, Core, Search
-from truefront.models.compiled import helper
+from truefront.support.compiled import helper
 
 
 @helper

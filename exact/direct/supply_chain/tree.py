@@ -4,8 +4,8 @@ import math
 
 from truefront.exact.direct.supply_chain.core import DEEPEST, ENTRY, EXIT, Core, Search
 from truefront.exact.direct.supply_chain.messages import in_order, latest, sweep, tighten
-from truefront.models.by_reference import by_reference
-from truefront.models.compiled import copy_into, helper, kernel, position_of_least
+from truefront.support.by_reference import by_reference
+from truefront.support.compiled import copy_into, helper, kernel, position_of_least
 
 PAUSED, EXHAUSTED, TOO_DEEP = range(3)
 _ROOT_ROUNDS, _NODE_ROUNDS = 200, 20

@@ -1,0 +1,31 @@
+"""A second proof of a stored result."""
+
+from typing import TYPE_CHECKING, Any
+
+from truefront.models.core.result import Result
+from truefront.support.clock import OnProgress
+from truefront.support.files import FilePath
+
+if TYPE_CHECKING:
+    from truefront.bridge.auditing.audit import Audit
+
+from truefront.api.files import read
+
+
+def audit(
+    instance: Any,
+    result: Result | FilePath,
+    *,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: OnProgress = None,
+) -> "Audit":
+    """Prove a `complete`, `optimal` or `infeasible` result again, on another engine."""
+    problem = read(instance)
+    from truefront.data.results import reader
+
+    stored = result if isinstance(result, Result) else reader.load(result, problem)
+    from truefront.bridge.auditing import audit as auditing
+
+    return auditing.audit(problem, stored, solver, time_limit, threads, progress)

@@ -1,0 +1,33 @@
+"""The four problems as Pyomo models."""
+
+from typing import TYPE_CHECKING, Any
+
+from truefront.models.core.result import Point
+from truefront.support.errors import InputError
+
+if TYPE_CHECKING:
+    pass
+
+from truefront.api.files import read
+
+
+def formulate(instance: Any) -> Any:
+    """A fresh Pyomo model of the instance, to change and hand to `solve` or `front`."""
+    return read(instance).formulation().model
+
+
+def decode(instance: Any, point: Point) -> list[dict[str, Any]]:
+    """The instance's own rows, from a point found on a model that `formulate` made of it."""
+    problem = read(instance)
+    values: dict[Any, Any] = {row.get("variable"): row.get("value") for row in point.rows}
+    try:
+        rows = problem.formulation().decode(lambda variable: values[variable.name])
+    except KeyError as error:
+        raise InputError(
+            f"the point has no value for {error}: it is not from a model of this instance"
+        ) from None
+    except ValueError:
+        raise InputError("the point is not a whole solution of this instance") from None
+    if violations := problem.evaluate(rows).violations:
+        raise InputError(f"the point is not feasible for the instance itself: {violations[0]}")
+    return [dict(row) for row in rows]

@@ -1,0 +1,75 @@
+"""Exact optima and fronts."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from truefront.bridge.seeding.starts import read_start
+from truefront.bridge.seeding.warm_up import with_warm_up
+from truefront.exact.fronts import front as whole_front
+from truefront.exact.fronts import optimum
+from truefront.exact.start import Request
+from truefront.models.core.result import Result
+from truefront.support.clock import Clock, OnProgress
+
+if TYPE_CHECKING:
+    pass
+
+from truefront.api.files import read
+
+
+def _request(
+    instance: Any,
+    solver: str,
+    bounds: Any,
+    start: Any,
+    time_limit: float | None,
+    threads: int | None,
+) -> Request:
+    problem = read(instance)
+    points, earlier = read_start(problem, start)
+    return Request(problem, Clock(time_limit), solver, threads, bounds, points, earlier)
+
+
+def solve(
+    instance: Any,
+    objective: str | Sequence[str] | None = None,
+    *,
+    weights: Mapping[str, Any] | None = None,
+    bounds: Mapping[str, Any] | None = None,
+    solver: str = "auto",
+    start: Any = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: OnProgress = None,
+) -> Result:
+    """One Pareto optimal point: the least weighted sum, if `weights` are given, then the named
+    objectives in order, then the rest.
+
+    `bounds` holds the worst value allowed for any objective. `start` is a result, a file of
+    candidates or a list of solutions.
+    """
+    request = _request(instance, solver, bounds, start, time_limit, threads)
+    optimum.check_aim(request.instance, objective, weights)
+    return with_warm_up(
+        request, lambda r: optimum.solve(r, objective, weights, progress), True, progress
+    )
+
+
+def front(
+    instance: Any,
+    *,
+    bounds: Mapping[str, Any] | None = None,
+    step: Any = None,
+    solver: str = "auto",
+    start: Any = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: OnProgress = None,
+) -> Result:
+    """Every nondominated vector, with a solution for each.
+
+    A stopped result given as `start` is resumed. A `step`, one number or one by objective, skips
+    points closer than that to those found; the status is then `sampled`.
+    """
+    request = _request(instance, solver, bounds, start, time_limit, threads)
+    return with_warm_up(request, lambda r: whole_front.front(r, step, progress), False, progress)

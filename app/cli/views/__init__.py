@@ -1,0 +1,1 @@
+"""Outcomes as readable text, a file for each kind."""

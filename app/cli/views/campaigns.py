@@ -1,0 +1,19 @@
+from typing import TYPE_CHECKING
+
+from truefront.cli.console import say, table
+
+if TYPE_CHECKING:
+    from truefront.bridge.campaign.summary import Campaign
+
+
+def show_campaign(campaign: "Campaign") -> None:
+    from truefront.bridge.campaign.tables import tables_of
+
+    for caption, header, rows in tables_of(campaign.summary):
+        say(caption)
+        table(header, rows, [0])
+        say()
+    say(
+        f"{campaign.summary['finished']} of {campaign.summary['runs']} runs are in {campaign.folder}:"
+    )
+    say("runs.csv has a row for each, and summary.md and summary.tex have these tables.")

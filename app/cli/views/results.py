@@ -1,0 +1,93 @@
+from typing import TYPE_CHECKING
+
+from truefront.cli.console import counted, long_table, say, table
+from truefront.models.core.numbers import show
+from truefront.models.core.result import Result, bounds_text
+
+if TYPE_CHECKING:
+    pass
+
+_STOPS = {
+    "time_limit": "the time limit",
+    "interrupt": "Ctrl-C",
+    "error": "an error",
+    "method": "the method's own rule",
+}
+
+
+def show_result(result: Result) -> None:
+    work = (
+        counted(result.solves, "solve")
+        if result.solves
+        else counted(result.evaluations, "evaluation")
+    )
+    effort = f", {work}" if result.solves or result.evaluations else ""
+    points = counted(len(result.points), "point")
+    say(
+        f"{result.instance.name}: {result.status}, {points} in {result.seconds:.3g} s ({result.engine}{effort})"
+    )
+    if result.reason:
+        say(result.reason)
+    if result.settings.get("bounds"):
+        say(f"Only within {bounds_text(result.settings['bounds'])}.")
+    if result.points:
+        say()
+        _show_points(result)
+        say()
+        (_show_solution if len(result.points) == 1 else _show_overview)(result)
+    _show_what_is_missing(result)
+
+
+def _show_points(result: Result) -> None:
+    flag = {"partial": "proven", "sampled": "proven"}.get(result.status)
+    if result.status == "heuristic" and any(point.seeded for point in result.points):
+        flag = "seeded"
+    rows = [
+        [n, *map(show, p.vector), *(["yes" if getattr(p, flag) else "no"] if flag else [])]
+        for n, p in enumerate(result.points, 1)
+    ]
+    long_table(["#", *result.objectives, *([flag] if flag else [])], rows)
+
+
+def _show_solution(result: Result) -> None:
+    names = [column.name for column in result.instance.solution_columns]
+    rows = [row for row in result.points[0].solution if row.get("value") != 0]
+    cells = [[row[n] if isinstance(row[n], str) else show(row[n]) for n in names] for row in rows]
+    if cells:
+        long_table(
+            names, cells, tuple(i for i, n in enumerate(names) if isinstance(rows[0][n], str))
+        )
+
+
+def _show_overview(result: Result) -> None:
+    rows = [(f"best {name}", point.objectives) for name, point in result.payoff.items()]
+    rows += [
+        ("ideal", result.ideal),
+        ("nadir", result.nadir),
+        ("compromise", result.compromise().objectives),
+    ]
+    title = "payoff" if result.status == "complete" else "of the points found"
+    table(
+        [title, *result.objectives],
+        [[label, *map(show, values.values())] for label, values in rows],
+        [0],
+    )
+
+
+def _show_what_is_missing(result: Result) -> None:
+    if result.stopped_by:
+        say(f"\nStopped by {_STOPS.get(result.stopped_by, f'the rule on {result.stopped_by}')}.")
+    if result.status in ("partial", "unknown") and result.bound is not None:
+        say(
+            f"Proven bound: {show(result.bound)}"
+            + ("" if result.gap is None else f", a gap of {result.gap:.2%}")
+        )
+    if result.hypervolume_ratio_bound is not None:
+        say(
+            f"Points may be missing in {len(result.unexplored)} unexplored boxes. Those found are proved "
+            f"to hold at least {result.hypervolume_ratio_bound:.2%} of the true hypervolume."
+        )
+    if result.status == "partial":
+        say("Save it with -o FILE.json, and go on later with --start FILE.json.")
+    if result.status == "sampled":
+        say("Every solution is within a step of being equalled or beaten by one of these points.")

@@ -1,0 +1,147 @@
+"""Prove a stored result again, on an engine that had no part in it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from truefront.exact import direct
+from truefront.exact.errors import Declined
+from truefront.exact.fronts.front import front
+from truefront.exact.fronts.optimum import solve
+from truefront.exact.start import Request
+from truefront.models.core.dominance import dominates, nondominated
+from truefront.models.core.instance import FORMAT, Instance
+from truefront.models.core.numbers import show
+from truefront.models.core.result import Point, Result, minimised
+from truefront.support.clock import Clock, Progress
+from truefront.support.errors import InputError
+
+
+@dataclass(frozen=True)
+class Audit:
+    """`findings` says what is wrong with a refuted result, or why one is unsettled.
+
+    With `bounds`, the result claims only the part of the front that keeps to them.
+    """
+
+    verdict: Literal["confirmed", "refuted", "unsettled"]
+    findings: tuple[str, ...]
+    engine: str
+    solves: int
+    seconds: float
+    stopped_by: str | None = None
+    bounds: dict[str, Any] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": FORMAT, "kind": "audit", **vars(self), "findings": list(self.findings)}
+
+
+def audit(
+    instance: Instance,
+    stored: Result,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Audit:
+    if stored.instance.hash != instance.hash:
+        raise InputError(f"the result belongs to another instance, {stored.instance.name}")
+    if stored.status not in ("complete", "optimal", "infeasible"):
+        raise InputError(
+            f"the result is {stored.status}, so there is no proof to audit; use check for its points"
+        )
+    clock = Clock(time_limit)
+    solvers = _other_engines(instance, stored, solver)
+    if findings := tuple(_faults_in_points(instance, stored)):
+        return Audit("refuted", findings, "evaluator", 0, clock.seconds)
+
+    again = _prove_again(stored, solvers, clock, threads, progress)
+    findings = tuple(_differences(stored, again))
+    if findings or again.status in ("complete", "optimal", "infeasible"):
+        verdict: Literal["confirmed", "refuted", "unsettled"] = (
+            "refuted" if findings else "confirmed"
+        )
+    else:
+        verdict, findings = (
+            "unsettled",
+            (again.reason or "the proof was stopped before it was finished",),
+        )
+    return Audit(
+        verdict,
+        findings,
+        again.engine,
+        again.solves,
+        clock.seconds,
+        again.stopped_by,
+        again.settings["bounds"] or None,
+    )
+
+
+def _other_engines(instance: Instance, stored: Result, solver: str) -> list[str]:
+    used = stored.engine.split("+")
+    if solver in used:
+        raise InputError(f"{solver} made this result; audit it with another solver")
+    order = ["direct", "cpsat", "highs"] if direct.suits(instance) else ["cpsat", "highs"]
+    if direct.can_take(instance) and "direct" not in order:
+        order.append("direct")
+    return [solver] if solver != "auto" else [name for name in order if name not in used]
+
+
+def _prove_again(
+    stored: Result,
+    solvers: list[str],
+    clock: Clock,
+    threads: int | None,
+    progress: Callable[[Progress], None] | None,
+) -> Result:
+    """The stored points are only starting solutions: every box around them is solved afresh."""
+    instance, settings = stored.instance, stored.settings
+    points = [Point(point.objectives, instance.tidy(point.rows)) for point in stored.points]
+    refusals = []
+    for solver in solvers:
+        request = Request(
+            instance, clock, solver, threads, settings.get("bounds"), points, inspect=False
+        )
+        try:
+            if stored.status == "complete":
+                return front(request, progress=progress)
+            return solve(request, settings.get("objective"), settings.get("weights"), progress)
+        except Declined as error:
+            refusals.append(f" {error}.")
+    raise InputError(
+        f"no engine other than {stored.engine} can take this instance.{''.join(refusals)}"
+    )
+
+
+def _label(point: Point) -> str:
+    return f"({', '.join(map(show, point.vector))})"
+
+
+def _faults_in_points(instance: Instance, stored: Result) -> Iterator[str]:
+    evaluations = instance.evaluate_all([point.rows for point in stored.points])
+    vectors = [minimised(instance, point.vector) for point in stored.points]
+    kept = set(nondominated(vectors))
+    for i, (point, evaluation) in enumerate(zip(stored.points, evaluations, strict=True)):
+        name = f"point {i + 1} {_label(point)}"
+        yield from (f"{name} breaks {violation}" for violation in evaluation.violations)
+        if evaluation.objectives and evaluation.objectives != point.objectives:
+            yield f"{name} is misreported: its solution comes to {_label(Point(evaluation.objectives, ()))}"
+        elif i not in kept:
+            yield f"{name} is equalled or beaten by another of the result's points"
+    if (stored.status == "infeasible") == bool(stored.points):
+        yield f"the result is {stored.status}, yet has {len(stored.points)} points"
+
+
+def _differences(stored: Result, again: Result) -> Iterator[str]:
+    instance, listed, found = stored.instance, set(stored.vectors), set(again.vectors)
+    if again.status in ("complete", "optimal") and stored.bound not in (None, again.bound):
+        yield f"the result's bound is not the one proved, {show(again.bound or 0)}"
+    for point in again.points:
+        if point.vector not in listed:
+            yield f"a solution with {_label(point)} exists and is missing from the result"
+    for number, point in enumerate(stored.points, 1):
+        if point.vector not in found:
+            own = minimised(instance, point.vector)
+            beaten = any(dominates(minimised(instance, vector), own) for vector in found)
+            fault = "dominated" if beaten else "not what the settings ask for"
+            yield f"point {number} {_label(point)} is {fault}"

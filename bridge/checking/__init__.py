@@ -1,0 +1,1 @@
+"""Verdicts on a heuristic's output, and indicators of its quality."""

@@ -1,0 +1,119 @@
+"""What `check` returns."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from truefront.bridge.checking.indicators import Indicators
+from truefront.bridge.checking.verdicts import Verdict
+from truefront.data.results.writer import dumps, plain, point_fields
+from truefront.models.core.instance import FORMAT, Instance
+from truefront.models.core.numbers import Number, show, to_plain
+from truefront.models.core.result import Point, html_table
+from truefront.support.files import FilePath, write_text
+
+
+@dataclass(frozen=True, repr=False)
+class Check:
+    """`front` holds the best points known, and is the true front if `front_is_complete`.
+
+    Only then are the `indicators` that need a front given.
+    """
+
+    instance: Instance
+    points: tuple[Verdict, ...]
+    indicators: Indicators
+    front: tuple[Point, ...]
+    front_is_complete: bool
+    seconds: float
+    bound: Number | None = None
+    unseeded_recall: float | None = None
+    indicators_against_reference: Indicators | None = None
+    notes: tuple[str, ...] = ()
+    stopped_by: str | None = None
+
+    @property
+    def passed(self) -> bool:
+        """No candidate is infeasible, misreported or impossible."""
+        return not any(point.is_faulty for point in self.points)
+
+    def to_json(self) -> str:
+        return dumps(
+            {
+                "format": FORMAT,
+                "kind": "check",
+                "problem": self.instance.problem,
+                "name": self.instance.name,
+                "objectives": self.instance.objectives,
+                "instance_hash": self.instance.hash,
+                "seconds": self.seconds,
+                "stopped_by": self.stopped_by,
+                "passed": self.passed,
+                "notes": self.notes,
+                "front_is_complete": self.front_is_complete,
+                "bound": None if self.bound is None else to_plain(self.bound),
+                "indicators": self.indicators,
+                "unseeded_recall": self.unseeded_recall,
+                "indicators_against_reference": self.indicators_against_reference,
+                "points": [_verdict_fields(point) for point in self.points],
+                "front": [_point_fields(point) for point in self.front],
+                "instance": self.instance.to_dict(),
+            }
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return json.loads(self.to_json())
+
+    def save(self, path: FilePath) -> None:
+        write_text(path, self.to_json() + "\n")
+
+    def _table(self, number: Any) -> tuple[list[str], list[list[Any]]]:
+        names = self.instance.objectives
+        rows = [
+            [
+                *(number(point.objectives[name]) if point.objectives else None for name in names),
+                point.verdict,
+                point.misreported,
+                "; ".join(point.explain()),
+            ]
+            for point in self.points
+        ]
+        return [*names, "verdict", "misreported", "findings"], rows
+
+    def to_pandas(self) -> Any:
+        header, rows = self._table(to_plain)
+        import pandas
+
+        return pandas.DataFrame(rows, columns=header)
+
+    def __repr__(self) -> str:
+        optimal = sum(point.verdict == "pareto_optimal" for point in self.points)
+        return f"<Check for {self.instance.name}: {optimal} of {len(self.points)} Pareto optimal>"
+
+    def _repr_html_(self) -> str:
+        return html_table(repr(self)[1:-1], *self._table(show))
+
+
+def _point_fields(point: Point) -> dict[str, Any]:
+    return point_fields(point) | {"solution": list(point.rows)}
+
+
+def _verdict_fields(verdict: Verdict) -> dict[str, Any]:
+    return {
+        "verdict": verdict.verdict,
+        "objectives": verdict.objectives and plain(verdict.objectives),
+        "claimed": plain(verdict.claimed) or None,
+        "misreported": verdict.misreported,
+        "violations": [_violation_fields(violation) for violation in verdict.violations],
+        "dominated_by": verdict.dominated_by and _point_fields(verdict.dominated_by),
+        "improvement": verdict.improvement and plain(verdict.improvement),
+        "gap": verdict.gap,
+        "prdb": verdict.prdb,
+        "findings": verdict.explain(),
+        "solution": None if verdict.rows is None else list(verdict.rows),
+    }
+
+
+def _violation_fields(violation: Any) -> dict[str, Any]:
+    used, limit = (None if value is None else to_plain(value) for value in violation[2:])
+    return {"rule": violation.rule, "subject": violation.subject, "used": used, "limit": limit}

@@ -1,0 +1,1 @@
+"""Starting one kind of search from what the other found."""

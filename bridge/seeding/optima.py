@@ -1,0 +1,65 @@
+"""Exact to heuristic: lexicographic and weighted optima for a search to start from."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations
+from typing import Any
+
+from truefront.exact import direct
+from truefront.exact.fronts.front import front
+from truefront.exact.fronts.optimum import solve
+from truefront.exact.start import Request
+from truefront.models.core.instance import Instance
+from truefront.models.core.numbers import ratio
+from truefront.models.core.result import Point
+from truefront.support.clock import Clock
+
+
+def exact_seeds(
+    instance: Instance, seconds: float, threads: int | None
+) -> tuple[list[Point], bool]:
+    """The best points found within the time, and whether the user interrupted."""
+    clock = Clock(seconds)
+    seeds: list[Point] = []
+    earlier = None
+    if direct.suits(instance, one_point=True):
+        # A direct engine has no quicker way to one optimum than through the whole front.
+        earlier = front(Request(instance, clock, threads=threads))
+        if earlier.stopped_by == "interrupt":
+            return list(earlier.points), True
+    objectives = len(instance.objectives)
+    remaining = objectives + len(_mixes(objectives))
+    for aim in _aims(instance, seeds):
+        share = Clock(0 if earlier else clock.remaining / remaining)
+        known = earlier.points if earlier else tuple(seeds)
+        result = solve(Request(instance, share, threads=threads, points=known), **aim)
+        seeds += [point for point in result.points if point.vector not in {s.vector for s in seeds}]
+        remaining -= 1
+        if result.stopped_by == "interrupt":
+            return seeds, True
+    return seeds, False
+
+
+def _mixes(objectives: int) -> list[tuple[int, ...]]:
+    if objectives == 2:
+        return [(1, 1), (3, 1), (1, 3)]
+    pairs = [
+        tuple(int(k in pair) for k in range(objectives))
+        for pair in combinations(range(objectives), 2)
+    ]
+    return [(1,) * objectives, *pairs] if pairs else []
+
+
+def _aims(instance: Instance, seeds: Sequence[Point]) -> Iterator[dict[str, Any]]:
+    """Each objective first, and then mixes scaled by the ranges that `seeds` has reached by then."""
+    yield from ({"objective": name} for name in instance.objectives)
+    columns = zip(
+        zip(*(point.vector for point in seeds), strict=True), instance.steps, strict=False
+    )
+    ranges = [max(1, ratio(max(values) - min(values), step)) for values, step in columns]
+    for mix in _mixes(len(instance.objectives)) if ranges else ():
+        weights = [
+            Fraction(round(10 * share * max(ranges) / span)) / step
+            for share, span, step in zip(mix, ranges, instance.steps, strict=True)
+        ]
+        yield {"weights": dict(zip(instance.objectives, weights, strict=True))}

@@ -1,0 +1,77 @@
+"""A heuristic run from a user's settings, seeded if they ask."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+from truefront.bridge.seeding.starts import read_start
+from truefront.exact.run import thread_count
+from truefront.heuristics.catalogue import find_variant
+from truefront.heuristics.running.parameters import settle
+from truefront.heuristics.running.stopping import stopping_rules, whole_setting
+from truefront.models.core.instance import Instance
+from truefront.models.core.numbers import to_stored
+from truefront.models.core.result import Result
+from truefront.support.clock import Clock, Progress, loading
+from truefront.support.errors import InputError
+
+# With no time limit to take a share of, the seeds get their share of this.
+_NOMINAL_SECONDS = 50
+
+
+def search(
+    instance: Instance,
+    method: str | None = None,
+    preset: str = "tuned",
+    parameters: Mapping[str, Any] | None = None,
+    seed: int = 0,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    stagnation: int | None = None,
+    target: Any = None,
+    start: Any = None,
+    exact_share: float = 0.2,
+    threads: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    variant = find_variant(method, preset, instance.problem)
+    values = settle(variant.parameters, parameters or {})
+    stop = stopping_rules(instance, evaluations, stagnation, target)
+    seed = whole_setting("seed", seed)
+    threads = thread_count(1 if threads is None else threads)
+    if not isinstance(exact_share, Real) or not 0 < exact_share <= 1:
+        raise InputError(f"exact_share must be above 0 and at most 1, not {exact_share}")
+    from_exact = isinstance(start, str) and start == "exact"
+    points = [] if from_exact else list(read_start(instance, start).points)
+
+    clock, interrupted = Clock(time_limit), False
+    settings = {
+        "command": "search",
+        "method": variant.method,
+        "preset": preset,
+        "seed": seed,
+        "parameters": values,
+    }
+    settings["time_limit"] = clock.stated_limit
+    settings["start"] = "exact" if from_exact else "given" if points else None
+    settings["target"] = [
+        [v if v is None else to_stored(v) for v in row] for row in stop.targets
+    ] or None
+    if from_exact:
+        budget = _NOMINAL_SECONDS if clock.limit == math.inf else clock.limit
+        with loading():
+            from truefront.bridge.seeding.optima import exact_seeds
+        points, interrupted = exact_seeds(instance, exact_share * budget, threads)
+        settings |= {"exact_share": exact_share, "exact_seconds": clock.seconds, "threads": threads}
+    reason = instance.why_infeasible()
+    if interrupted or reason:
+        clock.limit = 0
+    with loading():
+        from truefront.heuristics.running.driver import run_search
+    result = run_search(instance, variant, values, seed, stop, clock, points, progress)
+    stopped_by = "interrupt" if interrupted else None if reason else result.stopped_by
+    return replace(
+        result, settings=settings | result.settings, stopped_by=stopped_by, reason=reason
+    )

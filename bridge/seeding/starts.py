@@ -1,0 +1,42 @@
+"""Starting solutions, from wherever they come."""
+
+import os
+import warnings
+from typing import Any, NamedTuple
+
+from truefront.data.candidates.sources import read_source
+from truefront.models.core.instance import Instance
+from truefront.models.core.result import Point, Result
+from truefront.support.errors import InputError, InputWarning
+
+
+class Start(NamedTuple):
+    points: tuple[Point, ...] = ()
+    result: Result | None = None
+
+
+def read_start(instance: Instance, source: Any) -> Start:
+    """Every solution is evaluated afresh. Those that fail are named and left out."""
+    if source is None:
+        return Start()
+    candidates, result = read_source(source, instance)
+    label = f"{source}: " if isinstance(source, str | os.PathLike) else ""
+    solutions = {n: c.solution for n, c in enumerate(candidates, 1) if c.solution is not None}
+    points, rejected = [], []
+    for (number, rows), evaluation in zip(
+        solutions.items(), instance.evaluate_all(list(solutions.values())), strict=True
+    ):
+        if evaluation.objectives is not None and evaluation.feasible:
+            points.append(Point(evaluation.objectives, instance.tidy(rows), seeded=True))
+        else:
+            rejected.append(f"point {number} is infeasible ({evaluation.violations[0]})")
+    if candidates and not points:
+        cause = rejected[0] if rejected else "it has objective values only"
+        raise InputError(f"{label}there is no solution to start from: {cause}")
+    if rejected:
+        message = f"{label}left out {len(rejected)} of the starting solutions: {rejected[0]}"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    if result and result.edited and result.status != "heuristic":
+        message = f"{label}the result was edited after it was saved, so its proofs are not used"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return Start(tuple(points), result)

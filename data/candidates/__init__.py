@@ -1,0 +1,1 @@
+"""What someone's heuristic returned, in whichever form it was saved."""

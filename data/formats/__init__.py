@@ -1,0 +1,1 @@
+"""The forms that an instance comes in, a file for each."""

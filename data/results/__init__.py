@@ -1,0 +1,1 @@
+"""Results as files: our JSON, written and read back, and exports for other programs."""

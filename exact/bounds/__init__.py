@@ -1,0 +1,1 @@
+"""What is proved of a front that is not whole."""

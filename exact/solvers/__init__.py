@@ -1,0 +1,1 @@
+"""A program as a matrix, and the solvers that take one."""

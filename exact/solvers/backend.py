@@ -1,0 +1,37 @@
+"""What the search asks of a solver."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
+
+from truefront.exact.solvers.matrix import Matrix
+from truefront.models.core.numbers import Number
+
+Values = Sequence[Number]
+
+
+class Answer(NamedTuple):
+    """`solutions` has the best first. `proved` says that it is optimal, or that there is none.
+
+    Otherwise `bound` is what has been proved of the goal's row.
+    """
+
+    proved: bool
+    solutions: Sequence[Values]
+    bound: Any
+
+
+class Backend(Protocol):
+    """One thread's copy of the model. Only the goal and the limits change between solves."""
+
+    def __init__(self, matrix: Matrix, threads: int) -> None: ...
+
+    @staticmethod
+    def obstacle(matrix: Matrix) -> str | None:
+        """Why this solver cannot be trusted with the matrix, if it cannot."""
+
+    def minimise(
+        self, goal: int, limits: Sequence[Any], hint: Values | None, seconds: float
+    ) -> Answer:
+        """Minimise one goal's row, with each goal's row at most its limit."""
+
+    def interrupt(self) -> None: ...

@@ -1,0 +1,133 @@
+"""CP-SAT, which computes in whole numbers throughout."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from truefront.exact.errors import SolverError
+from truefront.exact.solvers.backend import Answer, Values
+from truefront.exact.solvers.matrix import Matrix, Row
+
+# Its bounds pass through doubles, which are exact up to here.
+_LARGEST = 2**53
+_MOST_COARSE_TICKS = 20_000
+
+
+class Solver:
+    def __init__(self, matrix: Matrix, threads: int) -> None:
+        self._matrix = matrix
+        self._model = cp_model.CpModel()
+        self._columns = [
+            self._model.new_int_var(lower, upper, "")
+            for lower, upper in zip(matrix.lower, matrix.upper, strict=True)
+        ]
+        self._goal_rows = [self._add_row(goal.row) for goal in matrix.goals]
+        self._spans = [matrix.span(goal.row) for goal in matrix.goals]
+        for row in matrix.rows:
+            self._add_row(row)
+        self._add_resources()
+        self._solver = cp_model.CpSolver()
+        _configure(self._solver.parameters, matrix, threads)
+
+    @staticmethod
+    def obstacle(matrix: Matrix) -> str | None:
+        for j, name in enumerate(matrix.names):
+            if not matrix.integer[j]:
+                return f"the variable {name} is continuous"
+            if matrix.upper[j] - matrix.lower[j] == math.inf:
+                return f"the variable {name} has no bound"
+        largest = max(
+            matrix.magnitude(row) for row in (*matrix.rows, *(g.row for g in matrix.goals))
+        )
+        largest = max(largest, *map(matrix.reach, range(len(matrix.names))))
+        if largest >= _LARGEST:
+            return (
+                f"scaled to whole numbers, a sum has {len(str(largest))} digits and it carries 15"
+            )
+        return None
+
+    def _add_row(self, row: Row) -> int:
+        least, most = self._matrix.span(row)
+        linear = self._model.proto.constraints.add().linear
+        linear.vars.extend(row.columns)
+        linear.coeffs.extend(row.weights)
+        # Limits beyond the row's reach may not fit in 64 bits.
+        linear.domain.extend(
+            [min(max(limit, least - 1), most + 1) for limit in (row.lower, row.upper)]
+        )
+        return len(self._model.proto.constraints) - 1
+
+    def _add_resources(self) -> None:
+        for capacity, spans in self._matrix.resources:
+            intervals = [self._interval(*span) for span in spans]
+            if capacity == 1:
+                self._model.add_no_overlap(intervals)
+            else:
+                self._model.add_cumulative(intervals, [1] * len(intervals), capacity)
+
+    def _interval(self, start: int, size: int, end: int | None, present: int | None) -> Any:
+        model, x = self._model, self._columns
+        if end is None:
+            return model.new_fixed_size_interval_var(x[start], size, "")
+        if present is None:
+            return model.new_interval_var(x[start], x[size], x[end], "")
+        return model.new_optional_interval_var(x[start], x[size], x[end], x[present], "")
+
+    def minimise(
+        self, goal: int, limits: Sequence[Any], hint: Values | None, seconds: float
+    ) -> Answer:
+        proto = self._model.proto
+        for index, (least, most), limit in zip(self._goal_rows, self._spans, limits, strict=True):
+            proto.constraints[index].linear.domain[1] = max(least - 1, min(limit, most))
+        row = self._matrix.goals[goal].row
+        self._model.clear_objective()
+        if row.columns:
+            proto.objective.vars.extend(row.columns)
+            proto.objective.coeffs.extend(row.weights)
+        self._model.clear_hints()
+        if hint is not None:
+            proto.solution_hint.vars.extend(range(len(hint)))
+            proto.solution_hint.values.extend(hint)
+        self._solver.parameters.max_time_in_seconds = seconds
+
+        status = self._solver.solve(self._model)
+        if status == cp_model.MODEL_INVALID:
+            raise SolverError(f"the model was refused: {self._model.validate()[:200]}")
+        if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            return Answer(status == cp_model.INFEASIBLE, [], -math.inf)
+        response = self._solver.response_proto
+        solutions = [
+            list(response.solution),
+            *(list(s.values) for s in response.additional_solutions),
+        ]
+        bound = math.ceil(response.best_objective_bound - 0.25)
+        return Answer(status == cp_model.OPTIMAL, solutions, bound)
+
+    def interrupt(self) -> None:
+        self._solver.stop_search()
+
+
+def _configure(parameters: Any, matrix: Matrix, threads: int) -> None:
+    parameters.num_workers = threads
+    parameters.catch_sigint_signal = False
+    parameters.absolute_gap_limit = 0
+    parameters.fill_additional_solutions_in_response = len(matrix.goals) > 1
+    if matrix.resources and len(matrix.goals) == 1:
+        # A makespan's relaxation says nothing. With few workers, none should be spent on it.
+        parameters.linearization_level = 0 if threads == 1 else 1
+        parameters.subsolvers.extend(["no_lp"] if 1 < threads < 8 else [])
+        # With fine time units, branching on start times crawls one unit at a time.
+        if max(matrix.upper) > _MOST_COARSE_TICKS:
+            parameters.use_dynamic_precedence_in_disjunctive = True
+            parameters.use_dynamic_precedence_in_cumulative = True
+    elif len(matrix.goals) > 1:
+        # A front is many short solves, in which cuts and probing do not earn their cost back.
+        parameters.linearization_level = 2
+        parameters.add_lp_constraints_lazily = False
+        parameters.cut_level = parameters.cp_model_probing_level = parameters.symmetry_level = 0
+    # With weights that sum past 2**31, this presolve step can cut off the optimum (or-tools 5293).
+    rows = (*matrix.rows, *(goal.row for goal in matrix.goals))
+    if max(map(matrix.magnitude, rows)) >= 2**30:
+        parameters.presolve_inclusion_work_limit = 0

@@ -1,0 +1,180 @@
+"""A colony of ants that build schedules side by side, after Blum's Beam-ACO (2005).
+
+At each step of the Giffler-Thompson builder, every ant's choices are weighed by the idle time that
+they have caused and by their pheromone, and only the most promising go on.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from truefront.heuristics.running.randomness import scrambled, uniform
+from truefront.heuristics.spaces.job_tool import NEVER, VACANT
+from truefront.models.job_tool.arrays import JobArrays
+from truefront.support.by_reference import by_reference
+from truefront.support.compiled import copy_into, helper, kernel
+
+# An ant's row: these cells, then by centre its next operation and ready time, then by tool its
+# free time and remaining work, then by job whether it has started.
+WORK_DONE, ADMITTED, STARTED_HASH, TRAIL_COST, CELLS = range(5)
+_MOST_JOBS_TRIED = 32
+_TRAIL_SCALE = 1024
+
+
+class Beam(NamedTuple):
+    # What work done is worth against idle time, and what an uneven load on the tools costs.
+    progress_weight: float
+    balance_weight: float
+    noise: float
+    # trail_cost[job, n]: the cost of making this job the n-th to start.
+    trail_cost: np.ndarray
+    ants: np.ndarray
+    scratch: np.ndarray
+    # The choices of one step. A move is an operation, or ~job for an admission.
+    promise: np.ndarray
+    parent: np.ndarray
+    centre: np.ndarray
+    move: np.ndarray
+    seen: np.ndarray
+
+
+def row_length(shop: JobArrays) -> int:
+    return CELLS + 2 * shop.centres + 2 * shop.tools + len(shop.first_operation) - 1
+
+
+def new_beam(
+    shop: JobArrays, width: int, weights: tuple[float, float, float], trail_cost: np.ndarray
+) -> Beam:
+    choices = width * max(shop.centres, min(len(trail_cost), _MOST_JOBS_TRIED))
+    ants = np.zeros((2, width, row_length(shop)), np.int64)
+    ants[0, 0, CELLS : CELLS + shop.centres] = VACANT
+    np.add.at(ants[0, 0, CELLS + 2 * shop.centres + shop.tools :], shop.tool, shop.time)
+    return Beam(
+        *weights,
+        (trail_cost * _TRAIL_SCALE).astype(np.int64),
+        ants,
+        np.zeros(row_length(shop), np.int64),
+        np.zeros(choices),
+        parent=np.zeros(choices, np.int64),
+        centre=np.zeros(choices, np.int64),
+        move=np.zeros(choices, np.int64),
+        seen=np.zeros(1 << (8 * width).bit_length(), np.uint64),
+    )
+
+
+@helper
+def _earliest_start(shop: JobArrays, ant: np.ndarray, centre: int) -> int:
+    tool_free = ant[CELLS + 2 * shop.centres + shop.tool[ant[CELLS + centre]]]
+    return max(ant[CELLS + shop.centres + centre], tool_free)
+
+
+@helper
+def _apply(shop: JobArrays, beam: Beam, ant: np.ndarray, centre: int, move: int) -> None:
+    tools_at = CELLS + 2 * shop.centres
+    if move < 0:
+        ant[CELLS + centre] = shop.first_operation[~move]
+        ant[tools_at + 2 * shop.tools + ~move] = 1
+        ant[STARTED_HASH] ^= np.int64(scrambled(np.uint64(-move)))
+        ant[TRAIL_COST] += beam.trail_cost[~move, ant[ADMITTED]]
+        ant[ADMITTED] += 1
+        return
+    end = _earliest_start(shop, ant, centre) + shop.time[move]
+    ant[CELLS + shop.centres + centre] = ant[tools_at + shop.tool[move]] = end
+    ant[tools_at + shop.tools + shop.tool[move]] -= shop.time[move]
+    ant[WORK_DONE] += shop.time[move]
+    ant[CELLS + centre] = (
+        VACANT if move + 1 == shop.first_operation[shop.job[move] + 1] else move + 1
+    )
+
+
+@helper
+def _promise(shop: JobArrays, beam: Beam, ant: np.ndarray) -> tuple[float, np.uint64]:
+    """Less is better. Also a hash that ants in the same position share."""
+    elapsed, now, bound, left, squares = 0, NEVER, 0, 0, 0.0
+    position = np.uint64(ant[STARTED_HASH])
+    for centre in range(shop.centres):
+        operation, start = ant[CELLS + centre], ant[CELLS + shop.centres + centre]
+        if operation != VACANT:
+            start = _earliest_start(shop, ant, centre)
+        bound = max(bound, start + (shop.work_from[operation] if operation != VACANT else 0))
+        elapsed, now = elapsed + start, min(now, start)
+        position += scrambled(np.uint64(start * len(shop.time) + start + operation + 2))
+    for tool in range(CELLS + 2 * shop.centres, CELLS + 2 * shop.centres + shop.tools):
+        work = ant[tool + shop.tools]
+        bound = max(bound, max(now, ant[tool]) + work)
+        left, squares = left + work, squares + float(work) * work
+    by_centres = elapsed + left
+    promise = (
+        by_centres
+        + 0.7 * max(0, bound * shop.centres - by_centres)
+        + ant[TRAIL_COST] / _TRAIL_SCALE
+    )
+    unevenness = squares / max(1, left) - left / shop.tools
+    return promise - beam.progress_weight * ant[
+        WORK_DONE
+    ] + beam.balance_weight * unevenness, position
+
+
+@helper
+def _consider(
+    shop: JobArrays,
+    beam: Beam,
+    rng: np.ndarray,
+    ant: np.ndarray,
+    parent: int,
+    centre: int,
+    move: int,
+    count: int,
+) -> int:
+    copy_into(beam.scratch, ant[: CELLS + 2 * shop.centres + 2 * shop.tools])
+    _apply(shop, beam, beam.scratch, centre, move)
+    promise, position = _promise(shop, beam, beam.scratch)
+    slot = position & np.uint64(len(beam.seen) - 1)
+    if count > 0 and beam.seen[slot] == position:
+        return count
+    beam.seen[slot] = position
+    beam.promise[count] = promise + beam.noise * uniform(rng)
+    beam.parent[count], beam.centre[count], beam.move[count] = parent, centre, move
+    return count + 1
+
+
+@kernel
+def list_choices(shop_: JobArrays, beam_: Beam, rng: np.ndarray, side: int, ants: int) -> int:
+    shop, beam = by_reference(shop_), by_reference(beam_)
+    jobs, count = len(beam.trail_cost), 0
+    for parent in range(ants):
+        ant = beam.ants[side, parent]
+        vacant, vacant_from, first, datum = 0, NEVER, 0, NEVER
+        for centre in range(shop.centres):
+            operation, ready = ant[CELLS + centre], ant[CELLS + shop.centres + centre]
+            if operation == VACANT:
+                vacant, vacant_from = (
+                    (centre, ready) if ready < vacant_from else (vacant, vacant_from)
+                )
+            elif _earliest_start(shop, ant, centre) + shop.time[operation] < datum:
+                first, datum = centre, _earliest_start(shop, ant, centre) + shop.time[operation]
+        if ant[ADMITTED] < jobs and vacant_from < datum:
+            offset, tried = int(uniform(rng) * jobs), 0
+            for step in range(jobs):
+                job = (offset + step) % jobs
+                if not ant[len(ant) - jobs + job] and tried < _MOST_JOBS_TRIED:
+                    count, tried = (
+                        _consider(shop, beam, rng, ant, parent, vacant, ~job, count),
+                        tried + 1,
+                    )
+            continue
+        for centre in range(shop.centres):
+            operation = ant[CELLS + centre]
+            claims = operation != VACANT and shop.tool[operation] == shop.tool[ant[CELLS + first]]
+            if claims and (centre == first or _earliest_start(shop, ant, centre) < datum):
+                count = _consider(shop, beam, rng, ant, parent, centre, operation, count)
+    return count
+
+
+@kernel
+def advance(shop_: JobArrays, beam_: Beam, side: int, chosen: np.ndarray) -> None:
+    shop, beam = by_reference(shop_), by_reference(beam_)
+    for place, choice in enumerate(chosen):
+        ant = beam.ants[1 - side, place]
+        copy_into(ant, beam.ants[side, beam.parent[choice]])
+        _apply(shop, beam, ant, beam.centre[choice], beam.move[choice])

@@ -1,0 +1,81 @@
+"""ACO with colonies that build side by side, each followed by a local search from the best."""
+
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from truefront.heuristics.aco import beam as ants_abreast
+from truefront.heuristics.dispatch.rules import dispatched, offer_schedule
+from truefront.heuristics.running.archive import BUDGET, EVALUATIONS
+from truefront.heuristics.running.state import Search
+from truefront.heuristics.running.walk import new_walker
+from truefront.heuristics.smosa.tuned import anneal
+from truefront.heuristics.spaces.job_tool import ANY, following
+
+_MOST_CELLS = 4_000_000
+_LEAST_PHEROMONE = 0.05
+
+
+def run(
+    search: Search, ants: int, alpha: float, rho: float, moves: float, heat: float, penalty: float
+) -> Iterator[None]:
+    space, shop, jobs = search.space, search.space.shop, search.space.jobs
+    draws = np.random.default_rng(int(search.rng[0]))
+    walker, vector = new_walker(search, moves, heat, penalty), np.zeros(1, np.int64)
+    offer_schedule(space, search.archive, dispatched(space, "fcfs"), vector)
+    yield
+    widest = max(1, min(ants, _MOST_CELLS // max(ants_abreast.row_length(shop), len(shop.time))))
+    typical, work = float(shop.time.mean()), max(1, int(shop.time.sum()))
+    pheromone, width = np.ones((jobs, jobs)), 1
+    while True:
+        (makespan,), best = (members[0] for members in search.members())
+        if width > 1 or search.seeded:
+            pheromone = np.maximum(_LEAST_PHEROMONE, (1 - rho) * pheromone)
+            pheromone[best[:jobs], np.arange(jobs)] += rho
+        count = search.archive.counters
+        width = min(2 * width, widest, int(count[BUDGET] - count[EVALUATIONS]))
+        idle_share = min(1.0, makespan * shop.centres / work - 1)
+        weights = (
+            idle_share * draws.uniform(0.3, 1.0),
+            draws.uniform(0, 2) * shop.centres,
+            0.1 * typical,
+        )
+        trail_cost = -alpha * typical * 0.02 * draws.random() * np.log(pheromone)
+        x = yield from _build(
+            search, ants_abreast.new_beam(shop, width, weights, trail_cost), width
+        )
+        count[EVALUATIONS] += width - 1  # the other ants, none of which did better
+        offer_schedule(space, search.archive, x, vector)
+        yield
+        for evaluations in search.slices(2 * width if shop.centres < jobs else 20 * width):
+            anneal(space, search.archive, walker, search.rng, 0.02, evaluations)
+            yield
+
+
+def _build(
+    search: Search, beam: ants_abreast.Beam, width: int
+) -> Generator[None, None, np.ndarray]:
+    """Take a colony through every step, and return the solution of its best ant."""
+    shop, jobs = search.space.shop, search.space.jobs
+    steps, ants = [], 1
+    for step in range(jobs + len(shop.time)):
+        count = ants_abreast.list_choices(shop, beam, search.rng, step % 2, ants)
+        promise = beam.promise[:count]
+        worst_kept = np.partition(promise, width - 1)[width - 1] if count > width else np.inf
+        chosen = np.flatnonzero(promise <= worst_kept)[:width]
+        ants_abreast.advance(shop, beam, step % 2, chosen)
+        steps.append((beam.parent[chosen], beam.move[chosen]))
+        ants = len(chosen)
+        yield
+    first_ready = ants_abreast.CELLS + shop.centres
+    ant = (
+        beam.ants[len(steps) % 2, :ants, first_ready : first_ready + shop.centres]
+        .max(axis=1)
+        .argmin()
+    )
+    taken = np.zeros(len(steps), np.int64)
+    for step in reversed(range(len(steps))):
+        ant, taken[step] = steps[step][0][ant], steps[step][1][ant]
+    return following(
+        search.space, ~taken[taken < 0], np.full(jobs, ANY), np.argsort(taken[taken >= 0])
+    )

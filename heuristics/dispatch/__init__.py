@@ -1,0 +1,1 @@
+"""Priority dispatching, the baseline for jobs and tools."""

@@ -1,0 +1,1 @@
+"""The grouping genetic algorithm for allocation."""

@@ -1,0 +1,1 @@
+"""Pareto ant colony optimisation for allocation and supply chains."""

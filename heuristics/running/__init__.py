@@ -1,0 +1,1 @@
+"""What runs a method: the driver, the archive, stopping rules, randomness and local search."""

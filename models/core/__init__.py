@@ -1,0 +1,1 @@
+"""What every problem is made of: tables, exact numbers, instances, evaluations and results."""

@@ -1,0 +1,74 @@
+"""What a Pyomo formulation hands to the solvers, and pieces that several share."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import pyomo.environ as pyo
+from pyomo.core.expr import DivisionExpression
+
+from truefront.models.core.evaluation import Rows
+from truefront.models.core.numbers import Number
+
+Assignment = Iterable[tuple[Any, Number]]
+ValueOf = Callable[[Any], Number]
+
+
+class Interval(NamedTuple):
+    """`start + size == end` if `present`. Each is a variable; `size` may be a number."""
+
+    start: Any
+    size: Any
+    end: Any = None
+    present: Any = None
+
+
+class Resource(NamedTuple):
+    """At most `capacity` of the intervals run at any moment."""
+
+    capacity: int
+    intervals: Sequence[Interval]
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """A model, with the ways between a solution's rows and the model's variables.
+
+    `encode` may leave out variables that are zero.
+    """
+
+    model: Any
+    encode: Callable[[Rows], Assignment]
+    decode: Callable[[ValueOf], Rows]
+    resources: Sequence[Resource] = ()
+
+
+def coefficient(value: Number) -> int | float | Fraction:
+    """A number that any Pyomo solver can write, unless a float would change it."""
+    if value.denominator == 1:
+        return value.numerator
+    short = float(f"{float(value):.15g}")
+    return short if Fraction(repr(short)) == value else value
+
+
+def total(terms: Iterable[tuple[Number, Any]]) -> Any:
+    return pyo.quicksum(coefficient(weight) * variable for weight, variable in terms if weight)
+
+
+def in_units(expression: Any, unit: Number) -> Any:
+    """An integer expression times its unit. Dividing last keeps thirds and tenths exact."""
+    scaled = unit.numerator * expression
+    if isinstance(scaled, int):
+        return coefficient(Fraction(scaled, unit.denominator))
+    if unit.denominator == 1:
+        return scaled
+    return DivisionExpression((scaled, unit.denominator))
+
+
+def at_most(terms: Iterable[tuple[Number, Any]], limit: Number | None) -> Any:
+    """A capacity constraint, left out where there is no limit or nothing counts against it."""
+    counted = [term for term in terms if term[0]]
+    if limit is None or not counted:
+        return pyo.Constraint.Skip
+    return total(counted) <= coefficient(limit)

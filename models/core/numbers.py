@@ -1,0 +1,108 @@
+"""Exact numbers: reading, scaling to integers and writing."""
+
+import math
+import re
+from collections.abc import Iterable
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from numbers import Integral, Real
+
+from truefront.support.errors import quote
+
+Number = int | Fraction
+
+MOST_DIGITS = 60
+_DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_RATIO = re.compile(r"([+-]?[0-9]{1,200})/(0*[1-9][0-9]{0,200})")
+
+
+def simplest(value: Number) -> Number:
+    """Whole numbers as `int`, which is faster than `Fraction` and prints plainly."""
+    return value.numerator if value.denominator == 1 else value
+
+
+def absolute(value: Number) -> Number:
+    """`abs`, with a type that a checker can follow."""
+    return -value if value < 0 else value
+
+
+def exact(value: object) -> Number:
+    """The number that `value` spells. A float means its shortest decimal, so 0.1 is 1/10."""
+    if isinstance(value, bool):
+        raise ValueError(f"{value} is not a number")
+    if isinstance(value, int | Integral):
+        if abs(int(value)) >= 10**MOST_DIGITS:
+            raise ValueError(f"the number has more than {MOST_DIGITS} digits")
+        return int(value)
+    if isinstance(value, Fraction):
+        return simplest(value)
+    if isinstance(value, str) and (ratio := _RATIO.fullmatch(value.strip())):
+        return simplest(Fraction(int(ratio[1]), int(ratio[2])))
+    return simplest(Fraction(decimal(value)))
+
+
+def decimal(value: object) -> Decimal:
+    """A finite decimal of a sane size, with the digits that `value` was written with."""
+    if isinstance(value, bool) or not isinstance(value, str | Decimal | Real):
+        raise ValueError(f"{quote(value)} is not a number")
+    text = str(value).strip()
+    if text.lstrip("+-").lower() in ("inf", "infinity", "nan"):
+        raise ValueError(f"{text} is not a finite number")
+    if not _DECIMAL.fullmatch(text):
+        raise ValueError(f"{quote(value)} is not a number")
+    try:
+        number = Decimal(text)
+        if number.adjusted() < MOST_DIGITS and int(number.as_tuple().exponent) >= -MOST_DIGITS:
+            return number
+    except InvalidOperation:
+        pass
+    raise ValueError(f"{quote(text)} has more than {MOST_DIGITS} digits on one side of the point")
+
+
+def common_unit(values: Iterable[Number]) -> Number:
+    """The largest number of which every value is a whole multiple (1 if all are zero)."""
+    listed = list(values)
+    numerator = math.gcd(*{value.numerator for value in listed})
+    denominator = math.lcm(*{value.denominator for value in listed})
+    return simplest(Fraction(numerator, denominator)) if numerator else 1
+
+
+def ratio(value: Number, unit: Number) -> Number:
+    """`value / unit`, exactly."""
+    top, bottom = value.numerator * unit.denominator, value.denominator * unit.numerator
+    return top // bottom if top % bottom == 0 else Fraction(top, bottom)
+
+
+def whole_units(value: Number, unit: Number) -> int:
+    """How many whole units fit in `value`."""
+    return value.numerator * unit.denominator // (value.denominator * unit.numerator)
+
+
+def to_text(value: Number) -> str:
+    """The exact decimal, or `p/q` where there is none."""
+    if value.denominator == 1:
+        return str(value.numerator)
+    for places in range(1, MOST_DIGITS + 1):
+        if 10**places % value.denominator == 0:
+            digits = str(abs(value.numerator) * 10**places // value.denominator).zfill(places + 1)
+            return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:]}"
+    return str(value)
+
+
+def show(value: Number | float) -> str:
+    """For people: exact where the decimal ends, otherwise the nearest double."""
+    if isinstance(value, float):
+        return repr(value)
+    text = to_text(value)
+    return repr(float(value)) if "/" in text else text
+
+
+def to_plain(value: Number) -> int | float:
+    """The nearest JSON number."""
+    return value.numerator if value.denominator == 1 else float(value)
+
+
+def to_stored(value: Number) -> int | float | str:
+    """A JSON value from which `exact` gives `value` back."""
+    plain = to_plain(value)
+    return plain if isinstance(plain, int) or Fraction(repr(plain)) == value else to_text(value)

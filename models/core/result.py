@@ -1,0 +1,232 @@
+"""Points, and the result of solving or searching."""
+
+import html
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from truefront.models.core.dominance import Vector
+from truefront.models.core.evaluation import Rows
+from truefront.models.core.instance import Instance
+from truefront.models.core.numbers import Number, absolute, exact, ratio, show, to_plain
+from truefront.support.errors import InputError
+from truefront.support.files import FilePath
+
+Status = Literal["optimal", "complete", "partial", "sampled", "heuristic", "infeasible", "unknown"]
+# Strict limits on the objectives, in their own signs. None is no limit.
+Box = tuple[Number | None, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A solution that the evaluator has passed, with its exact objective values.
+
+    `proven` says that it is known to be Pareto optimal; `seeded`, that it was a starting solution.
+    An `open` point is the end of a segment that another point dominates.
+    """
+
+    objectives: dict[str, Number]
+    rows: Rows = field(repr=False)
+    proven: bool = False
+    seeded: bool = False
+    open: bool = False
+
+    @property
+    def vector(self) -> tuple[Number, ...]:
+        return tuple(self.objectives.values())
+
+    @property
+    def solution(self) -> list[dict[str, Any]]:
+        """A fresh copy of the rows, free to change."""
+        return [dict(row) for row in self.rows]
+
+    def __eq__(self, other: object) -> bool:
+        def content(point: Point) -> tuple[object, ...]:
+            return point.objectives, point.proven, point.seeded, list(point.rows)
+
+        return isinstance(other, Point) and content(self) == content(other)
+
+    def __hash__(self) -> int:
+        return hash(self.vector)
+
+
+class Snapshot(NamedTuple):
+    """How a heuristic's archive changed: the vectors that entered it and those that left."""
+
+    seconds: float
+    evaluations: int
+    added: tuple[tuple[float, ...], ...]
+    removed: tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """What `solve`, `front` and `search` return. docs/files.md describes each field."""
+
+    instance: Instance
+    status: Status
+    points: tuple[Point, ...]
+    seconds: float
+    engine: str
+    settings: dict[str, Any]
+    versions: dict[str, str]
+    loading_seconds: float = 0.0
+    stopped_by: str | None = None
+    reason: str | None = None
+    solves: int = 0
+    evaluations: int = 0
+    bound: Number | None = None
+    gap: float | None = None
+    empty: tuple[Box, ...] = ()
+    unexplored: tuple[Box, ...] = ()
+    hypervolume_ratio_bound: float | None = None
+    history: tuple[Snapshot, ...] = ()
+    edited: bool = False
+    tolerance: float | None = None
+    segments: tuple[tuple[int, int], ...] = ()
+
+    @property
+    def problem(self) -> str:
+        return self.instance.problem
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return self.instance.objectives
+
+    @property
+    def vectors(self) -> list[tuple[Number, ...]]:
+        return [point.vector for point in self.points]
+
+    @property
+    def payoff(self) -> dict[str, Point]:
+        """For each objective, the point that is best in it, with ties broken by the others."""
+        rows = [(minimised(self.instance, point.vector), point) for point in self.points]
+        return {
+            name: min(rows, key=lambda row: (row[0][k], row[0]))[1]
+            for k, name in enumerate(self.objectives if rows else ())
+        }
+
+    @property
+    def ideal(self) -> dict[str, Number]:
+        """The best value of each objective among the points: the true ideal if `complete`."""
+        return {name: point.objectives[name] for name, point in self.payoff.items()}
+
+    @property
+    def nadir(self) -> dict[str, Number]:
+        """The worst value of each objective among the points: the true nadir if `complete`."""
+        columns = zip(
+            self.objectives, self.instance.signs, zip(*self.vectors, strict=True), strict=False
+        )
+        return {name: max(values) if sign > 0 else min(values) for name, sign, values in columns}
+
+    def compromise(self, power: int = 1, weights: Mapping[str, float] | None = None) -> Point:
+        """The point of least global criterion, Σ weight · |(value − ideal) / ideal| ^ power.
+
+        Where an ideal is zero, the objective's range divides instead.
+        """
+        if not self.points:
+            raise InputError("the result has no points")
+        if not isinstance(power, int) or not 1 <= power <= 100:
+            raise InputError(f"power must be a whole number from 1 to 100, not {power}")
+        ideal, nadir = self.ideal, self.nadir
+        shares = objective_weights(self.instance, weights or dict.fromkeys(ideal, 1))
+
+        def criterion(point: Point) -> Number:
+            return sum(
+                share
+                * absolute(ratio(value - ideal[name], ideal[name] or nadir[name] or 1)) ** power
+                for share, (name, value) in zip(shares, point.objectives.items(), strict=True)
+            )
+
+        return min(self.points, key=criterion)
+
+    def to_dict(self) -> dict[str, Any]:
+        from truefront.data.results import writer
+
+        return writer.to_dict(self)
+
+    def save(self, path: FilePath) -> None:
+        """Write JSON that `Result.load` reads back whole."""
+        from truefront.data.results import writer
+
+        writer.save(self, path)
+
+    @staticmethod
+    def load(path: FilePath) -> "Result":
+        from truefront.data.results import reader
+
+        return reader.load(path)
+
+    def to_pandas(self) -> Any:
+        """A row for each point, with the objectives as floats or whole numbers."""
+        rows = [[*map(to_plain, point.vector), point.proven, point.seeded] for point in self.points]
+        import pandas
+
+        return pandas.DataFrame(rows, columns=[*self.objectives, "proven", "seeded"])
+
+    def __repr__(self) -> str:
+        count = f"{len(self.points)} point{'' if len(self.points) == 1 else 's'}"
+        return f"<Result for {self.instance.name}: {self._scope}, {count}, {self.engine}>"
+
+    @property
+    def _scope(self) -> str:
+        """The status, with all that qualifies it."""
+        bounds = self.settings.get("bounds")
+        return (
+            self.status
+            + (f" within {bounds_text(bounds)}" if bounds else "")
+            + " (edited)" * self.edited
+        )
+
+    def _repr_html_(self) -> str:
+        rows = ([*map(show, p.vector), "yes" if p.proven else "no"] for p in self.points)
+        return html_table(repr(self)[1:-1], [*self.objectives, "proven"], rows)
+
+
+def bounds_text(bounds: Mapping[str, Any]) -> str:
+    return "the bounds " + ", ".join(f"{name} {value}" for name, value in bounds.items())
+
+
+def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    def line(tag: str, cells: Sequence[object]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(str(c))}</{tag}>" for c in cells) + "</tr>"
+
+    body = "".join(line("td", row) for row in rows)
+    return (
+        f"<table><caption>{html.escape(caption)}</caption>"
+        f"<thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
+    )
+
+
+def minimised(instance: Instance, vector: Iterable[Any]) -> Vector:
+    """The vector with maximised objectives negated. Applied twice, it gives the vector back."""
+    return tuple(sign * value for sign, value in zip(instance.signs, vector, strict=True))
+
+
+def by_objective(instance: Instance, given: Mapping[str, Any], what: str) -> list[Number | None]:
+    """Numbers given by objective name, in the order of the objectives."""
+    if not isinstance(given, Mapping):
+        raise InputError(f"give each {what} by the name of its objective")
+    values: list[Number | None] = [None] * len(instance.objectives)
+    for name, value in given.items():
+        position = objective_position(instance, name)
+        try:
+            values[position] = exact(value)
+        except ValueError as error:
+            raise InputError(f"the {what} for {name}: {error}") from None
+    return values
+
+
+def objective_position(instance: Instance, name: str) -> int:
+    if name not in instance.objectives:
+        raise InputError(
+            f"unknown objective {name!r}: choose from {', '.join(instance.objectives)}"
+        )
+    return instance.objectives.index(name)
+
+
+def objective_weights(instance: Instance, given: Mapping[str, Any]) -> list[Number]:
+    weights = [weight or 0 for weight in by_objective(instance, given, "weight")]
+    if min(weights) < 0 or not any(weights):
+        raise InputError("weights must not be negative, and at least one must be positive")
+    return weights

@@ -1,0 +1,99 @@
+"""Time limits, on a clock that stands still while libraries load and kernels compile.
+
+Loading happens once in a process and says nothing about the instance, so it is reported apart.
+"""
+
+import importlib
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from numbers import Real
+from types import ModuleType
+from typing import Any, NamedTuple
+
+from truefront.support.errors import InputError
+
+
+class _Loading:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._depth = 0
+        self._since = self._total = 0.0
+
+    def begin(self) -> None:
+        with self._lock:
+            if self._depth == 0:
+                self._since = time.perf_counter()
+            self._depth += 1
+
+    def end(self) -> None:
+        with self._lock:
+            self._depth -= 1
+            if self._depth == 0:
+                self._total += time.perf_counter() - self._since
+
+    @property
+    def seconds(self) -> float:
+        with self._lock:
+            return self._total + (time.perf_counter() - self._since if self._depth else 0)
+
+
+LOADING = _Loading()
+_loaded: dict[str, ModuleType] = {}
+
+
+@contextmanager
+def loading() -> Iterator[None]:
+    LOADING.begin()
+    try:
+        yield
+    finally:
+        LOADING.end()
+
+
+def load(module: str) -> Any:
+    """Import a module whose name is data, such as a problem's or a solver's, off the clock."""
+    if module not in _loaded:
+        with loading():
+            _loaded[module] = importlib.import_module(module)
+    return _loaded[module]
+
+
+class Clock:
+    def __init__(self, limit: float | None = None) -> None:
+        if limit is not None and (
+            isinstance(limit, bool) or not isinstance(limit, Real) or not limit >= 0
+        ):
+            raise InputError(f"the time limit must be a number of seconds, 0 or more, not {limit}")
+        self.limit = math.inf if limit is None else float(limit)
+        self._started = time.perf_counter()
+        self._loaded_before = LOADING.seconds
+
+    @property
+    def loading_seconds(self) -> float:
+        return LOADING.seconds - self._loaded_before
+
+    @property
+    def seconds(self) -> float:
+        return max(0.0, time.perf_counter() - self._started - self.loading_seconds)
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.limit - self.seconds)
+
+    @property
+    def stated_limit(self) -> float | None:
+        return self.limit if self.limit < math.inf else None
+
+
+class Progress(NamedTuple):
+    """What a progress callback is given. `work` counts solves or evaluations."""
+
+    seconds: float
+    points: int
+    work: int
+
+
+OnProgress = Callable[[Progress], None] | None

@@ -1,0 +1,138 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import json
+import os
+import re
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from truefront.support.errors import Fault, InputError, quote
+
+FilePath = str | os.PathLike[str]
+
+MOST_BYTES = 1_000_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def naming(path: FilePath) -> Iterator[None]:
+    """Errors inside become input errors that name the file."""
+    try:
+        yield
+    except InputError as error:
+        raise error.in_file(path) from None
+    except OSError as error:
+        raise InputError([Fault((error.strerror or str(error)).lower(), file=str(path))]) from None
+
+
+def read_text(path: FilePath, most_bytes: int = MOST_BYTES) -> str:
+    with naming(path):
+        if os.stat(path).st_size > most_bytes:
+            raise InputError(f"the file is larger than {most_bytes // 10**6} MB")
+        with open(path, "rb") as file:
+            content = file.read(most_bytes + 1)
+        if len(content) > most_bytes:
+            raise InputError(f"the file is larger than {most_bytes // 10**6} MB")
+        return _decode(content)
+
+
+def _decode(content: bytes) -> str:
+    encodings = [name for mark, name in _MARKS if content.startswith(mark)][:1]
+    if not encodings and b"\0" in content[:200]:
+        odd_zeros, even_zeros = content[1:200:2].count(0), content[0:200:2].count(0)
+        encodings = ["utf-16-le" if odd_zeros > even_zeros else "utf-16-be"]
+    # Numbers and keywords are ASCII in every Windows code page, so a wrong one only garbles ids.
+    for encoding in encodings or ("utf-8", "cp1252", "latin-1"):
+        try:
+            return content.decode(encoding).rstrip("\x1a")
+        except UnicodeDecodeError:
+            continue
+    raise InputError("this is not a text file, or it was cut short")
+
+
+def read_json(path: FilePath) -> Any:
+    """Decimals stay exact, as `Decimal`."""
+    text = read_text(path)
+    shared: dict[Any, dict[str, Any]] = {}
+
+    def as_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        fields = dict(pairs)
+        if len(fields) < len(pairs):
+            names = [name for name, _ in pairs]
+            raise InputError(
+                f"{quote(next(n for n in fields if names.count(n) > 1))} is given twice"
+            )
+        # The solutions of a large front repeat the same few rows millions of times.
+        if len(pairs) == 2 and type(pairs[0][1]) is type(pairs[1][1]) is str:
+            return shared.setdefault((*pairs,), fields)
+        return fields
+
+    with naming(path):
+        try:
+            return json.loads(text, parse_float=Decimal, object_pairs_hook=as_object)
+        except InputError:
+            raise
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"not JSON: {error.msg} at line {error.lineno}, column {error.colno}"
+            ) from None
+        except RecursionError:
+            raise InputError("the JSON is nested too deeply") from None
+        except (ValueError, ArithmeticError):
+            raise InputError("a number has too many digits") from None
+
+
+def check_writable(path: FilePath) -> None:
+    """Refuse an output path before the work, so that no result is lost to it."""
+    target = Path(path)
+    with naming(path):
+        if target.is_dir():
+            raise InputError("this is a folder; give a file name")
+        if not target.parent.is_dir():
+            raise InputError(f"the folder {target.parent} does not exist")
+        if not os.access(target if _is_device(target) else target.parent, os.W_OK):
+            raise InputError("no permission to write here")
+
+
+def _is_device(path: Path) -> bool:
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[Path]:
+    """A temporary path that takes the place of `path` once it is written whole."""
+    check_writable(path)
+    if _is_device(Path(path)):
+        yield Path(path)
+        return
+    target = Path(path).resolve()
+    temporary = target.with_name(f".{uuid.uuid4().hex[:12]}.tmp{target.suffix}")
+    with naming(path):
+        try:
+            yield temporary
+            with open(temporary, "r+b") as file:
+                os.fsync(file.fileno())
+            os.replace(temporary, target)
+        finally:
+            temporary.unlink(missing_ok=True)
+
+
+def write_text(path: FilePath, text: str) -> None:
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", newline="")
+
+
+def printable(text: str) -> str:
+    """Text that cannot steer a terminal."""
+    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "\ufffd", text)

@@ -1,0 +1,254 @@
+import csv
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+import truefront
+from truefront.bridge.campaign import statistics
+from truefront.bridge.campaign.plan import read_plan
+
+METHODS = """
+import os, time, truefront
+
+def good(instance, seed, time_limit, log=None, pause=0):
+    time.sleep(pause)
+    if log:
+        with open(log, "a") as file:
+            print(seed, file=file)
+    print("noise on standard output")
+    return truefront.search(instance, seed=seed, evaluations=20)
+
+def raises(instance, seed, time_limit): raise ValueError("oops")
+def dies(instance, seed, time_limit): os._exit(9)
+def hangs(instance, seed, time_limit): time.sleep(600)
+def babbles(instance, seed, time_limit): return 42
+def boasts(instance, seed, time_limit): return [(1, 1, 1)]
+"""
+
+
+def campaign(tmp_path, text, name="c.toml"):
+    (tmp_path / "mine.py").write_text(METHODS)
+    (tmp_path / name).write_text(text)
+    return tmp_path / name
+
+
+def rows(path):
+    with open(path.with_suffix(".runs") / "runs.csv", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def wait_until(condition):
+    for _ in range(2400):
+        if condition():
+            return
+        time.sleep(0.05)
+    pytest.fail("it never happened")
+
+
+def test_methods_that_misbehave_are_recorded_and_the_campaign_goes_on(tmp_path):
+    failing = "".join(
+        f'[[methods]]\ncallable = "mine.py:{n}"\n'
+        for n in ("raises", "dies", "hangs", "babbles", "boasts")
+    )
+    path = campaign(
+        tmp_path,
+        f"""instances = ["jahromi2012"]\nseeds = 1\ntimeout = 4\n{failing}
+        [[methods]]
+        name = "prints"
+        command = ["{{python}}", "-c", "import sys; print('1855,500,205') if sys.argv[2] == '0' else 0"]
+        [[methods]]
+        name = "fails"
+        command = ["{{python}}", "-c", "import sys; sys.exit('no licence')"]
+        [[methods]]
+        method = "gga"
+        evaluations = 2000
+        """,
+    )
+    truefront.bench(path)
+    assert [
+        (row["method"], row["status"], round(3 * float(row["recall"]))) for row in rows(path)
+    ] == [
+        ("raises", "crashed", 0),
+        ("dies", "crashed", 0),
+        ("hangs", "timeout", 0),
+        ("babbles", "invalid", 0),
+        ("boasts", "invalid", 0),
+        ("prints", "ok", 1),
+        ("fails", "crashed", 0),
+        ("gga", "ok", 3),
+    ]
+    assert "oops" in rows(path)[0]["message"] and "no licence" in rows(path)[6]["message"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs SIGKILL")
+def test_after_sigkill_no_finished_run_is_lost_or_repeated(tmp_path):
+    log = tmp_path / "log"
+    path = campaign(
+        tmp_path,
+        'instances = ["jahromi2012"]\nseeds = 8\n[[methods]]\ncallable = "mine:good"\n'
+        'parameters = {log = "log", pause = 0.3}',
+    )
+    with subprocess.Popen(
+        [sys.executable, "-m", "truefront", "bench", path, "--processes", "1"],
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as process:
+        finished = int(next(line for line in process.stderr if "of 8 runs" in line).split()[0])
+        with pytest.raises(truefront.InputError, match="another campaign is running"):
+            process.send_signal(signal.SIGSTOP)
+            truefront.bench(path)
+        process.kill()
+    log.write_text("")
+    truefront.bench(path)
+    assert [row["seed"] for row in rows(path)] == list("01234567")
+    assert min(map(int, log.read_text().split())) >= finished > 0
+
+
+def test_a_changed_instance_parameter_or_script_is_run_again(tmp_path):
+    def new_runs(grid):
+        calls = []
+        text = 'instances = ["shop.json"]\nseeds = 2\n[[methods]]\ncallable = "mine.py:good"\n'
+        text += f"grid = {{pause = {grid}}}"
+        (tmp_path / "c.toml").write_text(text)
+        truefront.bench(tmp_path / "c.toml", processes=1, progress=lambda *_: calls.append(1))
+        return len(calls)
+
+    (tmp_path / "mine.py").write_text(METHODS)
+    truefront.write("jahromi2012", tmp_path / "shop.json")
+    assert (new_runs([0]), new_runs([0]), new_runs([0, 0.01])) == (2, 0, 2)
+    truefront.write("jahromi2012-two-copies", tmp_path / "shop.json")
+    assert new_runs([0]) == 2
+    (tmp_path / "mine.py").write_text(METHODS + "# changed")
+    assert new_runs([0]) == 2
+
+
+def test_every_table_says_when_the_reference_is_only_best_known(tmp_path, cli):
+    path = campaign(
+        tmp_path,
+        """instances = ["allocation-10"]\nseeds = 6\nreference_time_limit = 0.01
+        [[methods]]\nname = "=1+1 <script> [red] $x_"\nmethod = "smosa"\nevaluations = 20000
+        [[methods]]\nmethod = "smosa"\npreset = "paper"\nevaluations = 10""",
+    )
+    printed = cli("bench", path, "--plot", "c.png").out
+    markdown, latex = (
+        (tmp_path / "c.runs" / f"summary.{suffix}").read_text() for suffix in ("md", "tex")
+    )
+    assert (
+        printed.count("best known")
+        == markdown.count("best known")
+        == latex.count("best known")
+        == latex.count(r"\caption")
+        == 4
+    )
+    assert (
+        "<script> [red] $x_" in printed
+        and "<script>" not in markdown
+        and r"{[}red{]} \$x\_" in latex
+    )
+    assert (
+        rows(path)[0]["method"].startswith("'=1+1") and rows(path)[0]["reference"] == "best known"
+    )
+    (test,) = truefront.bench(path).summary["instances"][0]["tests"]
+    assert test["ahead"].startswith("=1+1") and test["p_holm"] < 0.01
+    assert cli("report", "c.runs").status == 0
+    assert "&lt;script&gt; [red]" in (tmp_path / "report.html").read_text()
+
+
+def test_holm_and_the_test_across_instances():
+    assert statistics.holm([0.04, 0.01, 0.03, 0.5]) == pytest.approx([0.09, 0.04, 0.09, 0.5])
+    (test,) = statistics.tests_across(
+        {"a": dict.fromkeys(range(6), 0), "b": {i: i + 1 for i in range(6)}}
+    )
+    assert (test["ahead"], test["p"]) == ("b", pytest.approx(2 / 2**6))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("instances = [", "not TOML"),
+        (
+            'instances = ["jahromi2012"]\nseed = 3\n[[methods]]\nmethod = "gga"',
+            "seed: Extra inputs",
+        ),
+        ('instances = ["jahromi2012"]\n[[methods]]\nmethod = "aco"', "aco does not fit"),
+        (
+            'instances = ["jahromi2012"]\n[[methods]]\nmethod = "gga"\ngrid = {mutation = [0.1, 7]}',
+            "mutation must be",
+        ),
+        (
+            'instances = ["jahromi2012"]\n[[methods]]\ncallable = "absent.py:f"',
+            "absent.py: no such file",
+        ),
+        ('format = 2\ninstances = ["jahromi2012"]', "format 2 is later"),
+    ],
+)
+def test_a_bad_campaign_is_refused_before_any_run(text, message, tmp_path, cli):
+    outcome = cli("bench", campaign(tmp_path, text))
+    assert outcome.status == 2 and message in outcome.err and not (tmp_path / "c.runs").exists()
+
+
+@pytest.mark.parametrize(
+    "path",
+    sorted((Path(__file__).parent.parent.parent / "campaigns").glob("*.toml")),
+    ids=lambda path: path.stem,
+)
+def test_the_campaigns_in_the_repository_plan_runs(path):
+    assert read_plan(path).size >= 30
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
+    text = """instances = ["mahdavi2008"]\nseeds = 12\nevaluations = 300
+        [[methods]]\nmethod = "paco"
+        [[methods]]\ncallable = "mine.py:good"\nparameters = {pause = 0.1}"""
+    local, remote = campaign(tmp_path, text, "local.toml"), campaign(tmp_path, text, "remote.toml")
+    truefront.bench(local, processes=1)
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address = f"tcp://127.0.0.1:{port}"
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            command = [
+                sys.executable,
+                "-m",
+                "dask",
+                *arguments,
+                "--host",
+                "127.0.0.1",
+                "--no-dashboard",
+                "--dashboard-address",
+                "127.0.0.1:0",
+            ]
+            process = stack.enter_context(
+                subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=tmp_path.parent)
+            )
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--port", str(port))
+        workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        from distributed import Client
+
+        with Client(address, timeout=120) as client:
+            wait_until(lambda: len(client.nthreads()) == 2)
+
+        def midway(done, total):
+            (tmp_path / "mine.py").unlink(missing_ok=True)  # the workers must not need this disk
+            if done == total * 2 // 3:
+                workers[0].kill()
+
+        truefront.bench(remote, scheduler=address, progress=midway)
+        assert workers[0].wait() != 0
+
+    def untimed(path):
+        return [row | {"seconds": 0, "time_to_target": 0} for row in rows(path)]
+
+    assert untimed(remote) == untimed(local) and {row["status"] for row in rows(remote)} == {"ok"}
