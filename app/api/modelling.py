@@ -20,8 +20,9 @@ def decode(instance: Any, point: Point) -> list[dict[str, Any]]:
     """The instance's own rows, from a point found on a model that `formulate` made of it."""
     problem = read(instance)
     values: dict[Any, Any] = {row.get("variable"): row.get("value") for row in point.rows}
+    formulation = problem.formulation()  # held here, as a variable holds its model only weakly
     try:
-        rows = problem.formulation().decode(lambda variable: values[variable.name])
+        rows = formulation.decode(lambda variable: values[variable.name])
     except KeyError as error:
         raise InputError(
             f"the point has no value for {error}: it is not from a model of this instance"

@@ -9,6 +9,7 @@ from matplotlib.patches import Patch
 from truefront.data.instances import read
 from truefront.models.core.evaluation import Evaluation
 from truefront.models.core.numbers import show
+from truefront.models.core.result import Point
 from truefront.models.supply_chain.evaluator import critical_paths
 from truefront.models.supply_chain.instance import SupplyChain
 from truefront.plot.style import COLOURS, FILLS, HATCHES, INK, axes, label, legend, literal, nth
@@ -18,7 +19,7 @@ _MOST_LABELS = 40
 
 
 def _evaluated(instance: Any, solution: Any) -> Evaluation:
-    evaluation = read(instance).evaluate(getattr(solution, "_rows", solution))
+    evaluation = read(instance).evaluate(solution.rows if isinstance(solution, Point) else solution)
     if evaluation.objectives is None:
         raise InputError(f"the solution cannot be drawn: {evaluation.violations[0]}")
     return evaluation
@@ -117,7 +118,7 @@ def magazines(instance: Any, solution: Any, *, ax: Any = None) -> Any:
     ax = _limits(shop, solution, "magazine", "Magazines", "slots", ax)
     held = {
         (row.get("home", row["machine"]), row["tool"])
-        for row in shop.tidy(getattr(solution, "_rows", solution))
+        for row in shop.tidy(solution.rows if isinstance(solution, Point) else solution)
     }
     for row, machine in enumerate(shop.machines):
         left = 0.0
@@ -167,7 +168,7 @@ def network(instance: Any, solution: Any, *, ax: Any = None) -> Any:
     if not isinstance(chain, SupplyChain):
         raise InputError(f"{chain.problem} has no network to draw")
     values = _evaluated(chain, solution).objectives or {}
-    rows = chain.tidy(getattr(solution, "_rows", solution))
+    rows = chain.tidy(solution.rows if isinstance(solution, Point) else solution)
     path = [chain.stage_index[stage] for stage, _ in critical_paths(chain, [rows])[0]]
     critical_links, place = set(pairwise(path)), _layout(chain)
     ax = axes(ax, (9, 5.5))
