@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from truefront.bridge.auditing.audit import Audit
     from truefront.bridge.campaign.summary import Campaign
     from truefront.bridge.checking.outcome import Check
+    from truefront.data.inputs import CandidatesLike, InstanceLike, SolutionLike
     from truefront.models.allocation.instance import Allocation
     from truefront.models.core.evaluation import Evaluation
     from truefront.models.core.instance import Instance
@@ -30,15 +31,18 @@ __all__ = [
     "Allocation",
     "Audit",
     "Campaign",
+    "CandidatesLike",
     "Check",
     "DynamicAllocation",
     "Evaluation",
     "InputError",
     "InputWarning",
     "Instance",
+    "InstanceLike",
     "JobTool",
     "Point",
     "Result",
+    "SolutionLike",
     "SupplyChain",
     "as_pymoo",
     "audit",
@@ -62,15 +66,18 @@ _MODULE_OF = {
     "Allocation": "models.allocation.instance",
     "Audit": "bridge.auditing.audit",
     "Campaign": "bridge.campaign.summary",
+    "CandidatesLike": "data.inputs",
     "Check": "bridge.checking.outcome",
     "DynamicAllocation": "models.dynamic_allocation.instance",
     "Evaluation": "models.core.evaluation",
     "InputError": "support.errors",
     "InputWarning": "support.errors",
     "Instance": "models.core.instance",
+    "InstanceLike": "data.inputs",
     "JobTool": "models.job_tool.instance",
     "Point": "models.core.result",
     "Result": "models.core.result",
+    "SolutionLike": "data.inputs",
     "SupplyChain": "models.supply_chain.instance",
     "as_pymoo": "api.searching",
     "audit": "api.auditing",

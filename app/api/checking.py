@@ -1,20 +1,20 @@
 """Verdicts on a heuristic's output."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from truefront.api.files import read
+from truefront.data.inputs import CandidatesLike, InstanceLike
 from truefront.support.clock import OnProgress
 
 if TYPE_CHECKING:
     from truefront.bridge.checking.outcome import Check
 
-from truefront.api.files import read
-
 
 def check(
-    instance: Any,
-    candidates: Any,
+    instance: InstanceLike,
+    candidates: CandidatesLike,
     *,
-    reference: Any = None,
+    reference: CandidatesLike | None = None,
     solver: str = "auto",
     time_limit: float | None = None,
     threads: int | None = None,

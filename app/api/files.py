@@ -1,25 +1,27 @@
 """Instances in and out, and stored results."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from truefront.data import instances
+from truefront.data.inputs import InstanceLike, SolutionLike
 from truefront.data.results import export as results
 from truefront.models import registry
-from truefront.models.core.evaluation import Evaluation, Rows
+from truefront.models.core.evaluation import Evaluation
 from truefront.models.core.instance import Instance
 from truefront.models.core.result import Point, Result
 from truefront.support.files import FilePath
 
 if TYPE_CHECKING:
-    pass
+    from truefront.bridge.campaign.summary import Campaign
+    from truefront.bridge.checking.outcome import Check
 
 
-def read(source: Any) -> Instance:
+def read(source: InstanceLike) -> Instance:
     """An instance from JSON, a workbook, a folder of CSV files, `.mop`, `.jsp` or a bundled name."""
     return instances.read(source)
 
 
-def write(content: Any, path: FilePath) -> None:
+def write(content: Result | InstanceLike, path: FilePath) -> None:
     """Write a result or an instance, atomically, in the form that the path's suffix names."""
     if isinstance(content, Result):
         results.write_result(content, path)
@@ -27,12 +29,12 @@ def write(content: Any, path: FilePath) -> None:
         instances.write_instance(read(content), path)
 
 
-def generate(problem: str, *, seed: int = 0, **settings: Any) -> Instance:
+def generate(problem: str, *, seed: int = 0, **settings: object) -> Instance:
     """A random feasible instance. The same arguments always give the same one."""
     return registry.generate(problem, seed, **settings)
 
 
-def evaluate(instance: Any, solution: Rows | Point) -> Evaluation:
+def evaluate(instance: InstanceLike, solution: SolutionLike) -> Evaluation:
     """A solution's exact objectives, and each rule that it breaks."""
     return read(instance).evaluate(solution.rows if isinstance(solution, Point) else solution)
 
@@ -44,7 +46,7 @@ def reference(name: str) -> Result:
     return stored_result(name)
 
 
-def write_report(content: Any, path: FilePath) -> None:
+def write_report(content: "Result | Check | Campaign | FilePath", path: FilePath) -> None:
     """One self-contained HTML page for a result, a check or a campaign, or for a file of one."""
     from truefront import report
 
