@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from truefront.bridge.checking.gap import candidates_standing
 from truefront.bridge.checking.indicators import Indicators, Yardstick, without_front
 from truefront.bridge.checking.outcome import Check
 from truefront.bridge.checking.verdicts import Verdict, against, appraise, reach
@@ -86,6 +87,7 @@ def check(
         unproved,
         tuple(notes),
         run.stopped_by,
+        *candidates_standing(run.ledger, verdicts, yardstick),
     )
 
 

@@ -9,7 +9,7 @@ from truefront.bridge.checking.verdicts import Verdict
 from truefront.data.results.writer import dumps, plain, point_fields
 from truefront.models.core.instance import FORMAT, Instance
 from truefront.models.core.numbers import Number, show, to_plain
-from truefront.models.core.result import Point, html_table
+from truefront.models.core.result import Box, Point, html_table
 from truefront.support.files import FilePath, write_text
 
 
@@ -17,7 +17,8 @@ from truefront.support.files import FilePath, write_text
 class Check:
     """`front` holds the best points known, and is the true front if `front_is_complete`.
 
-    Only then are the `indicators` that need a front given.
+    Only then are the `indicators` that need a front given. Otherwise `lower_bounds` is what has
+    been proved of it. No solution beats the feasible candidates by more than `front_gap`.
     """
 
     instance: Instance
@@ -31,6 +32,9 @@ class Check:
     indicators_against_reference: Indicators | None = None
     notes: tuple[str, ...] = ()
     stopped_by: str | None = None
+    front_gap: float | None = None
+    lower_bounds: tuple[Box, ...] = ()
+    hypervolume_ratio_bound: float | None = None
 
     @property
     def passed(self) -> bool:
@@ -52,6 +56,9 @@ class Check:
                 "notes": self.notes,
                 "front_is_complete": self.front_is_complete,
                 "bound": None if self.bound is None else to_plain(self.bound),
+                "front_gap": self.front_gap,
+                "hypervolume_ratio_bound": self.hypervolume_ratio_bound,
+                "lower_bounds": self.lower_bounds,
                 "indicators": self.indicators,
                 "unseeded_recall": self.unseeded_recall,
                 "indicators_against_reference": self.indicators_against_reference,

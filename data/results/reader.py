@@ -62,6 +62,8 @@ class _StoredResult(BaseModel):
     unexplored: tuple[tuple[Exact | None, ...], ...] = ()
     hypervolume_ratio_bound: float | None = None
     history: tuple[Snapshot, ...] = ()
+    front_gap: float | None = None
+    lower_bounds: tuple[tuple[Exact | None, ...], ...] = ()
 
 
 def validated(model: type[Model], fields: object) -> Model:
@@ -99,7 +101,8 @@ def from_fields(fields: Any, instance: Instance | None = None) -> Result:
     stored = dict(
         validated(_StoredResult, fields | {"bound": fields.get("exact_bound", fields.get("bound"))})
     )
-    if any(len(box) != len(instance.objectives) for box in stored["empty"] + stored["unexplored"]):
+    boxes = stored["empty"] + stored["unexplored"] + stored["lower_bounds"]
+    if any(len(box) != len(instance.objectives) for box in boxes):
         raise InputError("a box must have a limit for each objective")
     validated(_StoredAim, stored["settings"])
     stored["settings"] = json.loads(json.dumps(stored["settings"], default=float))

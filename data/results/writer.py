@@ -35,6 +35,9 @@ def seal(result: Result) -> str:
         result.empty,
         result.settings.get("bounds"),
     ]
+    # A file from before these fields keeps the seal that it has.
+    if result.front_gap is not None or result.lower_bounds:
+        claims += [result.front_gap, result.lower_bounds, result.hypervolume_ratio_bound]
     return hashlib.sha256(dumps(claims).encode()).hexdigest()
 
 
@@ -55,6 +58,7 @@ def _summary(result: Result) -> dict[str, Any]:
         "evaluations": result.evaluations,
         "bound": None if result.bound is None else to_plain(result.bound),
         "gap": result.gap,
+        "front_gap": result.front_gap,
         "hypervolume_ratio_bound": result.hypervolume_ratio_bound,
         "instance_hash": result.instance.hash,
         "seal": None if result.edited else seal(result),
@@ -71,6 +75,7 @@ def _summary(result: Result) -> dict[str, Any]:
     return fields | {
         "unexplored": result.unexplored,
         "empty": result.empty,
+        "lower_bounds": result.lower_bounds,
         "history": [snapshot._asdict() for snapshot in result.history],
         "instance": result.instance.to_dict(),
     }

@@ -18,16 +18,18 @@ _CELLS_AN_OBJECTIVE = {2: 12, 3: 5, 4: 2}
 _MOST_BOXES = {5: 2000, 6: 400}
 
 
-def ratio_bound(ledger: Ledger, unexplored: Sequence[Vector]) -> float | None:
-    """None for a single objective, which has its bound and gap instead."""
+def ratio_bound(
+    ledger: Ledger, vectors: Sequence[Vector], unexplored: Sequence[Vector]
+) -> float | None:
+    """None for a single objective, which has its gap instead, and where the front is known."""
     size = len(ledger.root)
-    if size == 1:
+    if size == 1 or not unexplored:
         return None
     ideal = [ledger.least(k, ledger.root) for k in range(size)]
     known = list(ledger.points)
     worst = [min(ledger.worst[k], max(v[k] for v in (*known, *unexplored))) for k in range(size)]
     too_slow = size > 4 and len(ledger.empty) > _MOST_BOXES.get(size, 50)
-    if not known or -math.inf in ideal or math.inf in worst or too_slow:
+    if not vectors or not known or -math.inf in ideal or math.inf in worst or too_slow:
         return 0.0
 
     def scaled(vectors: Sequence[Vector]) -> np.ndarray:
@@ -40,6 +42,7 @@ def ratio_bound(ledger: Ledger, unexplored: Sequence[Vector]) -> float | None:
         scaled(ledger.largest_empty()),
         scaled([tuple(worst)]),
     )
+    ours = scaled(vectors)
     lowest = _least_nadir(points, empty)
     near = lowest + 0.1 * np.maximum(0, lowest - points.min(axis=0))
     far = np.maximum(near, 1.1 * highest)
@@ -50,11 +53,16 @@ def ratio_bound(ledger: Ledger, unexplored: Sequence[Vector]) -> float | None:
     bound = 1.0
     for cell in product(*axes):
         inner, outer = np.array(cell).T
-        held = moocore.hypervolume(points, ref=inner)
+        held = moocore.hypervolume(ours, ref=inner)
         ruled_out = moocore.hypervolume(-np.minimum(empty, outer), ref=np.zeros(size))
-        missing = max(0.0, outer.prod() - ruled_out - moocore.hypervolume(points, ref=outer))
+        missing = max(0.0, outer.prod() - ruled_out - moocore.hypervolume(ours, ref=outer))
         bound = min(bound, held / (held + missing) if held else 0.0)
-    return max(0.0, math.floor(bound * 1e6 - 0.5) / 1e6)  # rounded down, past any float error
+    return rounded_down(bound)
+
+
+def rounded_down(ratio: float) -> float:
+    """To six places, and past any error of the floats."""
+    return max(0.0, math.floor(ratio * 1e6 - 0.5) / 1e6)
 
 
 def _least_nadir(points: np.ndarray, empty: np.ndarray) -> np.ndarray:

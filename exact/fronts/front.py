@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from truefront.exact import direct
+from truefront.exact.bounds.standing import standing
 from truefront.exact.fronts.epsilon import FrontSearch
 from truefront.exact.fronts.optimum import bound_and_gap, explain_bounds
 from truefront.exact.run import Run
@@ -13,7 +14,7 @@ from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import ratio, to_stored
 from truefront.models.core.result import Result, Status, by_objective
-from truefront.support.clock import Progress, loading
+from truefront.support.clock import Progress
 from truefront.support.errors import InputError
 
 
@@ -70,20 +71,14 @@ def _result(run: Run, settings: dict[str, Any], sampled: bool) -> Result:
     status: Status
     if not unexplored and not vectors:
         explain_bounds(run)
-        return run.result("infeasible", (), settings)
+        return run.result("infeasible", (), settings, front_gap=0.0)
     if not unexplored and settings["step"] is None:
-        return run.result("complete", ledger.marked(vectors, all_proven=True), settings, **fields)
+        points = ledger.marked(vectors, all_proven=True)
+        return run.result("complete", points, settings, front_gap=0.0, **fields)
+    fields |= standing(ledger, vectors, unexplored)._asdict()
+    fields["empty"] = tuple(map(ledger.to_box, ledger.largest_empty()))
     if not unexplored or (sampled and run.stopped_by != "error"):
-        return run.result("sampled", ledger.marked(vectors), settings)
+        return run.result("sampled", ledger.marked(vectors), settings, **fields)
     status = "partial" if vectors else "unknown"
-    with loading():
-        from truefront.exact.bounds.coverage import ratio_bound
-    return run.result(
-        status,
-        ledger.marked(vectors),
-        settings,
-        empty=tuple(map(ledger.to_box, ledger.largest_empty())),
-        unexplored=tuple(map(ledger.to_box, unexplored)),
-        hypervolume_ratio_bound=ratio_bound(ledger, unexplored),
-        **fields,
-    )
+    fields["unexplored"] = tuple(map(ledger.to_box, unexplored))
+    return run.result(status, ledger.marked(vectors), settings, **fields)

@@ -64,3 +64,9 @@ def covered(vectors: Sequence[Vector], covers: Sequence[Vector]) -> list[bool]:
             if (row[:, None] <= tops).all(axis=0).any():
                 known.add(vector)
     return [vector in known for vector in vectors]
+
+
+def reached(vectors: Sequence[Vector], points: Sequence[Vector]) -> list[bool]:
+    """For each vector, whether some point equals or beats it."""
+    turned = [[tuple(-value for value in row) for row in rows] for rows in (vectors, points)]
+    return covered(*turned)

@@ -84,6 +84,8 @@ class Result:
     edited: bool = False
     tolerance: float | None = None
     segments: tuple[tuple[int, int], ...] = ()
+    front_gap: float | None = None
+    lower_bounds: tuple[Box, ...] = ()
 
     @property
     def problem(self) -> str:

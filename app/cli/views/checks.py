@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING
 
 from truefront.cli.console import MOST_ROWS, counted, long_table, say, table
 from truefront.models.core.numbers import show
+from truefront.support.percent import gap_in_words, hypervolume_in_words
 
 if TYPE_CHECKING:
     from truefront.bridge.checking.outcome import Check
@@ -21,6 +22,10 @@ def show_check(check: "Check") -> None:
         say(f"The true front has {counted(len(check.front), 'point')}.")
     for note in check.notes:
         say(note)
+    if check.points:
+        say(gap_in_words(check.front_gap, "the feasible candidates"))
+    if check.hypervolume_ratio_bound and not check.front_is_complete:
+        say(hypervolume_in_words(check.hypervolume_ratio_bound))
     rows = [
         [
             n,

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING
 from truefront.cli.console import counted, long_table, say, table
 from truefront.models.core.numbers import show
 from truefront.models.core.result import Result, bounds_text
+from truefront.support.percent import gap_in_words, hypervolume_in_words
 
 if TYPE_CHECKING:
     pass
@@ -82,11 +83,12 @@ def _show_what_is_missing(result: Result) -> None:
             f"Proven bound: {show(result.bound)}"
             + ("" if result.gap is None else f", a gap of {result.gap:.2%}")
         )
-    if result.hypervolume_ratio_bound is not None:
-        say(
-            f"Points may be missing in {len(result.unexplored)} unexplored boxes. Those found are proved "
-            f"to hold at least {result.hypervolume_ratio_bound:.2%} of the true hypervolume."
-        )
+    if result.unexplored and len(result.objectives) > 1:
+        say(f"Points may be missing in {len(result.unexplored)} unexplored boxes.")
+    if result.points and (result.lower_bounds or result.front_gap):
+        say(gap_in_words(result.front_gap, "these points" if result.points[1:] else "this point"))
+    if result.hypervolume_ratio_bound:
+        say(hypervolume_in_words(result.hypervolume_ratio_bound))
     if result.status == "partial":
         say("Save it with -o FILE.json, and go on later with --start FILE.json.")
     if result.status == "sampled":
