@@ -97,6 +97,15 @@ def show(value: Number | float) -> str:
     return repr(float(value)) if "/" in text else text
 
 
+def grouped(value: Number | float) -> str:
+    """For readers: with thousands separators, and cut to 8 digits if it has more than 15."""
+    number = Decimal(show(value))
+    if number != int(number) and len(number.as_tuple().digits) > 15:
+        number = Decimal(f"{number:.{max(8, number.adjusted() + 2)}g}")
+    text = f"{number:,f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
 def to_plain(value: Number) -> int | float:
     """The nearest JSON number."""
     return value.numerator if value.denominator == 1 else float(value)
