@@ -33,6 +33,9 @@ def generate(
     work_centres: Annotated[
         int | None, Option("--work-centres", "--work-centers", metavar="N", help="job_tool.")
     ] = None,
+    spares: Annotated[
+        int | None, Option(metavar="N", help="job_tool: copies of each tool that are for sale.")
+    ] = None,
     tightness: Annotated[
         float | None, Option(metavar="0..1", help="How scarce capacity is.")
     ] = None,

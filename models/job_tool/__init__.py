@@ -1,1 +1,1 @@
-"""Jobs on identical work centres that share one tool of each kind."""
+"""Jobs on identical work centres that share tools, of which spares may be bought."""

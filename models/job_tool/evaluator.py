@@ -1,3 +1,7 @@
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable
+
 from truefront.models.core.evaluation import (
     Evaluation,
     Rows,
@@ -47,5 +51,33 @@ def evaluate(shop: JobTool, solution: Rows) -> Evaluation:
             )
         tasks += own
     violations += clashes("work_centre", holds)
-    violations += clashes("tool", ((t.tool, t.label, t.start, t.end) for t in tasks))
-    return judge({"makespan": max(task.end for task in tasks)}, (), violations, tasks)
+
+    by_tool = defaultdict(list)
+    for task in tasks:
+        by_tool[task.tool].append(task)
+    usage = []
+    tool_cost: Number = 0
+    for name, users in by_tool.items():
+        tool = shop.tool_named[name]
+        if tool.copies + tool.spares == 1:
+            violations += clashes("tool", ((name, t.label, t.start, t.end) for t in users))
+        if (tool.copies, tool.spares) != (1, 0):
+            at_once = _most_at_once(users)
+            tool_cost += (tool.spare_cost or 0) * max(0, at_once - tool.copies)
+            if tool.copies + tool.spares != 1:
+                subject = f"copies of {name} in use at once"
+                usage.append(Use("tool", subject, at_once, tool.copies + tool.spares))
+    values = max(task.end for task in tasks), tool_cost
+    return judge(dict(zip(shop.objectives, values, strict=False)), usage, violations, tasks)
+
+
+def _most_at_once(tasks: Iterable[Task]) -> int:
+    """A task of no length still needs a copy, beside those of the tasks that it is strictly inside."""
+    ends: list[Number] = []
+    most = 0
+    for start, end in sorted((task.start, task.end) for task in tasks):
+        while ends and ends[0] <= start:
+            heapq.heappop(ends)
+        heapq.heappush(ends, end)
+        most = max(most, len(ends))
+    return most

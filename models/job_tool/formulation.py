@@ -2,14 +2,15 @@
 
 start[j, o]        when operation o of job j starts
 centre[j, c]       job j is on work centre c
-first[j, o, k, r]  (j, o) has their common tool before (k, r)
 ahead[j, k]        job j comes before job k, if they share a centre
+
+The module `tool_sharing` adds what concerns the tools.
 """
 
 from itertools import combinations, pairwise
-from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.formulation import (
@@ -21,8 +22,18 @@ from truefront.models.core.formulation import (
     coefficient,
     in_units,
 )
-from truefront.models.core.numbers import ratio
-from truefront.models.job_tool.instance import JobTool
+from truefront.models.core.numbers import Number, ratio
+from truefront.models.job_tool.instance import JobTool, lanes
+from truefront.models.job_tool.tool_sharing import (
+    Key,
+    Spans,
+    add_spares,
+    add_turns,
+    tool_resources,
+    tool_values,
+)
+
+Routes = dict[str, list[Key]]
 
 
 def build(shop: JobTool, intervals: bool = False) -> Formulation:
@@ -38,46 +49,39 @@ def build(shop: JobTool, intervals: bool = False) -> Formulation:
     before = {b: a for route in routes.values() for a, b in pairwise(route)}
 
     @model.Constraint(list(before))
-    def precedence(model: Any, j: str, o: int) -> Any:
+    def precedence(model: pyo.ConcreteModel, j: str, o: int) -> RelationalExpression:
         return model.start[j, o] >= end[before[j, o]]
 
     @model.Constraint(list(routes))
-    def finished(model: Any, j: str) -> Any:
+    def finished(model: pyo.ConcreteModel, j: str) -> RelationalExpression:
         return model.latest_end >= end[routes[j][-1]]
 
     model.makespan = pyo.Objective(expr=in_units(model.latest_end, shop.steps[0]))
+    add_spares(model, shop)
     return (_with_intervals if intervals else _with_disjunctions)(shop, model, ticks, routes)
 
 
-def _spans(shop: JobTool, rows: Rows) -> dict[Any, tuple[Any, Any]]:
+def _spans(
+    shop: JobTool, rows: Rows, routes: Routes
+) -> tuple[Spans, dict[str, tuple[Number, Number]]]:
     """The start and end in ticks of every operation, and of every job."""
-    spans: dict[Any, tuple[Any, Any]] = {}
-    for task in shop.evaluate(rows).tasks:
-        start, end = ratio(task.start, shop.steps[0]), ratio(task.end, shop.steps[0])
-        spans[task.job, task.operation] = start, end
-        spans[task.job] = spans.get(task.job, (start,))[0], end
-    return spans
+    tick = shop.steps[0]
+    spans = {t[:2]: (ratio(t.start, tick), ratio(t.end, tick)) for t in shop.evaluate(rows).tasks}
+    return spans, {job: (spans[r[0]][0], spans[r[-1]][1]) for job, r in routes.items()}
 
 
-def _timing_values(model: Any, spans: dict[Any, tuple[Any, Any]]) -> Assignment:
+def _timing_values(model: pyo.ConcreteModel, shop: JobTool, spans: Spans) -> Assignment:
     yield from ((start, spans[op][0]) for op, start in model.start.items())
     yield model.latest_end, max(end for _, end in spans.values())
+    yield from tool_values(model, shop, spans)
 
 
-def _with_disjunctions(shop: JobTool, model: Any, ticks: dict, routes: dict) -> Formulation:
+def _with_disjunctions(
+    shop: JobTool, model: pyo.ConcreteModel, ticks: dict[Key, int], routes: Routes
+) -> Formulation:
     horizon = sum(ticks.values())
     start = model.start
-    rivals = [
-        (*a[:2], *b[:2])
-        for a, b in combinations(shop.sequence, 2)
-        if a.tool == b.tool and a.job != b.job
-    ]
-    model.first = pyo.Var(rivals, within=pyo.Binary)
-    model.tool = pyo.ConstraintList()
-    for key, first in model.first.items():
-        a, b = key[:2], key[2:]
-        model.tool.add(start[a] + ticks[a] <= start[b] + horizon * (1 - first))
-        model.tool.add(start[b] + ticks[b] <= start[a] + horizon * first)
+    add_turns(model, shop, list(shop.users), horizon)
 
     # Centres are identical, so the n-th job needs only the first n; with one each, its own.
     crowded = shop.work_centres < len(routes)
@@ -89,11 +93,11 @@ def _with_disjunctions(shop: JobTool, model: Any, ticks: dict, routes: dict) -> 
     model.ahead = pyo.Var(list(combinations(routes, 2)) if crowded else [], within=pyo.Binary)
 
     @model.Constraint(list(routes))
-    def one_centre(model: Any, j: str) -> Any:
+    def one_centre(model: pyo.ConcreteModel, j: str) -> RelationalExpression:
         return sum(model.centre[j, c] for c in centres[j]) == 1
 
     @model.Constraint(range(1, shop.usable_centres + 1))
-    def centre_load(model: Any, c: int) -> Any:
+    def centre_load(model: pyo.ConcreteModel, c: int) -> RelationalExpression:
         jobs = [j for j in routes if c in centres[j]]
         return model.latest_end >= sum(shop.ticks(shop.jobs[j]) * model.centre[j, c] for j in jobs)
 
@@ -107,10 +111,9 @@ def _with_disjunctions(shop: JobTool, model: Any, ticks: dict, routes: dict) -> 
             model.work_centre.add(ends[k] <= begins[j] + horizon * (ahead + apart))
 
     def encode(rows: Rows) -> Assignment:
-        spans = _spans(shop, rows)
-        yield from _timing_values(model, spans)
-        yield from ((v, int(spans[k[:2]][1] <= spans[k[2:]][0])) for k, v in model.first.items())
-        yield from ((v, int(spans[j][1] <= spans[k][0])) for (j, k), v in model.ahead.items())
+        spans, stays = _spans(shop, rows, routes)
+        yield from _timing_values(model, shop, spans)
+        yield from ((v, int(stays[j][1] <= stays[k][0])) for (j, k), v in model.ahead.items())
         given = {row["job"]: row["work_centre"] for row in rows}
         renumbered: dict[int, int] = {}
         for job in routes:
@@ -124,14 +127,12 @@ def _with_disjunctions(shop: JobTool, model: Any, ticks: dict, routes: dict) -> 
     return Formulation(model, encode, decode)
 
 
-def _with_intervals(shop: JobTool, model: Any, ticks: dict, routes: dict) -> Formulation:
-    """A no-overlap for each tool, and one cumulative that stands for all the centres."""
+def _with_intervals(
+    shop: JobTool, model: pyo.ConcreteModel, ticks: dict[Key, int], routes: Routes
+) -> Formulation:
+    """A resource for each tool, and one cumulative that stands for all the centres."""
     horizon = sum(ticks.values())
-    by_tool: dict[str, list[Interval]] = {}
-    for operation in shop.sequence:
-        op = operation[:2]
-        by_tool.setdefault(operation.tool, []).append(Interval(model.start[op], ticks[op]))
-    resources = [Resource(1, intervals) for intervals in by_tool.values()]
+    resources = tool_resources(model, shop, horizon)
 
     work = {job: shop.ticks(operations) for job, operations in shop.jobs.items()}
     queued = [job for job in routes if work[job]] if shop.work_centres < len(routes) else []
@@ -139,12 +140,12 @@ def _with_intervals(shop: JobTool, model: Any, ticks: dict, routes: dict) -> For
     model.leave = pyo.Var(queued, within=pyo.Integers, bounds=(0, horizon))
 
     @model.Constraint(queued)
-    def leaves(model: Any, j: str) -> Any:
+    def leaves(model: pyo.ConcreteModel, j: str) -> RelationalExpression:
         return model.leave[j] == model.start[routes[j][-1]] + ticks[routes[j][-1]]
 
     if queued:
-        stays = [Interval(model.start[routes[j][0]], model.stay[j], model.leave[j]) for j in queued]
-        resources.append(Resource(shop.work_centres, stays))
+        held = [Interval(model.start[routes[j][0]], model.stay[j], model.leave[j]) for j in queued]
+        resources.append(Resource(shop.work_centres, held))
         model.centre_load = pyo.Constraint(
             expr=sum(model.stay.values()) <= shop.work_centres * model.latest_end
         )
@@ -154,20 +155,15 @@ def _with_intervals(shop: JobTool, model: Any, ticks: dict, routes: dict) -> For
             model.start[op].setub(0)
 
     def encode(rows: Rows) -> Assignment:
-        spans = _spans(shop, rows)
-        yield from _timing_values(model, spans)
+        spans, stays = _spans(shop, rows, routes)
+        yield from _timing_values(model, shop, spans)
         for job in queued:
-            yield model.stay[job], spans[job][1] - spans[job][0]
-            yield model.leave[job], spans[job][1]
+            yield model.stay[job], stays[job][1] - stays[job][0]
+            yield model.leave[job], stays[job][1]
 
     def decode(value: ValueOf) -> Rows:
         starts = {op: int(value(model.start[op])) for op in ticks}
-        spans = sorted((starts[r[0]], starts[r[-1]] + ticks[r[-1]], j) for j, r in routes.items())
-        free_from = [0] * shop.usable_centres
-        placed = {}
-        for _, end, job in spans:
-            placed[job] = free_from.index(min(free_from))
-            free_from[placed[job]] = end
-        return shop.schedule_rows(list(starts.values()), [placed[job] for job in routes])
+        stays = [(starts[r[0]], starts[r[-1]] + ticks[r[-1]]) for r in routes.values()]
+        return shop.schedule_rows(list(starts.values()), lanes(stays))
 
     return Formulation(model, encode, decode, resources)

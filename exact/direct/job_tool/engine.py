@@ -13,6 +13,8 @@ _SHARE_OF_TIME = 0.7
 
 
 def obstacle(shop: JobTool) -> str | None:
+    if not shop.single_copies:
+        return "it needs exactly one copy of each tool, and no spares"
     return shop.why_too_large()
 
 
