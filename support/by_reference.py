@@ -4,15 +4,34 @@ Numba copies such a tuple field by field at every call, which adds a third to th
 A kernel calls `by_reference` on its arguments once; its helpers read the fields as usual.
 """
 
-from typing import Any
+from typing import TypeVar
 
+from llvmlite.ir import IRBuilder, Value
 from numba.core import cgutils, types
+from numba.core.base import BaseContext
+from numba.core.datamodel import DataModelManager
+from numba.core.imputils import impl_ret_borrowed
+from numba.core.typing import Signature
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import (
+    infer_getattr,
+    lower_builtin,
+    lower_getattr_generic,
+    models,
+    register_model,
+    type_callable,
+)
+
+Fields = TypeVar("Fields")
+
+
+def by_reference(fields: Fields) -> Fields:
+    """In compiled code, a pointer that is valid until the calling kernel returns."""
+    return fields
 
 
 class Reference(types.Type):
-    def __init__(self, target: Any) -> None:
+    def __init__(self, target: types.BaseNamedTuple) -> None:
         self.target = target
         super().__init__(f"&{target}")
 
@@ -24,7 +43,7 @@ class Reference(types.Type):
 
 @register_model(Reference)
 class _ReferenceModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, reference: Reference) -> None:
+    def __init__(self, manager: DataModelManager, reference: Reference) -> None:
         pointer = manager.lookup(reference.target).get_value_type().as_pointer()
         super().__init__(manager, reference, pointer)
 
@@ -33,7 +52,7 @@ class _ReferenceModel(models.PrimitiveModel):
 class _FieldTypes(AttributeTemplate):
     key = Reference
 
-    def generic_resolve(self, reference: Reference, name: str) -> Any:
+    def generic_resolve(self, reference: Reference, name: str) -> types.Type | None:
         if name not in reference.target.fields:
             return None
         field = reference.target[reference.target.fields.index(name)]
@@ -41,21 +60,24 @@ class _FieldTypes(AttributeTemplate):
 
 
 @lower_getattr_generic(Reference)
-def _read_field(context: Any, builder: Any, reference: Reference, pointer: Any, name: str) -> Any:
+def _read_field(
+    context: BaseContext, builder: IRBuilder, reference: Reference, pointer: Value, name: str
+) -> Value:
     position = reference.target.fields.index(name)
-    field = cgutils.gep_inbounds(builder, pointer, 0, position)
-    return (
-        field
-        if isinstance(reference.target[position], types.BaseNamedTuple)
-        else builder.load(field)
-    )
+    kind, field = reference.target[position], cgutils.gep_inbounds(builder, pointer, 0, position)
+    if isinstance(kind, types.BaseNamedTuple):
+        return field
+    # Where Numba counts references, the tuple keeps its own.
+    return impl_ret_borrowed(context, builder, kind, builder.load(field))
 
 
-@intrinsic
-def by_reference(typing_context: Any, fields: Any) -> Any:
-    """Valid until the calling kernel returns."""
+@type_callable(by_reference)
+def _type_of_reference(_: object) -> object:
+    return lambda fields: Reference(fields)
 
-    def keep_on_stack(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return cgutils.alloca_once_value(builder, arguments[0])
 
-    return Reference(fields)(fields), keep_on_stack
+@lower_builtin(by_reference, types.BaseNamedTuple)
+def _keep_on_stack(
+    context: BaseContext, builder: IRBuilder, signature: Signature, arguments: list[Value]
+) -> Value:
+    return cgutils.alloca_once_value(builder, arguments[0])

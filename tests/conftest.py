@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from truefront.cli import run
 
+os.environ.setdefault("TRUEFRONT_COMPILE", "wait")
 os.environ.setdefault("MPLBACKEND", "Agg")
 settings.register_profile(
     "seeded",

@@ -16,12 +16,14 @@ from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import ratio, whole_units
 from truefront.models.core.result import Point, Result, Snapshot
 from truefront.support.clock import Clock, Progress, load
+from truefront.support.compiling import keeping_to
 from truefront.support.versions import versions
 
 _CAUSES = {
     cell.BY_EVALUATIONS: "evaluations",
     cell.BY_STAGNATION: "stagnation",
     cell.BY_TARGET: "target",
+    cell.BY_TIME: "time_limit",
 }
 _PROGRESS_SECONDS = 0.25
 # For a method that would never end, when the user gives no budget.
@@ -58,17 +60,18 @@ def run_search(
         )
         count[cell.BUDGET], count[cell.PATIENCE] = stop.evaluations, stop.stagnation
     history = _History(search, clock)
-    try:
-        _plant(search, start, clock)
+    with keeping_to(clock, lambda: count.put(cell.STOPPED, cell.BY_TIME)):
+        try:
+            _plant(search, start, clock)
+            history.record()
+            stopped_by = _drive(search, variant, parameters, clock, history, progress)
+        except KeyboardInterrupt:
+            stopped_by = "interrupt"
+        if search.held_back:
+            search.insert(*search.held_back)
+            search.held_back = None
         history.record()
-        stopped_by = _drive(search, variant, parameters, clock, history, progress)
-    except KeyboardInterrupt:
-        stopped_by = "interrupt"
-    if search.held_back:
-        search.insert(*search.held_back)
-        search.held_back = None
-    history.record()
-    points = _evaluated(search, start)
+        points = _evaluated(search, start)
     return Result(
         instance,
         "heuristic" if points else "unknown",

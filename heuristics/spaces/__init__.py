@@ -26,7 +26,7 @@ def _nothing(space: Any, *arguments: Any) -> None:
 
 def _of_each_space(name: str) -> Callable[..., Any]:
     def generic(space: Any, *arguments: Any) -> Any:
-        raise NotImplementedError("only compiled code can call this")
+        return getattr(sys.modules[type(space).__module__], name, _nothing)(space, *arguments)
 
     @overload(generic, jit_options=KERNEL_OPTIONS)
     def choose(space: Any, *arguments: Any) -> Any:

@@ -17,11 +17,9 @@ from truefront.exact.direct.allocation import arrays as cell
 from truefront.exact.direct.allocation.arrays import NO_LIMIT, Search, new_search, unsigned
 from truefront.exact.direct.allocation.tree import explore
 from truefront.exact.run import Run
-from truefront.models.allocation.arrays import ShopArrays
 from truefront.models.allocation.instance import Allocation
 from truefront.models.core.dominance import nondominated
 from truefront.models.shop.arrays import option_order
-from truefront.support.clock import loading
 
 Corner = tuple[int, int]
 
@@ -48,14 +46,7 @@ def suits(shop: Allocation, one_point: bool) -> bool:
 
 
 def search(run: Run, patient: bool) -> bool:
-    _load_kernel(unsigned(run.instance.arrays))
     return _Front(run, patient).search()
-
-
-def _load_kernel(shop: ShopArrays) -> None:
-    if not explore.signatures:  # type: ignore[attr-defined]
-        with loading():
-            explore(shop, new_search(shop), shop.setup_cost == 0, 0)
 
 
 @dataclass
@@ -178,7 +169,7 @@ class _Front:
             if len(corners) < s.counters[cell.CORNERS] + cell.FOUND_ROWS:
                 corners = np.resize(corners, (2 * len(corners) + cell.FOUND_ROWS, 3))
                 s = s._replace(corners=corners, hull=np.zeros(len(corners), np.int64))
-            done = explore(self.shop, s, task.machines.members, nodes_a_slice)
+            done = explore.for_a_slice(self.shop, s, task.machines.members, work=nodes_a_slice)
             self._collect(s)
         final = corners[: s.counters[cell.CORNERS]].tolist()
         with self.lock:
