@@ -9,5 +9,9 @@ class Contradiction(SolverError):
     """An engine's answer is at odds with the evaluator, so none of its proofs can be trusted."""
 
 
+class SchedulerLost(SolverError):
+    """A cluster's scheduler stopped answering."""
+
+
 class Declined(InputError):
     """An engine cannot take this instance."""

@@ -13,11 +13,10 @@ from typing import Any
 from truefront.exact.errors import Contradiction, SolverError
 from truefront.exact.ledger import Ledger
 from truefront.models.core.result import Point, Result, Status
-from truefront.support.clock import Clock, Progress
+from truefront.support.clock import WORKER_NAME, Clock, Progress
 from truefront.support.errors import InputError
 from truefront.support.versions import versions
 
-WORKER_NAME = "truefront-worker"
 _GRACE_SECONDS = 0.4
 _PROGRESS_SECONDS = 0.5
 

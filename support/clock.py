@@ -11,9 +11,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from numbers import Real
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from truefront.support.errors import InputError
+
+# The threads that work while the caller's thread watches the clock.
+WORKER_NAME = "truefront-worker"
 
 
 class _Loading:
@@ -53,7 +56,7 @@ def loading() -> Iterator[None]:
         LOADING.end()
 
 
-def load(module: str) -> Any:
+def load(module: str) -> ModuleType:
     """Import a module whose name is data, such as a problem's or a solver's, off the clock."""
     if module not in _loaded:
         with loading():

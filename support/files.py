@@ -64,9 +64,9 @@ def _decode(content: bytes) -> str:
 def read_json(path: FilePath) -> Any:
     """Decimals stay exact, as `Decimal`."""
     text = read_text(path)
-    shared: dict[Any, dict[str, Any]] = {}
+    shared: dict[object, dict[str, object]] = {}
 
-    def as_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    def as_object(pairs: list[tuple[str, object]]) -> dict[str, object]:
         fields = dict(pairs)
         if len(fields) < len(pairs):
             names = [name for name, _ in pairs]

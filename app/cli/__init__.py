@@ -5,13 +5,15 @@ import logging
 import os
 import sys
 import threading
+import traceback
 import warnings
 from contextlib import suppress
 from typing import Annotated
 
 import typer
 
-from truefront.cli import checking, files, solving
+from truefront.cli import checking, exits, files, solving
+from truefront.support.clock import WORKER_NAME
 
 app = typer.Typer(
     help="Exact optima and true Pareto fronts for manufacturing problems, and checks for heuristics.",
@@ -62,6 +64,19 @@ def _tell(kind: str, message: object) -> None:
         print(f"{kind}: {line}", file=sys.stderr)
 
 
+def _is_broken_pipe(stop: SystemExit) -> bool:
+    return isinstance(stop.__context__, BrokenPipeError)
+
+
+def _tell_unexpected(error: Exception) -> None:
+    cause = traceback.format_exception_only(error)[0].strip().partition("\n")[0]
+    _tell("error", f"truefront failed unexpectedly: {cause[:300]}")
+    if os.environ.get("TRUEFRONT_TRACEBACK"):
+        traceback.print_exception(error)
+    else:
+        _tell("error", "to see where, run it again with TRUEFRONT_TRACEBACK=1 in the environment")
+
+
 def run(arguments: list[str] | None = None) -> int:
     """The exit status of one command."""
     from truefront.support.errors import InputError
@@ -71,12 +86,16 @@ def run(arguments: list[str] | None = None) -> int:
         try:
             app(arguments, prog_name="truefront")
         except SystemExit as stop:
-            return int(stop.code or 0)
+            # Typer and Rich both answer a closed pipe with status 1, which here means a fault.
+            return exits.READER_LEFT if _is_broken_pipe(stop) else int(stop.code or 0)
         except InputError as error:
             _tell("error", error)
-            return 2
+            return exits.BAD_INPUT
         except KeyboardInterrupt:
-            return 130
+            return exits.INTERRUPTED
+        except Exception as error:
+            _tell_unexpected(error)
+            return exits.UNEXPECTED
     return 0
 
 
@@ -91,7 +110,7 @@ def main() -> None:
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     status = run()
     # A solver that has not answered the request to stop must not hold up or crash the exit.
-    if any(thread.name == "truefront-worker" for thread in threading.enumerate()):
+    if any(thread.name == WORKER_NAME for thread in threading.enumerate()):
         with suppress(OSError):
             sys.stdout.flush()
         os._exit(status)

@@ -2,11 +2,12 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 import truefront
+from truefront.cli.exits import FAULT_FOUND, INTERRUPTED, UNEXPECTED, Stoppable
 from truefront.cli.options import Instance, Json, Output, Plot, Solver, Threads, TimeLimit
 
 
@@ -29,13 +30,14 @@ def check(
 
     delivery.check_paths(output, delivery.check_json_path, plot)
     with console.progress_line() as progress:
-        limits: dict[str, Any] = {
-            "time_limit": time_limit,
-            "threads": threads,
-            "progress": progress,
-        }
         outcome = truefront.check(
-            instance, candidates, reference=reference, solver=solver, **limits
+            instance,
+            candidates,
+            reference=reference,
+            solver=solver,
+            time_limit=time_limit,
+            threads=threads,
+            progress=progress,
         )
     show = (
         (lambda: console.write([outcome.to_json(), "\n"]))
@@ -43,7 +45,7 @@ def check(
         else (lambda: show_check(outcome))
     )
     delivery.deliver(outcome, show, truefront.Check.save, output, plot)
-    raise Exit(0 if outcome.passed else 1)
+    raise Exit(0 if outcome.passed else FAULT_FOUND)
 
 
 def audit(
@@ -75,7 +77,7 @@ def audit(
     text = json.dumps(outcome.to_dict()) + "\n"
     show = (lambda: console.write([text])) if as_json else (lambda: show_audit(outcome))
     delivery.deliver(outcome, show, lambda _, path: write_text(path, text), output, None)
-    raise Exit(1 if outcome.verdict == "refuted" else 0)
+    raise Exit(FAULT_FOUND if outcome.verdict == "refuted" else 0)
 
 
 def bench(
@@ -114,7 +116,9 @@ def bench(
         console.write([json.dumps(outcome.summary), "\n"])
     else:
         show_campaign(outcome)
-    raise Exit(130 if outcome.summary["stopped_by"] else 0)
+    raise Exit(
+        {"interrupt": INTERRUPTED, "scheduler": UNEXPECTED}.get(outcome.summary["stopped_by"], 0)
+    )
 
 
 def demo() -> None:
@@ -123,9 +127,9 @@ def demo() -> None:
     from truefront.cli.views.checks import show_check
     from truefront.cli.views.results import show_result
 
-    def finished(outcome: Any) -> Any:
+    def finished(outcome: Stoppable) -> Stoppable:
         if outcome.stopped_by == "interrupt":
-            raise Exit(130)
+            raise Exit(INTERRUPTED)
         return outcome
 
     for name in ("mahdavi2008", "jahromi2012", "moncayo2014", "udhayakumar2010-m2"):

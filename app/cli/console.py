@@ -4,7 +4,6 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -77,23 +76,25 @@ def status_line() -> Iterator[Callable[[str], None]]:
 
 
 @contextmanager
-def progress_line() -> Iterator[Callable[[Progress], Any]]:
+def progress_line() -> Iterator[Callable[[Progress], None]]:
     with status_line() as update:
-        yield (
-            lambda p: (
-                p.seconds >= 1
-                and update(f"{p.seconds:.0f} s: {p.points} points after {p.work:,} steps")
-            )
-        )
+
+        def show(now: Progress) -> None:
+            if now.seconds >= 1:
+                update(f"{now.seconds:.0f} s: {now.points} points after {now.work:,} steps")
+
+        yield show
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def long_table(header: list[str], rows: list[list[Any]], left: tuple[int, ...] = ()) -> None:
+def long_table(
+    header: list[str], rows: Sequence[Sequence[object]], left: tuple[int, ...] = ()
+) -> None:
     stride = -(-len(rows) // MOST_ROWS)
-    shown = rows[:-1:stride] + rows[-1:]
+    shown = [*rows[:-1:stride], *rows[-1:]]
     table(header, shown, left)
     if len(shown) < len(rows):
         say(f"Showing {len(shown)} of {len(rows):,} rows; -o FILE or --json has them all.")

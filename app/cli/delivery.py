@@ -5,11 +5,11 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from typer import Exit
 
 import truefront
+from truefront.cli.exits import INTERRUPTED, Stoppable
 from truefront.support.errors import InputError
 from truefront.support.files import check_writable
 
@@ -46,9 +46,9 @@ def _deaf_to_interrupts() -> Iterator[None]:
 
 
 def deliver(
-    outcome: Any,
+    outcome: Stoppable,
     show: Callable[[], None],
-    save: Callable[[Any, Path], None],
+    save: Callable[[Stoppable, Path], None],
     output: Path | None,
     plot: Path | None,
 ) -> None:
@@ -62,4 +62,4 @@ def deliver(
     if plot:
         truefront.plot.save(outcome, plot)
     if outcome.stopped_by == "interrupt":
-        raise Exit(130)
+        raise Exit(INTERRUPTED)

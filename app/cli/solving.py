@@ -1,7 +1,7 @@
 """The commands that solve or search. Heavy imports wait until a command runs."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
@@ -28,7 +28,7 @@ def _run(
     as_json: bool,
     plot: Path | None,
     /,
-    **settings: Any,
+    **settings: object,
 ) -> None:
     from truefront.cli import console, delivery
     from truefront.cli.views.results import show_result
@@ -101,7 +101,7 @@ def front(
     )
 
 
-def _one_or_named(given: list[str] | None, flag: str) -> Any:
+def _one_or_named(given: list[str] | None, flag: str) -> str | dict[str, str] | None:
     return (
         given[0] if given and len(given) == 1 and "=" not in given[0] else named_values(given, flag)
     )

@@ -11,15 +11,17 @@ from functools import cached_property
 from importlib.machinery import PathFinder
 from itertools import product
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, StrictInt
 
+from truefront.bridge.campaign.records import Definition
 from truefront.data.instances import json_text, read
 from truefront.data.results.reader import validated
 from truefront.heuristics.catalogue import METHODS, find_variant, methods_for
 from truefront.heuristics.running.parameters import settle
 from truefront.models.core.instance import Instance, check_format
+from truefront.models.core.tables import Row
 from truefront.models.registry import generate
 from truefront.support.errors import InputError, quote
 from truefront.support.files import naming, read_text
@@ -68,7 +70,7 @@ class Contender:
     """A method with one setting of its parameters. `files` travel with it to a cluster."""
 
     label: str
-    definition: dict[str, Any]
+    definition: Definition
     files: dict[str, bytes]
     timeout: float | None
 
@@ -171,20 +173,25 @@ def _check(plan: Plan) -> None:
         raise InputError(f"a campaign has at most {MOST_RUNS:,} runs")
 
 
-def _instance(source: str | dict[str, Any], folder: Path) -> Instance:
+def _instance(source: str | dict[str, Value], folder: Path) -> Instance:
     if isinstance(source, str):
         return read(
             folder / source if (folder / source).exists() or Path(source).suffix else source
         )
-    settings = dict(source)
+    settings: Row = dict(source)
     return generate(settings.pop("generate", None), settings.pop("seed", 0), **settings)
 
 
 def _contenders(
     method: _Method, file: _File, folder: Path, instances: list[Instance]
 ) -> Iterator[Contender]:
-    given = {"method": method.method, "callable": method.callable, "command": method.command}
-    definition: dict[str, Any] = {kind: value for kind, value in given.items() if value}
+    definition = Definition()
+    if method.method:
+        definition["method"] = method.method
+    if method.callable:
+        definition["callable"] = method.callable
+    if method.command:
+        definition["command"] = method.command
     if len(definition) != 1:
         raise InputError("each of the methods needs exactly one of method, callable and command")
     time_limit = method.time_limit or file.time_limit
@@ -217,7 +224,7 @@ def _contenders(
         yield Contender(label, definition | {"parameters": parameters}, files, timeout)
 
 
-def _check_ours(method: _Method, parameters: dict[str, Any], instances: list[Instance]) -> None:
+def _check_ours(method: _Method, parameters: dict[str, Value], instances: list[Instance]) -> None:
     problems = dict.fromkeys(instance.problem for instance in instances)
     fitting = [problem for problem in problems if method.method in methods_for(problem)]
     for problem in fitting if fitting and method.method in METHODS else problems:

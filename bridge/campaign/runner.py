@@ -1,16 +1,18 @@
 """Run what a campaign's store does not hold yet, then summarise all of it."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from pathlib import Path
-from typing import Any
 
 from truefront.bridge.campaign import pools
 from truefront.bridge.campaign.plan import Entry, Plan, read_plan, run_key
+from truefront.bridge.campaign.records import Record, Reference
 from truefront.bridge.campaign.sandbox import Task
 from truefront.bridge.campaign.store import Store
 from truefront.bridge.campaign.summary import Campaign, reference_key, summarise
 from truefront.bridge.seeding.warm_up import with_warm_up
+from truefront.exact.errors import SchedulerLost
 from truefront.exact.fronts.front import front
 from truefront.exact.run import thread_count, usable_cores
 from truefront.exact.start import Request
@@ -33,7 +35,7 @@ def bench(
     with closing(Store(folder)) as store:
         done = sum(run_key(*run) in store for run in plan.runs())
 
-        def finish(key: str, record: dict[str, Any]) -> None:
+        def finish(key: str, record: Record) -> None:
             nonlocal done
             store.put(key, record | {"version": VERSION})
             done += 1
@@ -50,19 +52,24 @@ def bench(
             elif done < plan.size:
                 pools.run_on_dask(tasks, finish, scheduler)
         except KeyboardInterrupt:
-            return summarise(plan, store, folder, interrupted=True)
-        return summarise(plan, store, folder, interrupted=False)
+            return summarise(plan, store, folder, "interrupt")
+        except SchedulerLost as error:
+            warnings.warn(
+                f"{error}; the {done} finished runs are kept", RuntimeWarning, stacklevel=3
+            )
+            return summarise(plan, store, folder, "scheduler")
+        return summarise(plan, store, folder, None)
 
 
 def _ensure_reference(entry: Entry, plan: Plan, store: Store, threads: int) -> None:
-    stored = store.get(reference_key(entry))
+    stored = store.reference(reference_key(entry))
     if stored and (stored["true"] or stored["time_limit"] >= plan.reference_time_limit):
         return
     request = Request(entry.instance, Clock(plan.reference_time_limit), threads=threads)
     result = with_warm_up(request, front, False, None)
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt
-    record = {
+    record: Reference = {
         "true": result.status in ("complete", "infeasible"),
         "time_limit": plan.reference_time_limit,
         "engine": result.engine,
@@ -77,8 +84,11 @@ def _tasks(plan: Plan, store: Store, on_cluster: bool) -> Iterator[Task]:
     issued: dict[str, str] = {}
     for entry, contender, seed in plan.runs():
         if entry is not current:
-            reference = store.get(reference_key(entry))
-            current, true_front = entry, reference["vectors"] if reference["true"] else None
+            reference = store.reference(reference_key(entry))
+            current, true_front = (
+                entry,
+                reference["vectors"] if reference and reference["true"] else None,
+            )
         # Two names for one definition share their runs.
         first_name = issued.setdefault(contender.fingerprint, contender.label)
         if first_name == contender.label and (key := run_key(entry, contender, seed)) not in store:

@@ -8,7 +8,9 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from truefront.bridge.campaign.records import Definition, Record
 
 # One run is one core.
 _ONE_THREAD = dict.fromkeys(
@@ -24,7 +26,7 @@ class Task(NamedTuple):
 
     key: str
     instance_text: str
-    definition: dict[str, Any]
+    definition: Definition
     seed: int
     timeout: float | None
     folder: str | None
@@ -32,18 +34,18 @@ class Task(NamedTuple):
     front: list[list[str]] | None
 
 
-def failure(status: str, message: str, seconds: float) -> dict[str, Any]:
+def failure(status: str, message: str, seconds: float) -> Record:
     return {"status": status, "message": message[-500:], "seconds": seconds, "vectors": []}
 
 
 class Sandbox:
     def __init__(self) -> None:
-        self._child: Any = None
+        self._child: subprocess.Popen[bytes] | None = None
 
-    def run(self, task: Task) -> dict[str, Any]:
-        if self._child is None or self._child.poll() is not None:
-            self._start()
-        child, began, expired = self._child, time.perf_counter(), threading.Event()
+    def run(self, task: Task) -> Record:
+        child = self._child if self._child and self._child.poll() is None else self._start()
+        assert child.stdin and child.stdout
+        began, expired = time.perf_counter(), threading.Event()
 
         def expire() -> None:
             expired.set()
@@ -65,19 +67,21 @@ class Sandbox:
         finally:
             alarm.cancel()
 
-    def _start(self) -> None:
+    def _start(self) -> subprocess.Popen[bytes]:
         self.close()
-        self._child = subprocess.Popen(
+        self._child = child = subprocess.Popen(
             [sys.executable, "-P", "-m", "truefront.bridge.campaign.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD,
             start_new_session=True,
         )
+        assert child.stdout
         try:
-            pickle.load(self._child.stdout)  # its imports are done, and do not count against a run
+            pickle.load(child.stdout)  # its imports are done, and do not count against a run
         except EOFError:
             raise RuntimeError("a worker process could not start") from None
+        return child
 
     def kill(self) -> None:
         """End the child, and whatever a method has started from it."""
@@ -96,7 +100,7 @@ class Sandbox:
 _own = threading.local()
 
 
-def run_on_cluster(task: Task) -> dict[str, Any]:
+def run_on_cluster(task: Task) -> Record:
     """What a Dask worker calls. Each of its threads keeps a sandbox."""
     if not hasattr(_own, "sandbox"):
         _own.sandbox = Sandbox()

@@ -4,10 +4,11 @@ import math
 import warnings
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 from scipy import stats
+
+from truefront.bridge.campaign.records import Comparison
 
 _FEWEST_INSTANCES_TO_PAIR = 5
 
@@ -30,7 +31,7 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 def _family(
     instance: str, test: str, outcomes: list[tuple[str, str, float, float]]
-) -> list[dict[str, Any]]:
+) -> list[Comparison]:
     """Each outcome is two methods, how far the first is ahead, and the p-value."""
     p_values = [1.0 if math.isnan(p) else float(p) for *_, p in outcomes]
     return [
@@ -47,7 +48,7 @@ def _family(
     ]
 
 
-def tests_within(instance: str, scores: Mapping[str, Sequence[float]]) -> list[dict[str, Any]]:
+def tests_within(instance: str, scores: Mapping[str, Sequence[float]]) -> list[Comparison]:
     """Mann-Whitney on every pair of methods, over the seeds. A higher score is better."""
     outcomes = []
     for a, b in combinations([label for label in scores if len(scores[label]) > 1], 2):
@@ -57,7 +58,7 @@ def tests_within(instance: str, scores: Mapping[str, Sequence[float]]) -> list[d
     return _family(instance, "Mann-Whitney", outcomes)
 
 
-def tests_across(medians: Mapping[str, Mapping[str, float]]) -> list[dict[str, Any]]:
+def tests_across(medians: Mapping[str, Mapping[str, float]]) -> list[Comparison]:
     """Wilcoxon on every pair of methods, pairing their median scores on each instance."""
     outcomes = []
     for a, b in combinations(medians, 2):

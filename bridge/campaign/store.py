@@ -6,6 +6,7 @@ import zlib
 from pathlib import Path
 from typing import Any
 
+from truefront.bridge.campaign.records import Record, Reference
 from truefront.models.core.instance import FORMAT, check_format
 from truefront.support.errors import InputError
 from truefront.support.files import naming
@@ -44,11 +45,17 @@ class Store:
             is not None
         )
 
-    def get(self, key: str) -> Any:
+    def run(self, key: str) -> Record | None:
+        return self._get(key)
+
+    def reference(self, key: str) -> Reference | None:
+        return self._get(key)
+
+    def _get(self, key: str) -> Any:
         row = self._database.execute("SELECT json FROM records WHERE key = ?", (key,)).fetchone()
         return row and json.loads(zlib.decompress(row[0]))
 
-    def put(self, key: str, record: Any) -> None:
+    def put(self, key: str, record: Record | Reference) -> None:
         packed = zlib.compress(json.dumps(record).encode(), 1)
         self._database.execute("INSERT OR REPLACE INTO records VALUES (?, ?)", (key, packed))
 

@@ -5,24 +5,29 @@ import json
 import math
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import moocore
 import numpy as np
 
 from truefront.bridge.campaign import statistics, tables
 from truefront.bridge.campaign.plan import Contender, Entry, Plan, run_key
+from truefront.bridge.campaign.records import Found, Group, InstanceSummary, Record
 from truefront.bridge.campaign.store import Store
 from truefront.bridge.checking import indicators
 from truefront.data.sheets.cells import to_cell
 from truefront.models.core.dominance import Vector, at_most, nondominated
 from truefront.models.core.instance import FORMAT
-from truefront.models.core.numbers import exact, ratio
+from truefront.models.core.numbers import Number, exact, ratio
 from truefront.models.core.result import html_table, minimised
+from truefront.models.core.tables import Row
 from truefront.support.files import replacing, write_text
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _MEASURES = (
     *indicators.NAMES,
@@ -59,7 +64,7 @@ class Campaign:
     summary: dict[str, Any]
     folder: Path
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> "DataFrame":
         import pandas
 
         return pandas.read_csv(self.folder / "runs.csv")
@@ -75,7 +80,7 @@ def reference_key(entry: Entry) -> str:
     return f"reference {entry.instance.hash}"
 
 
-def summarise(plan: Plan, store: Store, folder: Path, interrupted: bool) -> Campaign:
+def summarise(plan: Plan, store: Store, folder: Path, stopped_by: str | None) -> Campaign:
     instances = []
     medians: dict[str, dict[str, float]] = defaultdict(dict)
     with (
@@ -89,17 +94,14 @@ def summarise(plan: Plan, store: Store, folder: Path, interrupted: bool) -> Camp
             groups = [measured.group(contender, writer) for contender in plan.contenders_for(entry)]
             for label, scores in measured.scores.items():
                 medians[label][entry.label] = float(np.median(scores))
-            tests = statistics.tests_within(entry.label, measured.scores)
-            instances.append(
-                measured.heading() | {"methods": [g for g in groups if g["runs"]], "tests": tests}
-            )
+            instances.append(measured.summary(groups))
     summary = {
         "format": FORMAT,
         "kind": "campaign",
         "name": plan.name,
         "runs": plan.size,
         "finished": sum(group["runs"] for instance in instances for group in instance["methods"]),
-        "stopped_by": "interrupt" if interrupted else None,
+        "stopped_by": stopped_by,
         "target_recall": plan.target_recall,
         "instances": instances,
         "tests": statistics.tests_across(medians),
@@ -113,30 +115,31 @@ def summarise(plan: Plan, store: Store, folder: Path, interrupted: bool) -> Camp
 class _Instance:
     def __init__(self, plan: Plan, store: Store, entry: Entry) -> None:
         self.plan, self.store, self.entry = plan, store, entry
-        stored = store.get(reference_key(entry)) or {"true": False, "vectors": []}
-        self.reference = "true front" if stored["true"] else "best known"
-        self.front = [self._vector(values) for values in stored["vectors"]]
-        for contender in () if stored["true"] else plan.contenders_for(entry):
+        stored = store.reference(reference_key(entry))
+        is_true = stored and stored["true"]
+        self.reference = "true front" if is_true else "best known"
+        self.front = [self._vector(values) for values in stored["vectors"]] if stored else []
+        for contender in () if is_true else plan.contenders_for(entry):
             for _, record in self._records(contender):
                 merged = self.front + [
                     self._vector(v["values"]) for v in record["vectors"] if v["verified"]
                 ]
                 self.front = [merged[i] for i in nondominated(merged)]
         self.yardstick = indicators.Yardstick(self.front) if self.front else None
-        self.scores: dict[str, Any] = {}
+        self.scores: dict[str, array[float]] = {}
 
     def _vector(self, values: list[str]) -> Vector:
         return minimised(self.entry.instance, map(exact, values))
 
-    def _plain(self, vector: Any) -> list[float]:
+    def _plain(self, vector: Iterable[Number | float]) -> list[float]:
         return [float(value) for value in minimised(self.entry.instance, vector)]
 
-    def _records(self, contender: Contender) -> Iterator[tuple[int, dict[str, Any]]]:
+    def _records(self, contender: Contender) -> Iterator[tuple[int, Record]]:
         for seed in self.plan.seeds:
-            if record := self.store.get(run_key(self.entry, contender, seed)):
+            if record := self.store.run(run_key(self.entry, contender, seed)):
                 yield seed, record
 
-    def heading(self) -> dict[str, Any]:
+    def summary(self, groups: list[Group]) -> InstanceSummary:
         instance = self.entry.instance
         return {
             "name": self.entry.label,
@@ -145,15 +148,17 @@ class _Instance:
             "signs": instance.signs,
             "reference": self.reference,
             "front": [self._plain(vector) for vector in sorted(self.front)],
+            "methods": [group for group in groups if group["runs"]],
+            "tests": statistics.tests_within(self.entry.label, self.scores),
         }
 
-    def group(self, contender: Contender, writer: Any) -> dict[str, Any]:
+    def group(self, contender: Contender, writer: "csv.DictWriter[str]") -> Group:
         """Write the contender's rows, and return its line of the summary."""
         columns = {name: array("d") for name in (*_MEASURES, "score")}
         statuses: Counter[str] = Counter()
         successes = faulty = 0
         sets: list[list[Vector]] = []
-        labels: dict[str, Any] = {
+        labels: Row = {
             "format": FORMAT,
             "instance": self.entry.label,
             "reference": self.reference,
@@ -164,7 +169,7 @@ class _Instance:
             found = self._credible(record)
             row = (
                 labels
-                | record
+                | dict(record)
                 | {"seed": seed}
                 | self._measures(found, record.get("candidates", 0) - len(record["vectors"]))
             )
@@ -188,7 +193,7 @@ class _Instance:
             "attainment": self._median_attainment(sets),
         }
 
-    def _credible(self, record: dict[str, Any]) -> dict[Vector, dict[str, Any]]:
+    def _credible(self, record: Record) -> dict[Vector, Found]:
         """A vector without a solution counts only if some known solution equals or beats it."""
         found = ((self._vector(entry["values"]), entry) for entry in record["vectors"])
         return {
@@ -197,10 +202,10 @@ class _Instance:
             if entry["verified"] or any(at_most(known, v) for known in self.front)
         }
 
-    def _measures(self, found: dict[Vector, dict[str, Any]], unreachable: int) -> dict[str, Any]:
+    def _measures(self, found: dict[Vector, Found], unreachable: int) -> Row:
         if self.yardstick is None:
             return {"success": False, "score": 0.0}
-        measures: dict[str, Any] = self.yardstick.measure(found, unreachable)
+        measures: Row = self.yardstick.measure(found, unreachable)
         hits = [entry for vector, entry in found.items() if vector in self.yardstick.front]
         needed = math.ceil(self.plan.target_recall * len(self.front) - 1e-9)
         measures["success"] = len(hits) >= needed

@@ -1,8 +1,13 @@
 """A campaign's summary as tables of text, and those as Markdown and LaTeX."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
+
+from truefront.bridge.campaign.records import Comparison, Group, InstanceSummary
+
+# A campaign's summary.json, as it is read back.
+Summary = Mapping[str, Any]
 
 _QUALITY = ("recall", "hypervolume_ratio", "igd_plus", "epsilon_additive")
 _AS_PUBLISHED = ("error_ratio", "gd", "max_error", "onvg", "onvg_ratio")
@@ -27,13 +32,13 @@ class Table(NamedTuple):
     rows: list[list[str]]
 
 
-def tables_of(summary: dict[str, Any]) -> Iterator[Table]:
+def tables_of(summary: Summary) -> Iterator[Table]:
     for instance in summary["instances"]:
         yield from instance_tables(instance)
     yield from overall_tests(summary)
 
 
-def overall_tests(summary: dict[str, Any]) -> Iterator[Table]:
+def overall_tests(summary: Summary) -> Iterator[Table]:
     if summary["tests"]:
         unproved = sum(instance["reference"] != "true front" for instance in summary["instances"])
         basis = (
@@ -44,7 +49,7 @@ def overall_tests(summary: dict[str, Any]) -> Iterator[Table]:
         yield _tests(f"All instances ({basis})", summary["tests"], "median scores")
 
 
-def instance_tables(instance: dict[str, Any]) -> Iterator[Table]:
+def instance_tables(instance: InstanceSummary) -> Iterator[Table]:
     groups, single, size = (
         instance["methods"],
         len(instance["objectives"]) == 1,
@@ -87,7 +92,7 @@ def instance_tables(instance: dict[str, Any]) -> Iterator[Table]:
         )
 
 
-def _failures(group: dict[str, Any]) -> str:
+def _failures(group: Group) -> str:
     counts = {**group["statuses"], "with faulty points": group["faulty"], "ok": 0}
     return ", ".join(f"{count} {status}" for status, count in counts.items() if count) or "0"
 
@@ -96,7 +101,7 @@ def _number(value: float) -> str:
     return f"{value:.0f}" if abs(value) >= 10_000 else f"{value + 0.0:.4g}"
 
 
-def _cells(group: dict[str, Any], names: tuple[str, ...]) -> list[str]:
+def _cells(group: Group, names: tuple[str, ...]) -> list[str]:
     spreads = (group["measures"][name] for name in names)
     return [
         f"{_number(s['median'])} ({_number(float(format(s['iqr'], '.3g')))})" if s else "-"
@@ -104,7 +109,7 @@ def _cells(group: dict[str, Any], names: tuple[str, ...]) -> list[str]:
     ]
 
 
-def _tests(title: str, tests: list[dict[str, Any]], measure: str) -> Table:
+def _tests(title: str, tests: list[Comparison], measure: str) -> Table:
     listed = sorted(tests, key=lambda test: test["p"])[:_MOST_PAIRS_LISTED]
     scope = (
         "" if len(listed) == len(tests) else f"; the {len(listed)} clearest of {len(tests)} pairs"
@@ -125,7 +130,7 @@ def _tests(title: str, tests: list[dict[str, Any]], measure: str) -> Table:
     )
 
 
-def markdown(summary: dict[str, Any]) -> str:
+def markdown(summary: Summary) -> str:
     def plain(text: str) -> str:
         return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", text).replace("\n", " ")
 
@@ -139,7 +144,7 @@ def markdown(summary: dict[str, Any]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def latex(summary: dict[str, Any]) -> str:
+def latex(summary: Summary) -> str:
     def plain(text: str) -> str:
         return "".join(_LATEX.get(c) or ("\\" + c if c in "&%$#_{}" else c) for c in text)
 

@@ -11,11 +11,12 @@ import sys
 import time
 import traceback
 from collections import Counter
+from collections.abc import Callable
 from decimal import Decimal
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
+from truefront.bridge.campaign.records import Found, Record
 from truefront.bridge.campaign.sandbox import Task, failure
 from truefront.bridge.checking.verdicts import Verdict, against, appraise
 from truefront.bridge.seeding.searching import search
@@ -32,12 +33,12 @@ class MethodCrashed(Exception):
     pass
 
 
-def perform(task: Task, scratch: Path) -> dict[str, Any]:
+def perform(task: Task, scratch: Path) -> Record:
     instance = _instance(task.instance_text)
     began = time.perf_counter()
     try:
         if "method" in task.definition:
-            answer: Any = _ours(instance, task)
+            answer: object = _ours(instance, task)
         else:
             os.chdir(task.folder or _unpacked(task, scratch))
             began = time.perf_counter()
@@ -52,7 +53,9 @@ def perform(task: Task, scratch: Path) -> dict[str, Any]:
             traceback.format_exception_only(error)[-1].strip(),
             time.perf_counter() - began,
         )
-    seconds = answer.seconds if "method" in task.definition else time.perf_counter() - began
+    seconds = time.perf_counter() - began
+    if "method" in task.definition and isinstance(answer, Result):
+        seconds = answer.seconds
     try:
         if answer is None or isinstance(answer, str):
             raise InputError("it returned no candidates")
@@ -70,7 +73,17 @@ def _instance(text: str) -> Instance:
 
 
 def _ours(instance: Instance, task: Task) -> Result:
-    return search(instance, seed=task.seed, **task.definition)
+    given = task.definition
+    return search(
+        instance,
+        given["method"],
+        preset=given["preset"],
+        parameters=given["parameters"],
+        seed=task.seed,
+        start=given["start"],
+        time_limit=given["time_limit"],
+        evaluations=given["evaluations"],
+    )
 
 
 def _unpacked(task: Task, scratch: Path) -> Path:
@@ -85,20 +98,21 @@ def _unpacked(task: Task, scratch: Path) -> Path:
 
 
 @lru_cache
-def _function(reference: str, folder: str) -> Any:
+def _function(reference: str, folder: str) -> Callable[..., object]:
     source, _, name = reference.rpartition(":")
     if not source.endswith(".py"):
         sys.path.insert(0, folder)
         return getattr(importlib.import_module(source), name)
     path = Path(folder, source)
     sys.path.insert(0, str(path.parent))
-    spec: Any = importlib.util.spec_from_file_location(f"campaign_method_{abs(hash(path))}", path)
+    spec = importlib.util.spec_from_file_location(f"campaign_method_{abs(hash(path))}", path)
+    assert spec and spec.loader
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return getattr(module, name)
 
 
-def _call(instance: Instance, task: Task) -> Any:
+def _call(instance: Instance, task: Task) -> object:
     """`function(instance, seed, time_limit, **parameters)`, and `evaluations` if it takes that."""
     function = _function(task.definition["callable"], os.getcwd())
     extra = dict(task.definition["parameters"])
@@ -120,9 +134,9 @@ def _command(task: Task, scratch: Path) -> Path:
     instance.write_text(task.instance_text, encoding="utf-8")
     output.unlink(missing_ok=True)
     values = {"instance": instance, "output": output, "seed": task.seed, "python": sys.executable}
-    values |= {name: definition[name] or 0 for name in ("time_limit", "evaluations")} | definition[
-        "parameters"
-    ]
+    values["time_limit"] = definition["time_limit"] or 0
+    values["evaluations"] = definition["evaluations"] or 0
+    values |= definition["parameters"]
     words = definition["command"]
     if not any("{instance}" in word for word in words):
         words = [*words, "{instance}", "{seed}", "{time_limit}"]
@@ -147,7 +161,7 @@ def _command(task: Task, scratch: Path) -> Path:
 
 def _record(
     instance: Instance, task: Task, verdicts: list[Verdict], result: Result | None, seconds: float
-) -> dict[str, Any]:
+) -> Record:
     if task.front is not None:
         front = _front(task.instance_text, tuple(map(tuple, task.front)))
         verdicts = [against(instance, verdict, front, exhaustive=True) for verdict in verdicts]
@@ -159,7 +173,7 @@ def _record(
         else {}
     )
     seeded = {point.vector for point in result.points if point.seeded} if result else set()
-    vectors = []
+    vectors: list[Found] = []
     for verdict in usable:
         values = tuple((verdict.objectives or {}).values())
         vectors.append(

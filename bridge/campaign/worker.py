@@ -8,8 +8,8 @@ import signal
 import tempfile
 import threading
 from pathlib import Path
-from typing import Any
 
+from truefront.bridge.campaign.sandbox import Task
 from truefront.bridge.campaign.trial import perform
 
 
@@ -20,7 +20,7 @@ def main() -> None:
     for descriptor in (0, 1, 2):
         os.dup2(nothing, descriptor)
     scratch = Path(tempfile.mkdtemp(prefix="truefront-"))
-    waiting: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    waiting: queue.SimpleQueue[Task] = queue.SimpleQueue()
 
     def listen() -> None:
         """The pipe closes when the campaign ends, even by SIGKILL. Nothing may outlive it."""

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 from ortools.sat.python import cp_model
+from ortools.sat.python.cp_model_helper import SatParameters
 
 from truefront.exact.errors import SolverError
 from truefront.exact.solvers.backend import Answer, Values
 from truefront.exact.solvers.matrix import Matrix, Row
+from truefront.models.core.numbers import Number
 
 # Its bounds pass through doubles, which are exact up to here.
 _LARGEST = 2**53
@@ -67,7 +68,9 @@ class Solver:
             else:
                 self._model.add_cumulative(intervals, [1] * len(intervals), capacity)
 
-    def _interval(self, start: int, size: int, end: int | None, present: int | None) -> Any:
+    def _interval(
+        self, start: int, size: int, end: int | None, present: int | None
+    ) -> cp_model.IntervalVar:
         model, x = self._model, self._columns
         if end is None:
             return model.new_fixed_size_interval_var(x[start], size, "")
@@ -76,7 +79,7 @@ class Solver:
         return model.new_optional_interval_var(x[start], x[size], x[end], x[present], "")
 
     def minimise(
-        self, goal: int, limits: Sequence[Any], hint: Values | None, seconds: float
+        self, goal: int, limits: Sequence[Number | float], hint: Values | None, seconds: float
     ) -> Answer:
         proto = self._model.proto
         for index, (least, most), limit in zip(self._goal_rows, self._spans, limits, strict=True):
@@ -105,11 +108,15 @@ class Solver:
         bound = math.ceil(response.best_objective_bound - 0.25)
         return Answer(status == cp_model.OPTIMAL, solutions, bound)
 
+    def limit_work(self, work: float) -> None:
+        """Stop each later solve after this much work, which is the same on every machine."""
+        self._solver.parameters.max_deterministic_time = work
+
     def interrupt(self) -> None:
         self._solver.stop_search()
 
 
-def _configure(parameters: Any, matrix: Matrix, threads: int) -> None:
+def _configure(parameters: SatParameters, matrix: Matrix, threads: int) -> None:
     parameters.num_workers = threads
     parameters.catch_sigint_signal = False
     parameters.absolute_gap_limit = 0

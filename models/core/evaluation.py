@@ -3,13 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 from truefront.models.core.numbers import Number, show, simplest
-from truefront.models.core.tables import Column, canonical, is_blank
+from truefront.models.core.tables import Cell, Column, canonical, is_blank
 from truefront.support.errors import quote
 
-Rows = Sequence[Mapping[str, Any]]
+Rows = Sequence[Mapping[str, Cell]]
+Key = TypeVar("Key", bound=Hashable)
 
 _WORDS = {
     "machine_time": "{subject} works for {used}, and has {limit}",
@@ -84,7 +85,7 @@ def judge(
 
 def read_solution(
     solution: object, columns: Sequence[Column], violations: list[Use]
-) -> list[tuple[Any, ...]]:
+) -> list[tuple[Cell, ...]]:
     """The rows that can be read, as tuples. Each one that cannot adds a violation."""
     readers = {column.name: column.read for column in columns}
     if isinstance(solution, str | Mapping) or not isinstance(solution, Iterable):
@@ -99,7 +100,7 @@ def read_solution(
     return rows
 
 
-def _read_row(row: object, columns: Mapping[str, Callable[[object], Any]]) -> tuple[Any, ...]:
+def _read_row(row: object, columns: Mapping[str, Callable[[object], Cell]]) -> tuple[Cell, ...]:
     if not isinstance(row, Mapping):
         raise ValueError(f"{quote(row)} is not a row of {', '.join(columns)}")
     if row.keys() != columns.keys():
@@ -116,7 +117,7 @@ def _read_row(row: object, columns: Mapping[str, Callable[[object], Any]]) -> tu
 
 
 def each_once(
-    given: Iterable[Hashable], wanted: Collection[Any], label: Callable[[Any], str]
+    given: Iterable[Key], wanted: Collection[Key], label: Callable[[Key], str]
 ) -> Iterator[Use]:
     counts = Counter(given)
     for key in wanted:

@@ -3,25 +3,27 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pyomo.environ as pyo
-from pyomo.core.expr import DivisionExpression
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import DivisionExpression, NumericValue
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.numbers import Number
 
-Assignment = Iterable[tuple[Any, Number]]
-ValueOf = Callable[[Any], Number]
+Assignment = Iterable[tuple[VarData, Number]]
+ValueOf = Callable[[VarData], Number]
 
 
 class Interval(NamedTuple):
     """`start + size == end` if `present`. Each is a variable; `size` may be a number."""
 
-    start: Any
-    size: Any
-    end: Any = None
-    present: Any = None
+    start: VarData
+    size: VarData | int
+    end: VarData | None = None
+    present: VarData | None = None
 
 
 class Resource(NamedTuple):
@@ -38,7 +40,7 @@ class Formulation:
     `encode` may leave out variables that are zero.
     """
 
-    model: Any
+    model: pyo.ConcreteModel
     encode: Callable[[Rows], Assignment]
     decode: Callable[[ValueOf], Rows]
     resources: Sequence[Resource] = ()
@@ -52,11 +54,11 @@ def coefficient(value: Number) -> int | float | Fraction:
     return short if Fraction(repr(short)) == value else value
 
 
-def total(terms: Iterable[tuple[Number, Any]]) -> Any:
+def total(terms: Iterable[tuple[Number, NumericValue]]) -> NumericValue:
     return pyo.quicksum(coefficient(weight) * variable for weight, variable in terms if weight)
 
 
-def in_units(expression: Any, unit: Number) -> Any:
+def in_units(expression: NumericValue, unit: Number) -> NumericValue:
     """An integer expression times its unit. Dividing last keeps thirds and tenths exact."""
     scaled = unit.numerator * expression
     if isinstance(scaled, int):
@@ -66,7 +68,9 @@ def in_units(expression: Any, unit: Number) -> Any:
     return DivisionExpression((scaled, unit.denominator))
 
 
-def at_most(terms: Iterable[tuple[Number, Any]], limit: Number | None) -> Any:
+def at_most(
+    terms: Iterable[tuple[Number, NumericValue]], limit: Number | None
+) -> RelationalExpression:
     """A capacity constraint, left out where there is no limit or nothing counts against it."""
     counted = [term for term in terms if term[0]]
     if limit is None or not counted:

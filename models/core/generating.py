@@ -3,9 +3,8 @@
 import math
 import random
 from collections import defaultdict
-from typing import Any
 
-from truefront.models.core.tables import MOST_ROWS
+from truefront.models.core.tables import MOST_ROWS, Row
 from truefront.support.errors import InputError
 
 EXAMPLE_WORK = {
@@ -46,7 +45,7 @@ def between(share: float, low: int, high: int) -> int:
 
 def random_shop(
     rng: random.Random, sizes: dict[str, int], tightness: float, correlation: float
-) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+) -> tuple[dict[str, list[Row]], list[Row]]:
     """The tables of a shop, with limits fitted around one plan, and that plan.
 
     In the plan each tool works on one machine. At tightness 1 the limits barely admit it.
@@ -65,7 +64,7 @@ def random_shop(
     tool_load: dict[str, int] = defaultdict(int)
     for part in batch:
         for operation in range(1, sizes["operations"] + 1):
-            rows: list[dict[str, Any]] = []
+            rows: list[Row] = []
             for tool in rng.sample(tools, min(2, len(tools))):
                 for machine in machines:
                     time, cost = (between(share, 1, 9) for share in correlated(rng, correlation))

@@ -4,25 +4,33 @@ A front of 2,000 points over 2,000 stages has four million rows; as indices it t
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import overload
 
 import numpy as np
 
+from truefront.models.core.tables import Row
 
-class Picks(Sequence[dict[str, Any]]):
-    def __init__(self, table: Sequence[dict[str, Any]], indices: Any) -> None:
+
+class Picks(Sequence[Row]):
+    def __init__(self, table: Sequence[Row], indices: np.ndarray) -> None:
         self.table = table
         self.indices = indices
 
     def __len__(self) -> int:
         return len(self.indices)
 
-    def __getitem__(self, position: Any) -> Any:
+    @overload
+    def __getitem__(self, position: int) -> Row: ...
+
+    @overload
+    def __getitem__(self, position: slice) -> "Picks": ...
+
+    def __getitem__(self, position: int | slice) -> "Row | Picks":
         if isinstance(position, slice):
             return Picks(self.table, self.indices[position])
         return self.table[self.indices[position]]
 
-    def __iter__(self) -> Iterator[dict[str, Any]]:
+    def __iter__(self) -> Iterator[Row]:
         return map(self.table.__getitem__, self.indices.tolist())
 
 

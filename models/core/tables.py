@@ -18,7 +18,7 @@ from truefront.support.errors import Fault, InputWarning, quote
 
 MOST_ROWS = 1_000_000
 MOST_ID_LENGTH = 1_000
-REQUIRED: Any = object()
+REQUIRED = object()
 # `from` is a Python keyword, so rows call the two ends of a link by other names.
 _COLUMN_OF_FIELD = {"source": "from", "target": "to"}
 
@@ -62,10 +62,15 @@ Limit = Annotated[Number | None, amount]
 Whole = Annotated[int, whole]
 
 
+# The type of a cell is what its column's reader returns, which no checker can follow.
+Cell = Any
+Row = dict[str, Cell]
+
+
 class Column(NamedTuple):
     name: str
-    read: Callable[[object], Any]
-    default: Any = REQUIRED
+    read: Callable[[object], Cell]
+    default: object = REQUIRED
 
 
 @dataclass(frozen=True)
@@ -73,7 +78,7 @@ class Table:
     """`key` names the columns that identify a row; `references` maps a column to a table of ids."""
 
     name: str
-    row_type: Any
+    row_type: type[NamedTuple]
     key: tuple[str, ...]
     references: Mapping[str, str] = field(default_factory=dict)
     optional: bool = False
@@ -115,9 +120,12 @@ def is_blank(value: object) -> bool:
 
 
 def by_canonical_name(
-    fields: Mapping[Any, Any], faults: list[Fault], table: str | None = None, row: int | None = None
-) -> dict[str, Any]:
-    named: dict[str, Any] = {}
+    fields: Mapping[str, object],
+    faults: list[Fault],
+    table: str | None = None,
+    row: int | None = None,
+) -> Row:
+    named: Row = {}
     for name, value in fields.items():
         if canonical(name) in named:
             faults.append(Fault(f"{quote(name)} is given twice", table, row))
@@ -148,11 +156,11 @@ def check_spelling(
 
 def read_cells(
     columns: Iterable[Column],
-    cells: Mapping[str, Any],
+    cells: Mapping[str, object],
     faults: list[Fault],
     table: str,
     row: int | None,
-) -> dict[str, Any]:
+) -> Row:
     """The cells that could be read. Each one that could not adds a fault."""
     values = {}
     for name, read, default in columns:
@@ -169,7 +177,7 @@ def read_cells(
     return values
 
 
-def read_rows(table: Table, given: object, faults: list[Fault]) -> list[dict[str, Any]]:
+def read_rows(table: Table, given: object, faults: list[Fault]) -> list[Row]:
     """One dict for each row given, holding the cells that could be read."""
     rows = _as_mappings(table, given, faults)
     if not rows:
@@ -195,7 +203,7 @@ def read_rows(table: Table, given: object, faults: list[Fault]) -> list[dict[str
     return values
 
 
-def _as_mappings(table: Table, given: object, faults: list[Fault]) -> list[dict[str, Any] | None]:
+def _as_mappings(table: Table, given: object, faults: list[Fault]) -> list[Row | None]:
     if given is not None and (isinstance(given, str | Mapping) or not isinstance(given, Iterable)):
         faults.append(Fault("expected a list of rows", table.name))
         return []
@@ -205,7 +213,7 @@ def _as_mappings(table: Table, given: object, faults: list[Fault]) -> list[dict[
         return []
     if not listed and not table.optional:
         faults.append(Fault("the table is missing or has no rows", table.name))
-    rows: list[dict[str, Any] | None] = []
+    rows: list[Row | None] = []
     for number, row in enumerate(listed, 1):
         if isinstance(row, table.row_type):
             rows.append(
@@ -219,7 +227,7 @@ def _as_mappings(table: Table, given: object, faults: list[Fault]) -> list[dict[
     return rows
 
 
-def _check_keys(table: Table, rows: list[dict[str, Any]], faults: list[Fault]) -> None:
+def _check_keys(table: Table, rows: list[Row], faults: list[Fault]) -> None:
     seen = set()
     for number, row in enumerate(rows, 1):
         key = tuple(row.get(name) for name in table.key)
@@ -229,9 +237,7 @@ def _check_keys(table: Table, rows: list[dict[str, Any]], faults: list[Fault]) -
         seen.add(key)
 
 
-def check_references(
-    table: Table, rows_of: Mapping[str, list[dict[str, Any]]], faults: list[Fault]
-) -> None:
+def check_references(table: Table, rows_of: Mapping[str, list[Row]], faults: list[Fault]) -> None:
     for column, other in table.references.items():
         ids = {row["id"] for row in rows_of[other] if "id" in row}
         if not ids:

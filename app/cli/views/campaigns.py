@@ -17,3 +17,5 @@ def show_campaign(campaign: "Campaign") -> None:
         f"{campaign.summary['finished']} of {campaign.summary['runs']} runs are in {campaign.folder}:"
     )
     say("runs.csv has a row for each, and summary.md and summary.tex have these tables.")
+    if campaign.summary["stopped_by"]:
+        say("The campaign was stopped. The same command runs the rest.")

@@ -1,0 +1,1 @@
+"""One proof on many machines, over a Dask cluster that is running already."""
