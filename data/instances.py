@@ -1,21 +1,38 @@
 """Reading and writing an instance, in whichever form its path names."""
 
 import difflib
+import gzip
 import json
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-from truefront.data.sheets import grids
+from truefront.data.formats.conditions import linearise
+from truefront.data.formats.draft import Draft
+from truefront.data.formats.objectives import AddedObjectives, add_objectives
+from truefront.data.inputs import InstanceLike, PyomoModel
+from truefront.data.sheets.workbooks import is_workbook
 from truefront.models.core.instance import Instance
+from truefront.models.program.instance import Program
 from truefront.models.registry import from_dict
 from truefront.support.errors import InputError, quote
-from truefront.support.files import FilePath, naming, read_json, write_text
+from truefront.support.files import (
+    FilePath,
+    decode,
+    naming,
+    parse_json,
+    plain_name,
+    read_bytes,
+    replacing,
+    write_text,
+)
 
 PAPERS = Path(__file__).parent / "papers"
 LIBRARY = Path(__file__).parent / "library"
-_FORMS = ".json, .xlsx, .mop, .jsp, or a folder of CSV files"
+_FORMS = "JSON, a workbook, a folder of CSV files, MPS, LP or a job shop"
+_MPS = re.compile(r"^[ \t]*ROWS[ \t\r]*$", re.IGNORECASE | re.MULTILINE)
+_LP = re.compile(r"(\s*\\[^\r\n]*+)*+\s*(min|max)(imi[sz]e|imum)?\b", re.IGNORECASE)
 
 
 def bundled() -> dict[str, Path]:
@@ -27,40 +44,69 @@ def bundled() -> dict[str, Path]:
     }
 
 
-def read(source: Any) -> Instance:
+def read(source: InstanceLike, added: AddedObjectives | None = None) -> Instance:
+    model = _read(source)
+    if not added and isinstance(model, Instance):
+        return model
+    draft = _as_draft(model)
+    if added:
+        add_objectives(draft, added, lambda path: _as_draft(_read(path)))
+    with naming(draft.file):
+        return draft.program()
+
+
+def _as_draft(model: Instance | Draft) -> Draft:
+    if isinstance(model, Program):
+        return Draft.of(model)
+    if isinstance(model, Instance):
+        raise InputError(f"objectives are added to programs, and {model.name} is {model.problem}")
+    return model
+
+
+def _read(source: InstanceLike) -> Instance | Draft:
     if isinstance(source, Instance):
         return source
-    if isinstance(source, Mapping):
-        return from_dict(source)
-    if hasattr(source, "component_data_objects"):
+    if isinstance(source, PyomoModel):
         from truefront.models.program.from_pyomo import read_model
 
         return read_model(source)[0]
+    if isinstance(source, Mapping):
+        return from_dict(source)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"{quote(source)} is not an instance, a Pyomo model, a path or a bundled name"
         )
     path = _locate(source)
-    suffix = path.suffix.lower()
-    if path.is_dir() or suffix in grids.WORKBOOK_SUFFIXES:
-        from truefront.data.formats.spreadsheet import read_spreadsheet
-
-        return read_spreadsheet(path)
-    if suffix in (".mop", ".mps"):
-        from truefront.data.formats.mop import read_mop
-
-        return read_mop(path)
-    if suffix == ".jsp":
-        from truefront.data.formats.jsp import read_jsp
-
-        return read_jsp(path)
-    if suffix in (".csv", ".tsv"):
-        raise InputError(f"{path}: an instance is several tables: give the folder that holds them")
-    if suffix in (".xls", ".ods", ".xlsb", ".numbers", ".lp"):
-        raise InputError(f"{path}: this form is not read; an instance is {_FORMS}")
-    fields = read_json(path)
     with naming(path):
-        return from_dict(fields, path.stem)
+        if path.is_dir() or is_workbook(content := read_bytes(path)):
+            from truefront.data.formats.spreadsheet import read_spreadsheet
+
+            return read_spreadsheet(path)
+        model = _read_text(decode(content), path)
+        if isinstance(model, Draft):
+            linearise(model)
+        return model
+
+
+def _read_text(text: str, path: Path) -> Instance | Draft:
+    """The content decides the form. The suffix only picks who explains a fault."""
+    from truefront.data.formats import jsp, lp, mps
+
+    name, suffix = plain_name(path).stem, plain_name(path).suffix.lower()
+    if text.lstrip()[:1] == "{":
+        return from_dict(parse_json(text, path), name)
+    is_lp = suffix != ".jsp" and _LP.match(text)
+    if not is_lp and (suffix in (".mps", ".mop") or _MPS.search(text)):
+        return mps.read_mps(text, name, str(path), as_solvers_do=suffix != ".mop")
+    if is_lp or suffix == ".lp":
+        return lp.read_lp(text, name, str(path))
+    if suffix == ".json":
+        return from_dict(parse_json(text, path), name)
+    if suffix in (".csv", ".tsv"):
+        raise InputError("an instance is several tables: give the folder that holds them")
+    if suffix == ".jsp" or jsp.looks_like_jsp(text):
+        return jsp.read_jsp(text, name)
+    raise InputError(f"this is none of the forms that an instance has: {_FORMS}")
 
 
 def _locate(source: FilePath) -> Path:
@@ -101,14 +147,18 @@ def write_instance(instance: Instance, target: FilePath) -> None:
         from truefront.data.formats.spreadsheet import write_instance_workbook
 
         write_instance_workbook(instance, path)
-    elif suffix in (".mop", ".lp"):
-        from truefront.data.formats import program_text as text
+    elif (form := plain_name(path).suffix.lower()) in (".mop", ".mps", ".lp") and suffix in (
+        form,
+        ".gz",
+    ):
+        from truefront.data.formats.program_text import lp_lines, mps_lines
 
-        write_text(
-            path,
-            "\n".join((text.mop_lines if suffix == ".mop" else text.lp_lines)(instance)) + "\n",
-        )
+        content = "".join(
+            f"{line}\n" for line in (lp_lines if form == ".lp" else mps_lines)(instance)
+        ).encode()
+        with replacing(path) as temporary:
+            temporary.write_bytes(gzip.compress(content, mtime=0) if suffix == ".gz" else content)
     else:
         raise InputError(
-            f"{path}: an instance is written as .json, .xlsx, .mop, .lp, or a folder (no suffix)"
+            f"{path}: an instance is written as .json, .xlsx, .mop, .mps, .lp, or a folder (no suffix)"
         )

@@ -1,6 +1,8 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import importlib
+import io
 import json
 import os
 import re
@@ -16,6 +18,7 @@ from truefront.support.errors import Fault, InputError, quote
 FilePath = str | os.PathLike[str]
 
 MOST_BYTES = 1_000_000_000
+_COMPRESSIONS = ((rb"\x1f\x8b", "gzip"), (rb"BZh\d1AY", "bz2"), (rb"\xfd7zXZ", "lzma"))
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -36,18 +39,41 @@ def naming(path: FilePath) -> Iterator[None]:
         raise InputError([Fault((error.strerror or str(error)).lower(), file=str(path))]) from None
 
 
-def read_text(path: FilePath, most_bytes: int = MOST_BYTES) -> str:
+def read_bytes(path: FilePath, most_bytes: int = MOST_BYTES) -> bytes:
+    """The content, unpacked if it is compressed."""
+    too_large = InputError(f"the file is larger than {most_bytes // 10**6} MB")
     with naming(path):
         if os.stat(path).st_size > most_bytes:
-            raise InputError(f"the file is larger than {most_bytes // 10**6} MB")
+            raise too_large
         with open(path, "rb") as file:
-            content = file.read(most_bytes + 1)
+            content = _unpacked(file.read(most_bytes + 1), most_bytes + 1)
         if len(content) > most_bytes:
-            raise InputError(f"the file is larger than {most_bytes // 10**6} MB")
-        return _decode(content)
+            raise too_large
+        return content
 
 
-def _decode(content: bytes) -> str:
+def _unpacked(content: bytes, most_bytes: int) -> bytes:
+    for mark, module in _COMPRESSIONS:
+        if re.match(mark, content):
+            try:
+                with importlib.import_module(module).open(io.BytesIO(content)) as file:
+                    return file.read(most_bytes)
+            except Exception as error:  # each library has errors of its own
+                raise InputError(f"the compressed file is damaged: {error}") from None
+    return content
+
+
+def plain_name(path: FilePath) -> Path:
+    """The file's name without the suffix of a compression."""
+    return Path(re.sub(r"(?<=.)\.(gz|bz2|xz)$", "", Path(path).name, flags=re.IGNORECASE))
+
+
+def read_text(path: FilePath, most_bytes: int = MOST_BYTES) -> str:
+    with naming(path):
+        return decode(read_bytes(path, most_bytes))
+
+
+def decode(content: bytes) -> str:
     encodings = [name for mark, name in _MARKS if content.startswith(mark)][:1]
     if not encodings and b"\0" in content[:200]:
         odd_zeros, even_zeros = content[1:200:2].count(0), content[0:200:2].count(0)
@@ -62,8 +88,11 @@ def _decode(content: bytes) -> str:
 
 
 def read_json(path: FilePath) -> Any:
+    return parse_json(read_text(path), path)
+
+
+def parse_json(text: str, path: FilePath) -> Any:
     """Decimals stay exact, as `Decimal`."""
-    text = read_text(path)
     shared: dict[object, dict[str, object]] = {}
 
     def as_object(pairs: list[tuple[str, object]]) -> dict[str, object]:

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from truefront.data import instances
+from truefront.data.formats.objectives import AddedObjectives
 from truefront.data.inputs import InstanceLike, SolutionLike
 from truefront.data.results import export as results
 from truefront.models import registry
@@ -16,9 +17,13 @@ if TYPE_CHECKING:
     from truefront.bridge.checking.outcome import Check
 
 
-def read(source: InstanceLike) -> Instance:
-    """An instance from JSON, a workbook, a folder of CSV files, `.mop`, `.jsp` or a bundled name."""
-    return instances.read(source)
+def read(source: InstanceLike, *, add_objectives: AddedObjectives | None = None) -> Instance:
+    """An instance from JSON, a workbook, a folder of CSV files, MPS, LP, a job shop or a bundled name.
+
+    `add_objectives` gives a program further objectives: a row or a variable with its sense, as in
+    `{"co2": "min"}`, or the objective of another file of the same model, as in `["co2.lp"]`.
+    """
+    return instances.read(source, add_objectives)
 
 
 def write(content: Result | InstanceLike, path: FilePath) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from truefront.data.sheets import grids
+from truefront.data.sheets import grids, workbooks
 from truefront.models.core.instance import Instance, check_format
 from truefront.models.core.result import Point, Result
 from truefront.models.core.tables import canonical
@@ -38,7 +38,12 @@ def read_source(source: Any, instance: Instance) -> tuple[list[Candidate], Resul
     if not isinstance(source, str | os.PathLike):
         return _from_object(source, instance), None
     path = locate(source)
-    if path.suffix.lower() in (*grids.TEXT_SUFFIXES, *grids.WORKBOOK_SUFFIXES, ".front", ".dat"):
+    if path.suffix.lower() in (
+        *grids.TEXT_SUFFIXES,
+        *workbooks.WORKBOOK_SUFFIXES,
+        ".front",
+        ".dat",
+    ):
         from truefront.data.candidates.tables import read_table
 
         return read_table(path, instance), None

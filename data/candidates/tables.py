@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from truefront.data.candidates.sources import Candidate
-from truefront.data.sheets import grids
+from truefront.data.sheets import grids, workbooks
 from truefront.data.sheets.cells import has_decimal_ids, id_text, number_text
 from truefront.data.sheets.grids import Grid
 from truefront.data.sheets.tables import MOST_TITLE_ROWS, Sheet, as_sheet, find_header, header_name
@@ -55,10 +55,10 @@ def _grids(path: Path, known: list[str]) -> dict[str, Grid]:
             check_format(stamp[1])
         lines = ((n, line.partition("#")[0].split()) for n, line in enumerate(text.splitlines(), 1))
         return {"points": Grid(str(path), [(n, words) for n, words in lines if words], " ")}
-    if path.suffix.lower() not in grids.WORKBOOK_SUFFIXES:
+    if path.suffix.lower() not in workbooks.WORKBOOK_SUFFIXES:
         return {"points": grids.read_csv(path, known)}
     sheets = {
-        canonical(name): grid for name, grid in grids.read_workbook(path).items() if grid.rows
+        canonical(name): grid for name, grid in workbooks.read_workbook(path).items() if grid.rows
     }
     ours: dict[str, Grid] = {
         name: sheets[name] for name in ("points", "solutions") if name in sheets

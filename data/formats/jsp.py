@@ -1,54 +1,96 @@
-"""Job shops in the OR-Library's format."""
+"""Job shops, as the OR-Library lays them out or as Taillard does.
 
-from pathlib import Path
+Both begin with the numbers of jobs and of machines. The first then has a line for each job, with
+pairs of a machine and a time. The second has a table of times and then a table of machines.
+"""
 
+import re
+from typing import NamedTuple
+
+from truefront.models.core.numbers import Number
 from truefront.models.core.tables import amount, whole
 from truefront.models.job_tool.instance import JobTool
 from truefront.support.errors import Fault, InputError
-from truefront.support.files import FilePath, naming, read_text
+
+Route = list[tuple[int, Number]]
+_NUMBERS = re.compile(r"[\s,;]*[+-]?\d[\d\s.,;+-]*")
 
 
-def read_jsp(path: FilePath) -> JobTool:
+class _Line(NamedTuple):
+    number: int
+    words: list[str]
+
+
+def looks_like_jsp(text: str) -> bool:
+    return sum(bool(_NUMBERS.fullmatch(line)) for line in text[:20_000].splitlines()) > 1
+
+
+def read_jsp(text: str, name: str) -> JobTool:
     """Each job gets a centre of its own, and machine `k` becomes the tool `Mk`."""
-    numbered = enumerate(read_text(path).splitlines(), 1)
-    lines = [
-        (number, words) for number, line in numbered if (words := line.partition("#")[0].split())
-    ]
-    with naming(path):
-        # The library's own files put a description above the sizes.
-        while lines and not lines[0][1][0].lstrip("+-").isdecimal():
-            del lines[0]
-        if not lines or len(lines[0][1]) != 2:
-            raise InputError("the first line of numbers must give the jobs and the machines")
+    lines, titles = _lines(text)
+    if not lines or len(lines[0].words) not in (2, 6):  # Taillard adds two seeds and two bounds
+        raise InputError("the first line of numbers must give the jobs and the machines")
+    try:
+        jobs, machines = map(whole, lines[0].words[:2])
+    except ValueError as error:
+        raise InputError(f"line {lines[0].number}: {error}") from None
+    body = lines[1:]
+    if "processing times" in titles:
+        raise InputError("this is one of Taillard's flow shops or open shops, not a job shop")
+    if len(body) == jobs:
+        tables = [(line, line.words[::2], line.words[1::2]) for line in body]
+    elif len(body) == 2 * jobs:
+        times, orders = body[:jobs], body[jobs:]
+        if titles[-2:] == ["machines", "times"]:
+            times, orders = orders, times
+        tables = [(o, o.words, t.words) for o, t in zip(orders, times, strict=True)]
+    else:
+        raise InputError(
+            f"{jobs} jobs are announced and {len(body)} lines follow: give a line for each job, "
+            "or in Taillard's layout two, and keep one instance in a file"
+        )
+    routes, faults = [], []
+    for line, visited, taken in tables:
         try:
-            jobs, machines = map(whole, lines[0][1])
+            routes.append(_route(visited, taken, machines))
         except ValueError as error:
-            raise InputError(f"line {lines[0][0]}: {error}") from None
-        routes = [line for line in lines[1:] if set("".join(line[1])) != {"+"}]
-        faults = (
-            []
-            if len(routes) == jobs
-            else [Fault(f"{jobs} jobs are announced and {len(routes)} given")]
-        )
-        operations = []
-        for job, (number, words) in enumerate(routes, 1):
-            try:
-                for position, (tool, time) in enumerate(_route(words, machines), 1):
-                    operations.append(
-                        {"job": f"J{job}", "operation": position, "tool": tool, "time": time}
-                    )
-            except ValueError as error:
-                faults.append(Fault(f"line {number}: {error}"))
-        if faults:
-            raise InputError(faults)
-        return JobTool(name=Path(path).stem, work_centres=jobs, operations=operations)
+            faults.append(Fault(f"line {line.number}: {error}"))
+    if faults:
+        raise InputError(faults)
+    operations = [
+        {"job": f"J{job}", "operation": position, "tool": f"M{machine}", "time": time}
+        for job, route in enumerate(routes, 1)
+        for position, (machine, time) in enumerate(route, 1)
+    ]
+    return JobTool(name=name, work_centres=jobs, operations=operations)
 
 
-def _route(words: list[str], machines: int) -> list[tuple[str, object]]:
-    if len(words) != 2 * machines:
+def _lines(text: str) -> tuple[list[_Line], list[str]]:
+    """The lines of numbers, and the titles of the tables. A description may stand above them."""
+    lines: list[_Line] = []
+    titles = []
+    for number, line in enumerate(text.splitlines(), 1):
+        line = line.partition("#")[0].strip()
+        title = line.lower().strip(" :,;")
+        if title in ("times", "machines", "processing times"):
+            titles.append(title)
+        elif _NUMBERS.fullmatch(line) or (lines and re.search(r"\d", line)):
+            has_spaces = re.search(r"\d\s+\d", line)
+            lines.append(
+                _Line(number, line.split() if has_spaces else re.findall(r"[^\s,;]+", line))
+            )
+    return lines, titles
+
+
+def _route(visited: list[str], times: list[str], machines: int) -> Route:
+    if len(visited) != len(times):
         raise ValueError(
-            f"expected {machines} pairs of a machine and a time, found {len(words)} numbers"
+            f"expected {len(visited)} pairs of a machine and a time, "
+            f"found {len(visited) + len(times)} numbers"
         )
-    if any(whole(machine) > machines for machine in words[::2]):
+    # Some collections end a job, or fill up a short one, with -1 -1.
+    pairs = [pair for pair in zip(visited, times, strict=True) if pair[0] != "-1"]
+    route = [(whole(machine), amount(time)) for machine, time in pairs]
+    if any(machine > machines for machine, _ in route):
         raise ValueError(f"a machine's number is beyond the {machines} announced")
-    return [(f"M{whole(m)}", amount(time)) for m, time in zip(words[::2], words[1::2], strict=True)]
+    return route

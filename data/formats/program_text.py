@@ -1,11 +1,21 @@
-"""An instance's formulation as `.mop` or LP text, for other solvers."""
+"""An instance's formulation as MPS or LP text, for other solvers."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 from truefront.models.core.instance import FORMAT, Instance
 from truefront.models.core.numbers import Number, absolute, common_unit, ratio, to_text
 from truefront.models.program.instance import Constraint, Objective, Program, Terms, Variable
+
+# Words that some reader takes for a section or a set, wherever they stand.
+_RESERVED = re.compile(
+    "NAME|OBJSEN(SE)?|OBJNAME|ROWS|COLUMNS|RHS|RANGES?|BOUNDS?|ENDATA|'?MARKER'?|SOS|SETS|INDICATORS"
+    "|QUADOBJ|QMATRIX|QCMATRIX|[QC]SECTION|GENCONS|PWL(OBJ|NAM|CON)|LAZYCONS|USERCUTS"
+    "|DELAYEDROWS|MODELCUTS",
+    re.IGNORECASE,
+)
 
 
 def _program(instance: Instance, objectives_as_variables: bool) -> Program:
@@ -16,7 +26,10 @@ def _program(instance: Instance, objectives_as_variables: bool) -> Program:
         from truefront.models.program.from_pyomo import read_model
 
         program = read_model(instance.formulation().model)[0]
-    variables, constraints, goals = list(program.variables), list(program.constraints), []
+    constraints = [part for row in program.constraints for part in _uncrossed(row)]
+    variables, goals = [], []
+    for j, variable in enumerate(program.variables):
+        variables.append(_with_plain_bounds(j, variable, constraints))
     for goal in program.goals:
         if objectives_as_variables or not _are_decimals([goal.constant, *goal.terms.values()]):
             terms = {**goal.terms, len(variables): -1}
@@ -44,6 +57,29 @@ def _program(instance: Instance, objectives_as_variables: bool) -> Program:
     )
 
 
+def _is_crossed(lower: Number | None, upper: Number | None) -> bool:
+    return lower is not None and upper is not None and lower > upper
+
+
+def _uncrossed(row: Constraint) -> list[Constraint]:
+    """A range has no sign, so limits that no value meets take two rows."""
+    if _is_crossed(row.lower, row.upper):
+        return [row._replace(upper=None), row._replace(lower=None)]
+    return [row] if (row.lower, row.upper) != (None, None) else []
+
+
+def _with_plain_bounds(j: int, variable: Variable, constraints: list[Constraint]) -> Variable:
+    """Bounds that cross, or that no decimal spells, go to `constraints` as rows."""
+    name, lower, upper, integer = variable
+    if integer:
+        lower, upper = lower and math.ceil(lower), upper and math.floor(upper)
+    if _is_crossed(lower, upper) or not _are_decimals([lower, upper]):
+        constraints += _uncrossed(Constraint(f"{name}_bounds", {j: 1}, lower, upper))
+        ends = (None, None) if _is_crossed(lower, upper) else (lower, upper)
+        lower, upper = ends[0] and math.floor(ends[0]), ends[1] and math.ceil(ends[1])
+    return Variable(name, lower, upper, integer)
+
+
 def _are_decimals(values: Iterable[Number | None]) -> bool:
     return not any("/" in to_text(value) for value in values if value)
 
@@ -59,7 +95,7 @@ def _in_decimals(row: Constraint) -> Constraint:
 def _safe_names(names: list[str], unsafe: str) -> list[str]:
     taken: dict[str, None] = {}
     for name in names:
-        stem = safe = re.sub(unsafe, "_", name)[:200]
+        stem = safe = re.sub(unsafe, "_", name)[:200] + "_" * bool(_RESERVED.fullmatch(name))
         number = len(taken)
         while safe in taken:
             safe, number = f"{stem}_{number}", number + 1
@@ -67,44 +103,54 @@ def _safe_names(names: list[str], unsafe: str) -> list[str]:
     return list(taken)
 
 
-def mop_lines(instance: Instance) -> Iterator[str]:
+def _card(kind: str, first: str, second: str = "", value: Number | str = "") -> str:
+    """In the fixed layout's columns where names are short, as some readers then assume it."""
+    text = value if isinstance(value, str) else to_text(value)
+    return f" {kind:2} {first:8}  {second:8}  {text}".rstrip()
+
+
+def mps_lines(instance: Instance) -> Iterator[str]:
+    """The format has one sense. An objective of the other is negated, and a comment says so."""
     program = _program(instance, objectives_as_variables=False)
-    senses = ["MIN" if sign > 0 else "MAX" for sign in program.signs]
-    yield from (f"* truefront format {FORMAT}", f"NAME {program.name}", "OBJSENSE")
-    yield " " + " ".join(senses if len(set(senses)) > 1 else senses[:1])
+    sense, goals = program.signs[0], []
+    yield f"* truefront format {FORMAT}"
+    for name, terms, constant, sign in program.goals:
+        if (turn := sign * sense) < 0:
+            yield f"* truefront negated {name}"
+        goals.append(Objective(name, {j: turn * w for j, w in terms.items()}, turn * constant))
+    yield from (f"NAME          {program.name}", "OBJSENSE", "    MIN" if sense > 0 else "    MAX")
     yield "ROWS"
-    yield from (f" N {name}" for name in program.objectives)
+    yield from (_card("N", goal.name) for goal in goals)
     for name, _, lower, upper in program.constraints:
-        yield f" {'E' if lower == upper else 'L' if lower is None else 'G'} {name}"
-    entries: list[list[str]] = [[] for _ in program.variables]
-    for name, terms, *_ in (*program.goals, *program.constraints):
+        yield _card("E" if lower == upper else "L" if lower is None else "G", name)
+    entries: list[list[tuple[str, Number]]] = [[] for _ in program.variables]
+    for name, terms, *_ in (*goals, *program.constraints):
         for j, weight in terms.items():
-            entries[j].append(f"{name} {to_text(weight)}")
+            entries[j].append((name, weight))
     yield "COLUMNS"
-    in_integers = False
-    for variable, column in zip(program.variables, entries, strict=True):
-        if variable.integer != in_integers:
-            in_integers = variable.integer
-            yield f" MARKER 'MARKER' '{'INTORG' if in_integers else 'INTEND'}'"
-        yield from (
-            f" {variable.name} {entry}" for entry in column or [f"{program.objectives[0]} 0"]
-        )
-    if in_integers:
-        yield " MARKER 'MARKER' 'INTEND'"
+    for integer, group in groupby(
+        zip(program.variables, entries, strict=True), lambda c: c[0].integer
+    ):
+        yield from [_card("", "MARKER", "'MARKER'", " " * 15 + "'INTORG'")] * integer
+        for variable, column in group:
+            yield from (
+                _card("", variable.name, *entry) for entry in column or [(goals[0].name, 0)]
+            )
+        yield from [_card("", "MARKER", "'MARKER'", " " * 15 + "'INTEND'")] * integer
     yield "RHS"
-    yield from (
-        f" RHS {goal.name} {to_text(-goal.constant)}" for goal in program.goals if goal.constant
-    )
+    # Last to first: a reader that drops further objectives may give their constants to the first.
+    with_constants = goals[::-1] if any(goal.constant for goal in goals) else []
+    yield from (_card("", "RHS", goal.name, -goal.constant) for goal in with_constants)
     for name, _, lower, upper in program.constraints:
-        yield f" RHS {name} {to_text((upper or 0) if lower is None else lower)}"
+        yield _card("", "RHS", name, (upper or 0) if lower is None else lower)
     yield "RANGES"
     for name, _, lower, upper in program.constraints:
         if lower is not None and upper is not None and lower != upper:
-            yield f" RANGE {name} {to_text(upper - lower)}"
+            yield _card("", "RANGE", name, upper - lower)
     yield "BOUNDS"
     for name, lower, upper, _ in program.variables:
-        yield f" MI BOUND {name}" if lower is None else f" LO BOUND {name} {to_text(lower)}"
-        yield f" PL BOUND {name}" if upper is None else f" UP BOUND {name} {to_text(upper)}"
+        yield _card("MI", "BOUND", name) if lower is None else _card("LO", "BOUND", name, lower)
+        yield _card("PL", "BOUND", name) if upper is None else _card("UP", "BOUND", name, upper)
     yield "ENDATA"
 
 
@@ -119,7 +165,8 @@ def lp_lines(instance: Instance) -> Iterator[str]:
             yield f"  {'-' if weight < 0 else '+'} {to_text(absolute(weight))} {names[j]}"
 
     yield f"\\ truefront format {FORMAT}"
-    yield "\\ The objectives are the variables " + ", ".join(names[-len(program.goals) :])
+    for goal, name in zip(program.goals, names[-len(program.goals) :], strict=True):
+        yield f"\\ truefront objective {'min' if goal.sign > 0 else 'max'} {goal.name} {name}"
     yield "Minimize" if program.signs[0] > 0 else "Maximize"
     yield from (" objective:", *total(program.goals[0].terms), "Subject To")
     for name, terms, lower, upper in program.constraints:

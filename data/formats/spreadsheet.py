@@ -4,14 +4,14 @@ import os
 import shutil
 import uuid
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from truefront.data.sheets.cells import has_decimal_ids, id_text, number_text, to_cell
-from truefront.data.sheets.grids import Grid, csv_text, read_folder, read_workbook, write_workbook
+from truefront.data.sheets.grids import Cell, Grid, csv_text, read_folder
 from truefront.data.sheets.tables import as_sheet, header_name
+from truefront.data.sheets.workbooks import read_workbook, write_workbook
 from truefront.models.core.instance import FORMAT, Instance, TabularInstance, check_format
 from truefront.models.core.tables import Table, canonical, identifier, is_blank
 from truefront.models.registry import PROBLEMS, problem_named
@@ -78,7 +78,7 @@ class _Reader:
             for mark in self.sheets[table.name].marks(_number_columns(table))
         }
         decimal_ids = {kind for kind, cells in self._ids(tables).items() if has_decimal_ids(cells)}
-        fields: dict[str, Any] = dict.fromkeys(self.unknown_tables)
+        fields: dict[str, Cell] = dict.fromkeys(self.unknown_tables)
         mark = self.settings.decimal_mark(["value"], marks)
         fields |= {name: self._setting(name, mark) for name in self.setting_row}
         if is_blank(fields.get("name")):
@@ -92,15 +92,15 @@ class _Reader:
             raise InputError(self.faults)
         return instance
 
-    def _ids(self, tables: list[Table]) -> dict[str, list[Any]]:
-        ids: dict[str, list[Any]] = defaultdict(list)
+    def _ids(self, tables: list[Table]) -> dict[str, list[Cell]]:
+        ids: dict[str, list[Cell]] = defaultdict(list)
         for table in tables:
             for column in table.columns:
                 if column.read is identifier:
                     ids[_id_kind(table, column.name)] += self.sheets[table.name].column(column.name)
         return ids
 
-    def _rows(self, table: Table, marks: set[str], decimal_ids: set[str]) -> list[dict[str, Any]]:
+    def _rows(self, table: Table, marks: set[str], decimal_ids: set[str]) -> list[dict[str, Cell]]:
         sheet, numeric = self.sheets[table.name], _number_columns(table)
         known = [column.name for column in table.columns]
         self.faults += sheet.shape_faults(known)
@@ -119,7 +119,7 @@ class _Reader:
             {name: cells[row] for name, cells in columns.items()} for row in range(len(sheet.rows))
         ]
 
-    def _setting(self, name: str, mark: str | None = ".") -> Any:
+    def _setting(self, name: str, mark: str | None = ".") -> Cell:
         if name not in self.setting_row:
             return None
         tidy = (
@@ -147,12 +147,12 @@ def _id_kind(table: Table, column: str) -> str:
     return table.references.get(column) or (table.name if column == "id" else column)
 
 
-def _sheets(instance: Instance, workbook: bool) -> Iterator[tuple[str, list[list[Any]]]]:
+def _sheets(instance: Instance, workbook: bool) -> Iterator[tuple[str, list[list[Cell]]]]:
     if not isinstance(instance, TabularInstance):
         raise InputError("an integer program has no tables: write it as .mop, .lp or .json")
     settings = [("format", FORMAT), ("problem", instance.problem), ("name", instance.name)]
     settings += [(scalar.name, getattr(instance, scalar.name)) for scalar in instance.scalars]
-    tables: dict[str, list[Any]] = {"settings": [_SETTINGS, *settings]}
+    tables: dict[str, list[Sequence[Cell]]] = {"settings": [_SETTINGS, *settings]}
     for table in instance.schema:
         tables[table.name] = [
             tuple(column.name for column in table.columns),

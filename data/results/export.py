@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from truefront.data.sheets.cells import to_cell
-from truefront.data.sheets.grids import csv_text, write_workbook
+from truefront.data.sheets.grids import csv_text
+from truefront.data.sheets.workbooks import write_workbook
 from truefront.models.core.instance import FORMAT
 from truefront.models.core.numbers import show, to_text
 from truefront.models.core.result import Result

@@ -4,9 +4,8 @@ import datetime
 import re
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any
 
-from truefront.data.sheets.grids import Uncalculated
+from truefront.data.sheets.grids import Cell, Uncalculated
 from truefront.models.core.numbers import Number, show, to_plain, to_text
 from truefront.support.errors import quote
 
@@ -23,7 +22,7 @@ _TOTAL = re.compile(r"(grand |sub-?)?totals?:?", re.IGNORECASE)
 _TRUE_DECIMAL = re.compile(r"\d+[.,]\d*[1-9]\d*")
 
 
-def plain_value(cell: Any) -> Any:
+def plain_value(cell: Cell) -> Cell:
     """Refuses what is neither text nor a number."""
     if isinstance(cell, Uncalculated):
         raise ValueError(
@@ -36,7 +35,7 @@ def plain_value(cell: Any) -> Any:
     return cell
 
 
-def decimal_marks(cells: Iterable[Any]) -> set[str]:
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that these cells prove to be in use."""
     marks = set()
     for cell in cells:
@@ -59,7 +58,7 @@ def _marks_that_fit(text: str) -> set[str]:
     }
 
 
-def number_text(cell: Any, mark: str | None) -> Any:
+def number_text(cell: Cell, mark: str | None) -> Cell:
     """A number cell in plain digits. `mark` is the file's decimal mark, where that is known."""
     cell = plain_value(cell)
     if isinstance(cell, float):
@@ -94,7 +93,7 @@ def _without_noise(text: str) -> str:
     return text
 
 
-def id_text(cell: Any, keep_decimals: bool) -> Any:
+def id_text(cell: Cell, keep_decimals: bool) -> Cell:
     """An id as it was typed. `keep_decimals` is for ids like 1.0 that stand beside a 1.1."""
     cell = plain_value(cell)
     if not isinstance(cell, str):
@@ -109,7 +108,7 @@ def id_text(cell: Any, keep_decimals: bool) -> Any:
     return whole[1] if whole else cell.strip()
 
 
-def has_decimal_ids(cells: Iterable[Any]) -> bool:
+def has_decimal_ids(cells: Iterable[Cell]) -> bool:
     return any(isinstance(cell, str) and _TRUE_DECIMAL.fullmatch(cell.strip()) for cell in cells)
 
 
@@ -125,16 +124,16 @@ def _needs_guard(text: str) -> bool:
     return text.lstrip("'").startswith(("=", "+", "-", "@")) or _would_change(text)
 
 
-def to_cell(value: Any, workbook: bool) -> Any:
+def to_cell(value: Cell, workbook: bool) -> Cell:
     """An apostrophe guards text that a spreadsheet would run, or that our reader would tidy."""
     if value is None or isinstance(value, bool | float):
         return value
     if isinstance(value, str):
         return "'" + value if (_would_change if workbook else _needs_guard)(value) else value
-    return _number_cell(value, workbook)
+    return _number_cell(value, workbook) if isinstance(value, Number) else value
 
 
-def _number_cell(value: Number, workbook: bool) -> Any:
+def _number_cell(value: Number, workbook: bool) -> Cell:
     text = show(value)
     if "/" in to_text(value):
         return float(value) if workbook else text

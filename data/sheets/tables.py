@@ -3,10 +3,9 @@
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from truefront.data.sheets.cells import PROBABLY_POINT, decimal_marks
-from truefront.data.sheets.grids import Grid
+from truefront.data.sheets.grids import Cell, Grid
 from truefront.models.core.tables import canonical, is_blank
 from truefront.support.errors import Fault
 
@@ -20,9 +19,9 @@ class Sheet:
     header_number: int
     header: list[str]
     numbers: list[int]
-    rows: list[Sequence[Any]]
+    rows: list[Sequence[Cell]]
 
-    def column(self, name: str) -> list[Any]:
+    def column(self, name: str) -> list[Cell]:
         position = self.header.index(name) if name in self.header else None
         return [
             None if position is None or position >= len(row) else row[position] for row in self.rows
@@ -35,12 +34,12 @@ class Sheet:
             column = f"{column} (cell {column_letters(self.header.index(column))}{number})"
         return Fault(cause, self.name, number if row or column else None, column, self.grid.file)
 
-    def tidied(self, column: str, tidy: Callable[[Any], Any], faults: list[Fault]) -> list[Any]:
+    def tidied(self, column: str, tidy: Callable[[Cell], Cell], faults: list[Fault]) -> list[Cell]:
         return [self.tidied_cell(row, column, tidy, faults) for row in range(1, len(self.rows) + 1)]
 
     def tidied_cell(
-        self, row: int, column: str, tidy: Callable[[Any], Any], faults: list[Fault]
-    ) -> Any:
+        self, row: int, column: str, tidy: Callable[[Cell], Cell], faults: list[Fault]
+    ) -> Cell:
         cells, position = self.rows[row - 1], self.header.index(column)
         try:
             return tidy(cells[position]) if position < len(cells) else None
@@ -73,7 +72,7 @@ def column_letters(position: int) -> str:
     return (column_letters(position // 26 - 1) if position >= 26 else "") + chr(65 + position % 26)
 
 
-def header_name(cell: Any) -> str:
+def header_name(cell: Cell) -> str:
     return "" if is_blank(cell) else canonical(str(cell).replace("\ufeff", "").lstrip("#% "))
 
 

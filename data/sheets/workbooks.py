@@ -1,0 +1,223 @@
+"""Workbooks as grids of cells, and back: `.xlsx` through openpyxl, `.xls` and `.ods` through calamine."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from xml.etree import ElementTree
+
+from truefront.data.sheets.grids import (
+    MOST_BYTES,
+    MOST_SHEET_ROWS,
+    Cell,
+    Grid,
+    Uncalculated,
+    filled,
+)
+from truefront.models.core.tables import is_blank
+from truefront.support.errors import InputError
+from truefront.support.files import FilePath, naming, read_bytes, replacing
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+# Records of an .xls file: the start of a sheet; and a cell, or a formula's result, that is an error.
+_XLS_SHEET = re.compile(rb"\x09\x08\x10\x00\x00\x06\x10\x00")
+_XLS_ERROR = re.compile(
+    rb"\x05\x02\x08\x00(....)...\x01|\x06\x00..(....)..\x02\x00.\x00\x00\x00\xff\xff", re.DOTALL
+)
+
+# Rows by their number from 1. A place is a row and a column, both from 0.
+_Sheets = dict[str, dict[int, list[Cell]]]
+_Place = tuple[int, int]
+_Merge = tuple[_Place, _Place]
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _OLD_EXCEL))
+
+
+def read_workbook(path: FilePath) -> dict[str, Grid]:
+    content = read_bytes(path, MOST_BYTES)
+    with naming(path), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, none of which are read
+        try:
+            parts = {} if content.startswith(_OLD_EXCEL) else _unpacked(content)
+            if not parts:
+                sheets = _read_xls(content)
+            elif "content.xml" in parts:
+                sheets = _read_ods(content, parts["content.xml"])
+            else:
+                sheets = _read_xlsx(content, parts)
+        except (InputError, KeyboardInterrupt):
+            raise
+        except BaseException as error:  # a damaged file can make a library raise anything, or panic
+            raise InputError(
+                f"not a readable workbook ({type(error).__name__}: {str(error)[:100]})"
+            ) from None
+    return {
+        name: Grid(
+            str(path), [(n, rows[n]) for n in sorted(rows) if not all(map(is_blank, rows[n]))]
+        )
+        for name, rows in sheets.items()
+    }
+
+
+def _unpacked(content: bytes) -> dict[str, bytes]:
+    """The XML parts. Refuses what would unpack to too much."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+            raise InputError(f"the workbook unpacks to more than {MOST_BYTES // 10**6} MB")
+        names = [name for name in archive.namelist() if name.endswith((".xml", ".rels"))]
+        parts = {name: archive.read(name) for name in names}
+    if not parts:
+        raise InputError("this archive is not a workbook: unpack it, and give what it holds")
+    if any(b"<!DOCTYPE" in part for name, part in parts.items() if "manifest" not in name):
+        raise InputError("the workbook declares XML entities, which no spreadsheet does")
+    return parts
+
+
+def _read_xlsx(content: bytes, parts: dict[str, bytes]) -> _Sheets:
+    def has(tag: bytes) -> bool:
+        return any(re.search(rb"<(\w+:)?" + tag + rb"[ >]", part) for part in parts.values())
+
+    sheets = _openpyxl_cells(content, values=True)
+    for name, rows in (_openpyxl_cells(content, values=False) if has(b"f") else {}).items():
+        for number, cells in rows.items():
+            row = sheets[name].setdefault(number, [None] * len(cells))
+            for column, cell in enumerate(cells):
+                if row[column] is None and cell is not None:
+                    row[column] = Uncalculated()
+    # Reading row by row, openpyxl does not tell which cells are merged.
+    for name, merges in (_calamine_cells(content)[1] if has(b"mergeCell") else {}).items():
+        _spread(sheets[name], merges)
+    return sheets
+
+
+def _openpyxl_cells(content: bytes, values: bool) -> _Sheets:
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
+    sheets = {}
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()
+        # A formula that gave "" is a real blank; one that was never calculated has no value at all.
+        rows = (
+            ["" if cell.value is None and cell.data_type == "str" else cell.value for cell in row]
+            for row in sheet.iter_rows()
+        )
+        sheets[sheet.title] = {number: list(row) for number, row in filled(rows)}
+    return sheets
+
+
+def _calamine_cells(content: bytes) -> tuple[_Sheets, dict[str, list[_Merge]]]:
+    """A cell that holds an error comes back blank from calamine, which would lift a limit."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets: _Sheets = {}
+    merges = {}
+    for name in (s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet):
+        sheet = book.get_sheet_by_name(name)
+        rows = filled(sheet.to_python(skip_empty_area=False))
+        sheets[name] = {number: list(map(_whole_as_int, row)) for number, row in rows}
+        merges[name] = sheet.merged_cell_ranges or []
+    return sheets, merges
+
+
+def _whole_as_int(cell: Cell) -> Cell:
+    return (
+        int(cell) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53 else cell
+    )
+
+
+def _read_xls(content: bytes) -> _Sheets:
+    sheets, merges = _calamine_cells(content)
+    for (name, rows), records in zip(sheets.items(), _XLS_SHEET.split(content)[1:], strict=False):
+        for found in _XLS_ERROR.finditer(records):
+            column, row = divmod(int.from_bytes(found[1] or found[2], "little"), 1 << 16)
+            _fill(rows, (row, column), "#ERROR")
+        _spread(rows, merges[name])
+    return sheets
+
+
+def _read_ods(content: bytes, xml: bytes) -> _Sheets:
+    sheets = _calamine_cells(content)[0]
+    for table in ElementTree.fromstring(xml).iter(f"{_ODS_TABLE}table"):
+        rows, merges = sheets.get(table.get(f"{_ODS_TABLE}name", ""), {}), []
+        for (row, column), cell in _ods_cells(table):
+            if f"{_ODS_TABLE}formula" in cell.attrib:
+                typed = any(name.endswith("value-type") for name in cell.attrib)
+                shown = "".join(cell.itertext()).strip()
+                _fill(rows, (row, column), shown if typed or len(cell) else Uncalculated())
+            height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
+            if height * width > 1:
+                merges.append(((row, column), (row + height - 1, column + width - 1)))
+        _spread(rows, merges)
+    return sheets
+
+
+def _count(element: ElementTree.Element, what: str) -> int:
+    return int(element.get(f"{_ODS_TABLE}number-{what}", 1))
+
+
+def _ods_cells(table: ElementTree.Element) -> Iterator[tuple[_Place, ElementTree.Element]]:
+    row = 0
+    for line in table.iter(f"{_ODS_TABLE}table-row"):
+        column = 0
+        for cell in line:
+            yield (row, column), cell
+            column += _count(cell, "columns-repeated")
+        row += _count(line, "rows-repeated")
+
+
+def _fill(rows: dict[int, list[Cell]], place: _Place, value: Cell) -> None:
+    """Gives the value to a cell that is blank."""
+    cells, column = rows.setdefault(place[0] + 1, []), place[1]
+    cells += [None] * (column + 1 - len(cells))
+    if is_blank(cells[column]):
+        cells[column] = value
+
+
+def _spread(rows: dict[int, list[Cell]], merges: list[_Merge]) -> None:
+    """A merged cell gives its value to all that it covers.
+
+    A row or column with nothing of its own only makes its neighbour taller or wider, and stays empty.
+    """
+    used = {column for cells in rows.values() for column, c in enumerate(cells) if not is_blank(c)}
+    last_row = max(rows, default=0)
+    for (top, left), (bottom, right) in merges:
+        first = rows.get(top + 1, [])
+        if left < len(first) and not is_blank(value := first[left]):
+            for row in (r for r in range(top, min(bottom + 1, last_row)) if r + 1 in rows):
+                for column in (c for c in used if left <= c <= right):
+                    _fill(rows, (row, column), None)
+                    rows[row + 1][column] = value
+
+
+def write_workbook(path: FilePath, sheets: Mapping[str, Sequence[Sequence[Cell]]]) -> None:
+    """The first row of each sheet is its header. Text is stored as text, never as a formula."""
+    if any(len(rows) > MOST_SHEET_ROWS for rows in sheets.values()):
+        raise InputError(
+            f"{path}: a sheet holds at most {MOST_SHEET_ROWS:,} rows; write .json instead"
+        )
+    import openpyxl
+
+    book = openpyxl.Workbook(write_only=True)
+    bold = openpyxl.styles.Font(bold=True)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        for column in range(len(rows[0])):
+            sheet.column_dimensions[openpyxl.utils.get_column_letter(column + 1)].width = 17
+        for number, row in enumerate(rows):
+            cells = [openpyxl.cell.WriteOnlyCell(sheet, value) for value in row]
+            for cell in cells:
+                if isinstance(cell.value, str):
+                    cell.data_type = "s"
+                if number == 0:
+                    cell.font = bold
+            sheet.append(cells)
+    with replacing(path) as temporary:
+        book.save(temporary)
