@@ -8,7 +8,16 @@ from typer import Argument, Exit, Option
 
 import truefront
 from truefront.cli.exits import FAULT_FOUND, INTERRUPTED, UNEXPECTED, Stoppable
-from truefront.cli.options import Instance, Json, Output, Plot, Solver, Threads, TimeLimit
+from truefront.cli.options import (
+    AddObjectives,
+    Instance,
+    Json,
+    Output,
+    Plot,
+    Solver,
+    Threads,
+    TimeLimit,
+)
 
 
 def check(
@@ -23,6 +32,7 @@ def check(
     output: Output = None,
     as_json: Json = False,
     plot: Plot = None,
+    add_objective: AddObjectives = None,
 ) -> None:
     """Say what is true of a heuristic's output."""
     from truefront.cli import console, delivery
@@ -31,7 +41,7 @@ def check(
     delivery.check_paths(output, delivery.check_json_path, plot)
     with console.progress_line() as progress:
         outcome = truefront.check(
-            instance,
+            truefront.read(instance, add_objectives=add_objective),
             candidates,
             reference=reference,
             solver=solver,
@@ -58,6 +68,7 @@ def audit(
     threads: Threads = None,
     output: Output = None,
     as_json: Json = False,
+    add_objective: AddObjectives = None,
 ) -> None:
     """Prove a stored result again, on another solver."""
     from truefront.cli import console, delivery
@@ -67,7 +78,7 @@ def audit(
     delivery.check_paths(output, delivery.check_json_path, None)
     with console.progress_line() as progress:
         outcome = truefront.audit(
-            instance,
+            truefront.read(instance, add_objectives=add_objective),
             result,
             solver=solver,
             time_limit=time_limit,

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import truefront
-from truefront.cli.options import Json, Output, Threads
+from truefront.cli.options import AddObjectives, Json, Output, Threads
 from truefront.support.errors import InputError
 
 
@@ -69,9 +69,11 @@ def convert(
     target: Annotated[
         str,
         Argument(
-            metavar="OUT", help=".json, .xlsx, a folder, .mop, .lp; for a result .csv, .front."
+            metavar="OUT",
+            help=".json, .xlsx, a folder, .mop, .mps, .lp; for a result .csv, .front.",
         ),
     ],
+    add_objective: AddObjectives = None,
 ) -> None:
     """Convert an instance or a result, or write a blank workbook."""
     from truefront.data.results.reader import is_result
@@ -93,7 +95,7 @@ def convert(
     ):
         truefront.write(truefront.Result.load(source), target)
     else:
-        truefront.write(source, target)
+        truefront.write(truefront.read(source, add_objectives=add_objective), target)
 
 
 def report(

@@ -22,6 +22,14 @@ Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw it, as .png, .sv
 Start = Annotated[
     str | None, Option(metavar="FILE", help="Solutions to start from, or a result to resume.")
 ]
+AddObjectives = Annotated[
+    list[str] | None,
+    Option(
+        "--add-objective",
+        metavar="NAME=min|max|FILE",
+        help="A further objective for a program: a row, a variable, or another file's.",
+    ),
+]
 Bounds = Annotated[
     list[str] | None,
     Option("--bound", metavar="NAME=VALUE", help="The worst value allowed for an objective."),

@@ -7,6 +7,7 @@ from typer import Option
 
 import truefront
 from truefront.cli.options import (
+    AddObjectives,
     Bounds,
     Instance,
     Json,
@@ -24,6 +25,7 @@ from truefront.cli.options import (
 def _run(
     function: str,
     instance: str,
+    add_objective: list[str] | None,
     output: Path | None,
     as_json: bool,
     plot: Path | None,
@@ -36,7 +38,7 @@ def _run(
     from truefront.data.results.writer import json_chunks
 
     delivery.check_paths(output, check_result_path, plot)
-    problem = truefront.read(instance)
+    problem = truefront.read(instance, add_objectives=add_objective)
     with console.progress_line() as progress:
         result = getattr(truefront, function)(problem, progress=progress, **settings)
     show = (
@@ -61,10 +63,11 @@ def solve(
     output: Output = None,
     as_json: Json = False,
     plot: Plot = None,
+    add_objective: AddObjectives = None,
 ) -> None:
     """Find one optimal solution, and prove it."""
     _run(
-        *("solve", instance, output, as_json, plot),
+        *("solve", instance, add_objective, output, as_json, plot),
         objective=None if objective is None else split_names(objective),
         weights=named_values(weights, "--weights"),
         bounds=named_values(bound, "--bound"),
@@ -88,10 +91,11 @@ def front(
     output: Output = None,
     as_json: Json = False,
     plot: Plot = None,
+    add_objective: AddObjectives = None,
 ) -> None:
     """Find the whole Pareto front, and prove it."""
     _run(
-        *("front", instance, output, as_json, plot),
+        *("front", instance, add_objective, output, as_json, plot),
         bounds=named_values(bound, "--bound"),
         step=_one_or_named(step, "--step"),
         solver=solver,
@@ -142,10 +146,11 @@ def search(
     output: Output = None,
     as_json: Json = False,
     plot: Plot = None,
+    add_objective: AddObjectives = None,
 ) -> None:
     """Run a heuristic."""
     _run(
-        *("search", instance, output, as_json, plot),
+        *("search", instance, add_objective, output, as_json, plot),
         method=method,
         preset=preset,
         parameters=named_values(parameters, "--set"),

@@ -28,6 +28,8 @@ def looks_like_jsp(text: str) -> bool:
 def read_jsp(text: str, name: str) -> JobTool:
     """Each job gets a centre of its own, and machine `k` becomes the tool `Mk`."""
     lines, titles = _lines(text)
+    if "processing times" in titles:
+        raise InputError("this is one of Taillard's flow shops or open shops, not a job shop")
     if not lines or len(lines[0].words) not in (2, 6):  # Taillard adds two seeds and two bounds
         raise InputError("the first line of numbers must give the jobs and the machines")
     try:
@@ -35,8 +37,6 @@ def read_jsp(text: str, name: str) -> JobTool:
     except ValueError as error:
         raise InputError(f"line {lines[0].number}: {error}") from None
     body = lines[1:]
-    if "processing times" in titles:
-        raise InputError("this is one of Taillard's flow shops or open shops, not a job shop")
     if len(body) == jobs:
         tables = [(line, line.words[::2], line.words[1::2]) for line in body]
     elif len(body) == 2 * jobs:

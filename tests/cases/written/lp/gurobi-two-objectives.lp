@@ -1,0 +1,27 @@
+\ Model mix plan
+\ LP format - for model browsing. Use MPS format to capture full model detail.
+Maximize multi-objectives
+  profit: Priority=2 Weight=1 AbsTol=1e-06 RelTol=0
+   3 x[0,a] + 4 x[1,b] + 0 unused + 7 Constant0
+  OBJ1: Priority=1 Weight=-0.5 AbsTol=1e-06 RelTol=0
+   2 x[0,a] + x[1,b]
+Subject To
+ room: 2 x[0,a] + 3 x[1,b] + s + n <= 9
+ band: x[0,a] - x[1,b] + Rgband = 3
+ empty: <= 3
+Lazy Constraints
+ R1: y + b >= -4.5
+Bounds
+\ Note: variable lower bounds are 0 unless specified otherwise
+ -infinity <= y <= -1
+ 2 <= s <= 5
+ 2 <= n <= 5
+ Rgband <= 6
+ Constant0 = 1
+Binaries
+ b
+Generals
+ x[0,a] x[1,b] n
+Semi-continuous
+ s n
+End

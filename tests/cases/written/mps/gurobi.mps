@@ -1,0 +1,58 @@
+NAME mix plan
+OBJSENSE MAX
+ROWS
+ N  OBJ
+ L  room    
+ E  band    
+ L  empty   
+ L  ind     
+LAZYCONS
+ G  R1      
+COLUMNS
+    MARKER    'MARKER'                 'INTORG'
+    x[0,a]    OBJ       3
+    x[0,a]    room      2
+    x[0,a]    band      1
+    x[0,a]    ind       1
+    x[1,b]    OBJ       4
+    x[1,b]    room      3
+    x[1,b]    band      -1
+    MARKER    'MARKER'                 'INTEND'
+    y         OBJ       -3.3333333333333331e-01
+    y         R1        1
+    MARKER    'MARKER'                 'INTORG'
+    b         R1        1
+    MARKER    'MARKER'                 'INTEND'
+    s         OBJ       1
+    s         room      1
+    unused    OBJ       0
+    MARKER    'MARKER'                 'INTORG'
+    n         room      1
+    MARKER    'MARKER'                 'INTEND'
+    Rgband    band      1
+RHS
+    RHS1      OBJ       -7
+    RHS1      room      9
+    RHS1      R1        -4.5
+    RHS1      band      3
+    RHS1      empty     3
+    RHS1      ind       1
+BOUNDS
+* Note: variable lower bounds are 0 unless specified otherwise
+ LI BND1      x[0,a]    0
+ LI BND1      x[1,b]    0
+ MI BND1      y       
+ UP BND1      y         -1
+ BV BND1      b       
+ LO BND1      s         2
+ SC BND1      s         5
+ LO BND1      n         2
+ SC BND1      n         5
+ UP BND1      Rgband    6
+SOS
+ S1 s0
+    x[0,a]       1
+    x[1,b]       2
+INDICATORS
+ IF ind       b         1
+ENDATA

@@ -1,0 +1,81 @@
+"""Job shops in their several layouts, and workbooks with merged cells or in other formats."""
+
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import truefront
+
+CASES = Path(__file__).parent.parent / "cases"
+FAULTS, WORKBOOKS = CASES / "faults/files", CASES / "written/workbooks"
+
+
+@pytest.mark.parametrize(
+    ("name", "makespan"), [("shop", 15), ("shop-taillard.txt", 15), ("shop-ragged.jsp", 14)]
+)
+def test_job_shops(name, makespan):
+    assert truefront.front(FAULTS / name).vectors == [(makespan,)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2 2\n3 2\n1 4\n1 2\n2 1\n",
+        "2\t2\r\nMachines\r\n1\t2\r\n2\t1\r\nTimes\r\n3\t2\r\n1\t4\r\n",
+        "+++++\n instance x\n 2x2 shop, after no one\n 2 2\n 1 3 2 2 -1 -1\n 2 1 1 4 -1 -1\n +++++\n EOF\n",
+    ],
+)
+def test_layouts_of_one_job_shop(text, tmp_path):
+    (tmp_path / "shop.dat").write_text(text)
+    assert truefront.read(tmp_path / "shop.dat").operations == (
+        ("J1", 1, "M1", 3),
+        ("J1", 2, "M2", 2),
+        ("J2", 1, "M2", 1),
+        ("J2", 2, "M1", 4),
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("3 2\n0 3 1 2\n0 1 1 4\n", "3 jobs are announced and 2 lines follow"),
+        ("2 2 1 0 0\nprocessing times :\n1 2\n2 1\n", "flow shops"),
+        ("2 2\n3 2\n1 4\n1 2\n2 7\n", "line 5: a machine's number"),
+        ("Dear colleague,\n", "none of the forms"),
+    ],
+)
+def test_what_is_not_a_job_shop(text, message, tmp_path):
+    (tmp_path / "shop.txt").write_text(text)
+    with pytest.raises(truefront.InputError, match=message):
+        truefront.read(tmp_path / "shop.txt")
+
+
+@pytest.mark.parametrize(
+    "path", [FAULTS / "merged-cells.xlsx", WORKBOOKS / "merged.xls", WORKBOOKS / "merged.ods"]
+)
+def test_a_merged_cell_gives_its_value_to_all_that_it_covers(path):
+    assert truefront.read(path) == truefront.read("mahdavi2008")
+
+
+def test_cells_merged_for_their_looks(tmp_path):
+    truefront.write("mahdavi2008", path := tmp_path / "shop.xlsx")
+    sheet = (book := openpyxl.load_workbook(path))["parts"]
+    sheet.insert_rows(2)
+    sheet.insert_rows(1)
+    sheet["A1"] = "This week's parts"
+    for cells in ("A1:C1", "A2:A3", "B2:C3", "B4:C4"):
+        sheet.merge_cells(cells)
+    book.save(path)
+    assert truefront.read(path) == truefront.read("mahdavi2008")
+
+
+def test_a_workbook_from_pandas_under_any_name(tmp_path):
+    (tmp_path / "chain").write_bytes((WORKBOOKS / "pandas.ods").read_bytes())
+    assert truefront.read(tmp_path / "chain") == truefront.read("moncayo2014")
+
+
+@pytest.mark.parametrize("name", ["error.xls", "error.ods"])
+def test_a_limit_that_is_an_error_is_not_unlimited(name):
+    with pytest.raises(truefront.InputError, match=r"tools.*\(cell B2\).*not a number"):
+        truefront.read(WORKBOOKS / name)
