@@ -48,7 +48,8 @@ def _walk(moves: float) -> tuple[P, ...]:
     )
 
 
-_EVERY_PROBLEM = ("allocation", "supply_chain", "job_tool", "dynamic_allocation")
+# The problems that have a module in `spaces`.
+ENCODED = ("allocation", "supply_chain", "job_tool", "dynamic_allocation")
 
 VARIANTS = (
     Variant("paco", ("paper",), ("allocation",), "paco.paper_allocation", (
@@ -87,7 +88,7 @@ VARIANTS = (
         P("elitism", 0.8, "chance that a parent comes from the archive", 0, 1),
         *_walk(10.0),
     ), endless=True),
-    Variant("smosa", ("paper",), _EVERY_PROBLEM, "smosa.paper", (
+    Variant("smosa", ("paper",), ENCODED, "smosa.paper", (
         P("t0", 15.0, "starting temperature of every objective, in its own units", 1e-9, 1e30),
         P("cooling", 0.98, "factor from one temperature to the next", 1e-9, 1),
         P("moves", 200, "moves at each temperature", 1),
@@ -97,7 +98,7 @@ VARIANTS = (
         P("return_every", 400, "moves between returns to base", 1),
         P("extreme_bias", 0.5, "chance that the base is an end of the front", 0, 1),
     )),
-    Variant("smosa", ("tuned",), _EVERY_PROBLEM, "smosa.tuned", (
+    Variant("smosa", ("tuned",), ENCODED, "smosa.tuned", (
         *_walk(10.0),
         P("restart", 0.02, "chance that a chain starts at random instead of at a base", 0, 1),
     ), endless=True),

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations
-from typing import Any
 
 from truefront.exact import direct
 from truefront.exact.fronts.front import front
@@ -29,10 +28,10 @@ def exact_seeds(
             return list(earlier.points), True
     objectives = len(instance.objectives)
     remaining = objectives + len(_mixes(objectives))
-    for aim in _aims(instance, seeds):
+    for objective, weights in _aims(instance, seeds):
         share = Clock(0 if earlier else clock.remaining / remaining)
         known = earlier.points if earlier else tuple(seeds)
-        result = solve(Request(instance, share, threads=threads, points=known), **aim)
+        result = solve(Request(instance, share, threads=threads, points=known), objective, weights)
         seeds += [point for point in result.points if point.vector not in {s.vector for s in seeds}]
         remaining -= 1
         if result.stopped_by == "interrupt":
@@ -50,9 +49,11 @@ def _mixes(objectives: int) -> list[tuple[int, ...]]:
     return [(1,) * objectives, *pairs] if pairs else []
 
 
-def _aims(instance: Instance, seeds: Sequence[Point]) -> Iterator[dict[str, Any]]:
+def _aims(
+    instance: Instance, seeds: Sequence[Point]
+) -> Iterator[tuple[str | None, dict[str, Fraction] | None]]:
     """Each objective first, and then mixes scaled by the ranges that `seeds` has reached by then."""
-    yield from ({"objective": name} for name in instance.objectives)
+    yield from ((name, None) for name in instance.objectives)
     columns = zip(
         zip(*(point.vector for point in seeds), strict=True), instance.steps, strict=False
     )
@@ -62,4 +63,4 @@ def _aims(instance: Instance, seeds: Sequence[Point]) -> Iterator[dict[str, Any]
             Fraction(round(10 * share * max(ranges) / span)) / step
             for share, span, step in zip(mix, ranges, instance.steps, strict=True)
         ]
-        yield {"weights": dict(zip(instance.objectives, weights, strict=True))}
+        yield None, dict(zip(instance.objectives, weights, strict=True))

@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from numbers import Real
-from typing import Any
 
 from truefront.bridge.seeding.starts import read_start
+from truefront.data.inputs import CandidatesLike
 from truefront.exact.run import thread_count
 from truefront.heuristics.catalogue import find_variant
 from truefront.heuristics.running.parameters import settle
-from truefront.heuristics.running.stopping import stopping_rules, whole_setting
+from truefront.heuristics.running.stopping import Target, stopping_rules, whole_setting
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import to_stored
 from truefront.models.core.result import Result
@@ -23,15 +23,16 @@ _NOMINAL_SECONDS = 50
 
 def search(
     instance: Instance,
+    *,
     method: str | None = None,
     preset: str = "tuned",
-    parameters: Mapping[str, Any] | None = None,
+    parameters: Mapping[str, object] | None = None,
     seed: int = 0,
     evaluations: int | None = None,
     time_limit: float | None = None,
     stagnation: int | None = None,
-    target: Any = None,
-    start: Any = None,
+    target: Target = None,
+    start: CandidatesLike | None = None,
     exact_share: float = 0.2,
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,

@@ -2,9 +2,10 @@
 
 import os
 import warnings
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from truefront.data.candidates.sources import read_source
+from truefront.data.inputs import CandidatesLike
 from truefront.models.core.instance import Instance
 from truefront.models.core.result import Point, Result
 from truefront.support.errors import InputError, InputWarning
@@ -15,7 +16,7 @@ class Start(NamedTuple):
     result: Result | None = None
 
 
-def read_start(instance: Instance, source: Any) -> Start:
+def read_start(instance: Instance, source: CandidatesLike | None) -> Start:
     """Every solution is evaluated afresh. Those that fail are named and left out."""
     if source is None:
         return Start()

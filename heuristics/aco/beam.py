@@ -9,13 +9,22 @@ from typing import NamedTuple
 import numpy as np
 
 from truefront.heuristics.running.randomness import scrambled, uniform
-from truefront.heuristics.spaces.job_tool import NEVER, VACANT
 from truefront.models.job_tool.arrays import JobArrays
+from truefront.models.job_tool.giffler_thompson import (
+    NEVER,
+    VACANT,
+    claims,
+    earliest_start,
+    next_event,
+    serve,
+    take_copy,
+)
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import copy_into, helper, kernel
 
 # An ant's row: these cells, then by centre its next operation and ready time, then by tool its
-# free time and remaining work, then by job whether it has started.
+# free time and remaining work, then by copy its free time (if any tool has several), then by job
+# whether it has started.
 WORK_DONE, ADMITTED, STARTED_HASH, TRAIL_COST, CELLS = range(5)
 _MOST_JOBS_TRIED = 32
 _TRAIL_SCALE = 1024
@@ -28,6 +37,8 @@ class Beam(NamedTuple):
     noise: float
     # trail_cost[job, n]: the cost of making this job the n-th to start.
     trail_cost: np.ndarray
+    # By tool, 1 / its copies.
+    pace: np.ndarray
     ants: np.ndarray
     scratch: np.ndarray
     # The choices of one step. A move is an operation, or ~job for an admission.
@@ -38,22 +49,29 @@ class Beam(NamedTuple):
     seen: np.ndarray
 
 
-def row_length(shop: JobArrays) -> int:
-    return CELLS + 2 * shop.centres + 2 * shop.tools + len(shop.first_operation) - 1
+def row_length(shop: JobArrays, copies: int) -> int:
+    return CELLS + 2 * shop.centres + 2 * shop.tools + copies + len(shop.first_operation) - 1
 
 
 def new_beam(
-    shop: JobArrays, width: int, weights: tuple[float, float, float], trail_cost: np.ndarray
+    shop: JobArrays,
+    width: int,
+    weights: tuple[float, float, float],
+    trail_cost: np.ndarray,
+    copy_free: np.ndarray,
 ) -> Beam:
     choices = width * max(shop.centres, min(len(trail_cost), _MOST_JOBS_TRIED))
-    ants = np.zeros((2, width, row_length(shop)), np.int64)
+    ants = np.zeros((2, width, row_length(shop, len(copy_free))), np.int64)
+    ants[0, 0, CELLS + 2 * shop.centres + 2 * shop.tools : -len(trail_cost)] = copy_free
+    copies = np.add.reduceat(copy_free < NEVER, shop.first_copy[:-1]) if len(copy_free) else 1
     ants[0, 0, CELLS : CELLS + shop.centres] = VACANT
     np.add.at(ants[0, 0, CELLS + 2 * shop.centres + shop.tools :], shop.tool, shop.time)
     return Beam(
         *weights,
         (trail_cost * _TRAIL_SCALE).astype(np.int64),
+        np.ones(shop.tools) / copies,
         ants,
-        np.zeros(row_length(shop), np.int64),
+        np.zeros(ants.shape[2], np.int64),
         np.zeros(choices),
         parent=np.zeros(choices, np.int64),
         centre=np.zeros(choices, np.int64),
@@ -63,28 +81,28 @@ def new_beam(
 
 
 @helper
-def _earliest_start(shop: JobArrays, ant: np.ndarray, centre: int) -> int:
-    tool_free = ant[CELLS + 2 * shop.centres + shop.tool[ant[CELLS + centre]]]
-    return max(ant[CELLS + shop.centres + centre], tool_free)
+def _schedule(shop: JobArrays, ant: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The builder's three rows."""
+    ready_at, tools_at = CELLS + shop.centres, CELLS + 2 * shop.centres
+    return ant[CELLS:ready_at], ant[ready_at:tools_at], ant[tools_at : tools_at + shop.tools]
 
 
 @helper
 def _apply(shop: JobArrays, beam: Beam, ant: np.ndarray, centre: int, move: int) -> None:
-    tools_at = CELLS + 2 * shop.centres
+    work_at, jobs_at = CELLS + 2 * shop.centres + shop.tools, len(ant) - len(beam.trail_cost)
     if move < 0:
         ant[CELLS + centre] = shop.first_operation[~move]
-        ant[tools_at + 2 * shop.tools + ~move] = 1
+        ant[jobs_at + ~move] = 1
         ant[STARTED_HASH] ^= np.int64(scrambled(np.uint64(-move)))
         ant[TRAIL_COST] += beam.trail_cost[~move, ant[ADMITTED]]
         ant[ADMITTED] += 1
         return
-    end = _earliest_start(shop, ant, centre) + shop.time[move]
-    ant[CELLS + shop.centres + centre] = ant[tools_at + shop.tool[move]] = end
-    ant[tools_at + shop.tools + shop.tool[move]] -= shop.time[move]
+    next_operation, ready, tool_free = _schedule(shop, ant)
+    start = serve(shop, next_operation, ready, tool_free, centre)
+    if work_at + shop.tools < jobs_at:
+        take_copy(shop, tool_free, ant[work_at + shop.tools : jobs_at], move, start)
+    ant[work_at + shop.tool[move]] -= shop.time[move]
     ant[WORK_DONE] += shop.time[move]
-    ant[CELLS + centre] = (
-        VACANT if move + 1 == shop.first_operation[shop.job[move] + 1] else move + 1
-    )
 
 
 @helper
@@ -92,17 +110,23 @@ def _promise(shop: JobArrays, beam: Beam, ant: np.ndarray) -> tuple[float, np.ui
     """Less is better. Also a hash that ants in the same position share."""
     elapsed, now, bound, left, squares = 0, NEVER, 0, 0, 0.0
     position = np.uint64(ant[STARTED_HASH])
-    for centre in range(shop.centres):
-        operation, start = ant[CELLS + centre], ant[CELLS + shop.centres + centre]
+    next_operation, ready, tool_free = _schedule(shop, ant)
+    work_left = ant[CELLS + 2 * shop.centres + shop.tools :]
+    for centre in range(len(ready)):
+        operation, start = next_operation[centre], ready[centre]
         if operation != VACANT:
-            start = _earliest_start(shop, ant, centre)
+            start = earliest_start(shop, next_operation, ready, tool_free, centre)
         bound = max(bound, start + (shop.work_from[operation] if operation != VACANT else 0))
         elapsed, now = elapsed + start, min(now, start)
         position += scrambled(np.uint64(start * len(shop.time) + start + operation + 2))
-    for tool in range(CELLS + 2 * shop.centres, CELLS + 2 * shop.centres + shop.tools):
-        work = ant[tool + shop.tools]
-        bound = max(bound, max(now, ant[tool]) + work)
-        left, squares = left + work, squares + float(work) * work
+    shared = len(ant) > CELLS + 2 * shop.centres + 2 * shop.tools + len(beam.trail_cost)
+    for tool in range(len(tool_free)):
+        work = work_left[tool]
+        left += work
+        if shared:
+            work = int(work * beam.pace[tool])
+        bound = max(bound, max(now, tool_free[tool]) + work)
+        squares += float(work) * work
     by_centres = elapsed + left
     promise = (
         by_centres
@@ -126,7 +150,7 @@ def _consider(
     move: int,
     count: int,
 ) -> int:
-    copy_into(beam.scratch, ant[: CELLS + 2 * shop.centres + 2 * shop.tools])
+    copy_into(beam.scratch, ant[: len(ant) - len(beam.trail_cost)])
     _apply(shop, beam, beam.scratch, centre, move)
     promise, position = _promise(shop, beam, beam.scratch)
     slot = position & np.uint64(len(beam.seen) - 1)
@@ -144,15 +168,8 @@ def list_choices(shop_: JobArrays, beam_: Beam, rng: np.ndarray, side: int, ants
     jobs, count = len(beam.trail_cost), 0
     for parent in range(ants):
         ant = beam.ants[side, parent]
-        vacant, vacant_from, first, datum = 0, NEVER, 0, NEVER
-        for centre in range(shop.centres):
-            operation, ready = ant[CELLS + centre], ant[CELLS + shop.centres + centre]
-            if operation == VACANT:
-                vacant, vacant_from = (
-                    (centre, ready) if ready < vacant_from else (vacant, vacant_from)
-                )
-            elif _earliest_start(shop, ant, centre) + shop.time[operation] < datum:
-                first, datum = centre, _earliest_start(shop, ant, centre) + shop.time[operation]
+        next_operation, ready, tool_free = _schedule(shop, ant)
+        vacant, vacant_from, first, datum = next_event(shop, next_operation, ready, tool_free)
         if ant[ADMITTED] < jobs and vacant_from < datum:
             offset, tried = int(uniform(rng) * jobs), 0
             for step in range(jobs):
@@ -164,10 +181,10 @@ def list_choices(shop_: JobArrays, beam_: Beam, rng: np.ndarray, side: int, ants
                     )
             continue
         for centre in range(shop.centres):
-            operation = ant[CELLS + centre]
-            claims = operation != VACANT and shop.tool[operation] == shop.tool[ant[CELLS + first]]
-            if claims and (centre == first or _earliest_start(shop, ant, centre) < datum):
-                count = _consider(shop, beam, rng, ant, parent, centre, operation, count)
+            if claims(shop, next_operation, ready, tool_free, centre, first, datum):
+                count = _consider(
+                    shop, beam, rng, ant, parent, centre, next_operation[centre], count
+                )
     return count
 
 

@@ -1,4 +1,7 @@
-"""ACO for jobs and tools, as Udhayakumar and Kumanan (2010) give it in their section 4.2.1."""
+"""ACO for jobs and tools, as Udhayakumar and Kumanan (2010) give it in their section 4.2.1.
+
+The paper has no spares. Where there are some, each ant draws its stock of tools at random.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,7 +11,7 @@ import numpy as np
 from truefront.heuristics.running.archive import Archive, is_running, offer
 from truefront.heuristics.running.randomness import roulette
 from truefront.heuristics.running.state import Search
-from truefront.heuristics.spaces.job_tool import Space, lay_out, score
+from truefront.heuristics.spaces.job_tool import Space, draw_stock, lay_out, score
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import copy_into, helper, kernel
 
@@ -27,12 +30,14 @@ class Colony(NamedTuple):
 
 
 def run(
-    search: Search, ants: int, iterations: int, tau0: float, persistence: float
+    search: Search[Space], ants: int, iterations: int, tau0: float, persistence: float
 ) -> Iterator[None]:
     space, jobs = search.space, search.space.jobs
     tables = np.full((jobs, space.shop.centres), tau0), np.full((jobs, jobs), tau0)
     colony = Colony(
-        *tables, np.zeros(jobs), *(np.zeros(size, np.int64) for size in (search.genes, 1) * 2)
+        *tables,
+        np.zeros(jobs),
+        *(np.zeros(size, np.int64) for size in (search.genes, len(search.steps), search.genes, 1)),
     )
     for vector, x in zip(*search.members(), strict=True):
         lay_out(space, x, space.no_ranks)
@@ -68,8 +73,9 @@ def _send_ants(
         if not is_running(archive):
             return
         _allocate_and_sequence(colony, rng)
-        score(space, colony.x, colony.vector)
-        offer(archive, colony.x, colony.vector, True)
+        draw_stock(space, colony.x, rng)
+        feasible = score(space, colony.x, colony.vector) == 0
+        offer(archive, colony.x, colony.vector, feasible)
         if colony.vector[0] < colony.best_makespan[0]:
             colony.best_makespan[0] = colony.vector[0]
             copy_into(colony.best, colony.x)

@@ -1,39 +1,65 @@
-"""ACO with colonies that build side by side, each followed by a local search from the best."""
+"""ACO with colonies that build side by side, each followed by a local search from the best.
+
+Where spares are for sale, each colony works with the stock of one member of the archive.
+"""
 
 from collections.abc import Generator, Iterator
 
 import numpy as np
 
 from truefront.heuristics.aco import beam as ants_abreast
-from truefront.heuristics.dispatch.rules import dispatched, offer_schedule
+from truefront.heuristics.dispatch.rules import dispatched, offer_schedule, stocks
 from truefront.heuristics.running.archive import BUDGET, EVALUATIONS
 from truefront.heuristics.running.state import Search
 from truefront.heuristics.running.walk import new_walker
 from truefront.heuristics.smosa.tuned import anneal
-from truefront.heuristics.spaces.job_tool import ANY, following
+from truefront.heuristics.spaces.job_tool import ANY, Space, following, lay_in_stock, stock_of
+from truefront.support.by_reference import by_reference
+from truefront.support.compiled import kernel
 
 _MOST_CELLS = 4_000_000
 _LEAST_PHEROMONE = 0.05
 
 
 def run(
-    search: Search, ants: int, alpha: float, rho: float, moves: float, heat: float, penalty: float
+    search: Search[Space],
+    ants: int,
+    alpha: float,
+    rho: float,
+    moves: float,
+    heat: float,
+    penalty: float,
 ) -> Iterator[None]:
     space, shop, jobs = search.space, search.space.shop, search.space.jobs
     draws = np.random.default_rng(int(search.rng[0]))
-    walker, vector = new_walker(search, moves, heat, penalty), np.zeros(1, np.int64)
-    offer_schedule(space, search.archive, dispatched(space, "fcfs"), vector)
-    yield
-    widest = max(1, min(ants, _MOST_CELLS // max(ants_abreast.row_length(shop), len(shop.time))))
+    walker, vector = new_walker(search, moves, heat, penalty), np.zeros(len(search.steps), np.int64)
+    for stock in stocks(space):
+        offer_schedule(space, search.archive, dispatched(space, "fcfs", stock), vector)
+        yield
+    copy_free = space.copy_free.copy()
+    widest = max(
+        1,
+        min(
+            ants, _MOST_CELLS // max(ants_abreast.row_length(shop, len(copy_free)), len(shop.time))
+        ),
+    )
     typical, work = float(shop.time.mean()), max(1, int(shop.time.sum()))
     pheromone, width = np.ones((jobs, jobs)), 1
     while True:
-        (makespan,), best = (members[0] for members in search.members())
+        vectors, solutions = search.members()
+        chosen = draws.integers(len(vectors)) if len(vectors) > 1 else 0
+        makespan, best = vectors[chosen, 0], solutions[chosen]
+        stock = stock_of(space, best)
+        if len(copy_free):
+            _lay_in(space, stock, copy_free)
         if width > 1 or search.seeded:
             pheromone = np.maximum(_LEAST_PHEROMONE, (1 - rho) * pheromone)
             pheromone[best[:jobs], np.arange(jobs)] += rho
         count = search.archive.counters
-        width = min(2 * width, widest, int(count[BUDGET] - count[EVALUATIONS]))
+        # A colony serves one point, so colonies double once for each round of the archive.
+        width = min(
+            width + max(1, width // len(vectors)), widest, int(count[BUDGET] - count[EVALUATIONS])
+        )
         idle_share = min(1.0, makespan * shop.centres / work - 1)
         weights = (
             idle_share * draws.uniform(0.3, 1.0),
@@ -42,18 +68,23 @@ def run(
         )
         trail_cost = -alpha * typical * 0.02 * draws.random() * np.log(pheromone)
         x = yield from _build(
-            search, ants_abreast.new_beam(shop, width, weights, trail_cost), width
+            search, ants_abreast.new_beam(shop, width, weights, trail_cost, copy_free), width, stock
         )
         count[EVALUATIONS] += width - 1  # the other ants, none of which did better
         offer_schedule(space, search.archive, x, vector)
         yield
-        for evaluations in search.slices(2 * width if shop.centres < jobs else 20 * width):
+        for evaluations in search.slices(width * (20 if len(stock) or shop.centres == jobs else 2)):
             anneal(space, search.archive, walker, search.rng, 0.02, evaluations)
             yield
 
 
+@kernel
+def _lay_in(space: Space, stock: np.ndarray, copy_free: np.ndarray) -> None:
+    lay_in_stock(by_reference(space), stock, copy_free)
+
+
 def _build(
-    search: Search, beam: ants_abreast.Beam, width: int
+    search: Search[Space], beam: ants_abreast.Beam, width: int, stock: np.ndarray
 ) -> Generator[None, None, np.ndarray]:
     """Take a colony through every step, and return the solution of its best ant."""
     shop, jobs = search.space.shop, search.space.jobs
@@ -77,5 +108,5 @@ def _build(
     for step in reversed(range(len(steps))):
         ant, taken[step] = steps[step][0][ant], steps[step][1][ant]
     return following(
-        search.space, ~taken[taken < 0], np.full(jobs, ANY), np.argsort(taken[taken >= 0])
+        search.space, ~taken[taken < 0], np.full(jobs, ANY), np.argsort(taken[taken >= 0]), stock
     )

@@ -7,24 +7,34 @@ import numpy as np
 from truefront.heuristics.catalogue import RULES
 from truefront.heuristics.running.archive import Archive, offer
 from truefront.heuristics.running.state import Search
-from truefront.heuristics.spaces.job_tool import ANY, Space, following, score
+from truefront.heuristics.spaces.job_tool import ANY, Space, following, score, stock_limits
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import kernel
 
 
-def run(search: Search, rule: str) -> Iterator[None]:
-    for name in RULES if rule == "all" else (rule,):
-        offer_schedule(
-            search.space, search.archive, dispatched(search.space, name), np.zeros(1, np.int64)
-        )
-        yield
+def run(search: Search[Space], rule: str) -> Iterator[None]:
+    space, vector = search.space, np.zeros(len(search.steps), np.int64)
+    for stock in stocks(space):
+        for name in RULES if rule == "all" else (rule,):
+            offer_schedule(space, search.archive, dispatched(space, name, stock), vector)
+            yield
 
 
-def dispatched(space: Space, rule: str) -> np.ndarray:
+def stocks(space: Space) -> Iterator[np.ndarray]:
+    """No spares, and then one more at a time, of the tool with the most work for each copy."""
+    stock, most = stock_limits(space)
+    work = np.bincount(space.shop.tool, space.shop.time)[space.for_sale]
+    yield stock.copy()
+    while (stock < most).any():
+        stock[np.where(stock < most, work / stock, -1).argmax()] += 1
+        yield stock.copy()
+
+
+def dispatched(space: Space, rule: str, stock: np.ndarray) -> np.ndarray:
     shop, any_centre = space.shop, np.full(space.jobs, ANY)
     if rule == "fcfs":
         return np.concatenate(
-            (np.arange(space.jobs), any_centre, np.zeros(len(shop.time), np.int64))
+            (np.arange(space.jobs), any_centre, np.zeros(len(shop.time), np.int64), stock)
         )
     whole_job = shop.work_from[shop.first_operation[shop.job]]
     priority = {
@@ -36,10 +46,10 @@ def dispatched(space: Space, rule: str) -> np.ndarray:
         "ljf": -whole_job,
     }[rule]
     ranks = np.argsort(np.argsort(priority, kind="stable"))
-    return following(space, np.argsort(ranks[shop.first_operation[:-1]]), any_centre, ranks)
+    return following(space, np.argsort(ranks[shop.first_operation[:-1]]), any_centre, ranks, stock)
 
 
 @kernel
 def offer_schedule(space: Space, archive: Archive, x: np.ndarray, vector: np.ndarray) -> None:
-    score(by_reference(space), x, vector)
-    offer(by_reference(archive), x, vector, True)
+    feasible = score(by_reference(space), x, vector) == 0
+    offer(by_reference(archive), x, vector, feasible)

@@ -40,7 +40,7 @@ class Population(NamedTuple):
 
 
 def run(
-    search: Search,
+    search: Search[Space],
     population: int,
     crossover: float,
     mutation: float,

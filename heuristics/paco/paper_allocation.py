@@ -17,6 +17,7 @@ from truefront.heuristics.running.randomness import below, roulette, uniform
 from truefront.heuristics.running.state import Search
 from truefront.heuristics.spaces.allocation import Space, score
 from truefront.heuristics.spaces.shop_plan import UNASSIGNED, assign, count_plan, has_copy
+from truefront.models.allocation.instance import Allocation
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import copy_into, helper, kernel
 from truefront.support.errors import InputError
@@ -48,9 +49,10 @@ class Colony(NamedTuple):
 
 
 def new_colony(
-    search: Search, alpha: float, beta: float, rho: float, tau0: float, q0: float
+    search: Search[Space], alpha: float, beta: float, rho: float, tau0: float, q0: float
 ) -> Colony:
     instance, nodes, genes = search.instance, len(search.space.row), search.genes
+    assert isinstance(instance, Allocation)
     if nodes > _MOST_NODES:
         raise InputError(
             f"the paper's pheromone on every edge fits {_MOST_NODES} options: use the preset tuned"
@@ -73,7 +75,7 @@ def new_colony(
 
 
 def run(
-    search: Search,
+    search: Search[Space],
     alpha: float,
     beta: float,
     rho: float,

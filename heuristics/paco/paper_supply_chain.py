@@ -8,12 +8,13 @@ from truefront.heuristics.running.archive import SIZE, Archive, is_running, offe
 from truefront.heuristics.running.randomness import roulette
 from truefront.heuristics.running.state import Search
 from truefront.heuristics.spaces.supply_chain import Space, score
+from truefront.models.supply_chain.instance import SupplyChain
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import kernel
 
 
 def run(
-    search: Search,
+    search: Search[Space],
     alpha: float,
     beta: float,
     rho: float,
@@ -24,6 +25,7 @@ def run(
     epsilon: float,
 ) -> Iterator[None]:
     chain, instance = search.space.chain, search.instance
+    assert isinstance(instance, SupplyChain)
     options = [instance.options[row] for row in chain.row]
     omega = omega or _longest_lead_time(search) or 1.0
     epsilon = (
@@ -54,10 +56,12 @@ def run(
             yield
 
 
-def _longest_lead_time(search: Search) -> float:
+def _longest_lead_time(search: Search[Space]) -> float:
     slowest = search.space.chain.first_option[1:] - 1
-    rows = search.space_module.decode(search.instance, search.space, slowest)
-    return float(search.instance.evaluate(rows).objectives["lead_time"])
+    rows = search.decode(slowest)
+    objectives = search.instance.evaluate(rows).objectives
+    assert objectives is not None
+    return float(objectives["lead_time"])
 
 
 def _by_stage_maximum(values: np.ndarray, first_option: np.ndarray) -> np.ndarray:

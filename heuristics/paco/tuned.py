@@ -6,7 +6,7 @@ archive deposits, each member by how good it is in that trail's objective.
 """
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from truefront.heuristics.running.archive import EVALUATIONS, SIZE, Archive, ext
 from truefront.heuristics.running.randomness import log_uniform, uniform
 from truefront.heuristics.running.state import Search
 from truefront.heuristics.running.walk import Walker, choose_base, draw_slopes, new_walker, walk
-from truefront.heuristics.spaces import rebuild
+from truefront.heuristics.spaces import SomeSpace, rebuild
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import copy_into, helper, kernel
 
@@ -34,7 +34,7 @@ class Colony(NamedTuple):
 
 
 def run(
-    search: Search,
+    search: Search[SomeSpace],
     alpha: float,
     beta: float,
     rho: float,
@@ -59,7 +59,7 @@ def run(
 
 @kernel
 def _send_ants(
-    space_: Any,
+    space_: SomeSpace,
     archive_: Archive,
     colony_: Colony,
     walker_: Walker,

@@ -1,134 +1,127 @@
 """Runs a method slice by slice, watches the clock, and has the evaluator score what it found."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
-
-import numpy as np
+from typing import Protocol
 
 from truefront.heuristics.catalogue import Variant
-from truefront.heuristics.running import archive as cell
+from truefront.heuristics.running.parameters import Setting
 from truefront.heuristics.running.state import Search
 from truefront.heuristics.running.stopping import Stop
 from truefront.models.core.dominance import nondominated
+from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import ratio, whole_units
-from truefront.models.core.result import Point, Result, Snapshot
-from truefront.support.clock import Clock, Progress, load
+from truefront.models.core.numbers import Number
+from truefront.models.core.result import Point, Result, Snapshot, minimised
+from truefront.support.clock import Clock, OnProgress, Progress, load
 from truefront.support.compiling import keeping_to
 from truefront.support.versions import versions
 
-_CAUSES = {
-    cell.BY_EVALUATIONS: "evaluations",
-    cell.BY_STAGNATION: "stagnation",
-    cell.BY_TARGET: "target",
-    cell.BY_TIME: "time_limit",
-}
 _PROGRESS_SECONDS = 0.25
-# For a method that would never end, when the user gives no budget.
-_DEFAULT_GENES, _DEFAULT_PATIENCE_A_DECISION = 200_000_000, 20_000
+
+
+class Searching(Protocol):
+    """A search in progress, as the driver sees it: an archive under stopping rules."""
+
+    instance: Instance
+    stop: Stop
+
+    @property
+    def default_stop(self) -> Stop:
+        """The rules for a method that would never end, when the user gives none."""
+
+    @property
+    def evaluations(self) -> int: ...
+
+    @property
+    def last_change(self) -> int:
+        """The number of the evaluation at which the archive last changed."""
+
+    @property
+    def stopped_by(self) -> str | None: ...
+
+    def __len__(self) -> int: ...
+
+    def obey(self, stop: Stop) -> None: ...
+
+    def plant(self, point: Point) -> None: ...
+
+    def after_slice(self) -> None: ...
+
+    def time_is_up(self) -> None:
+        """Called from another thread, to end a slice that runs as plain Python."""
+
+    def vectors(self) -> Sequence[Sequence[Number]] | None:
+        """Minimised, and in steps. None while the archive is not what the method would answer."""
+
+    def finish(self) -> list[Rows]:
+        """The solutions to answer with."""
 
 
 def run_search(
     instance: Instance,
     variant: Variant,
-    parameters: Mapping[str, Any],
+    parameters: Mapping[str, Setting],
     seed: int,
     stop: Stop,
     clock: Clock,
     start: Sequence[Point] = (),
-    progress: Callable[[Progress], None] | None = None,
+    progress: OnProgress = None,
+) -> Result:
+    search: Search[object] = Search(instance, seed, stop)
+    slices = load(f"truefront.heuristics.{variant.module}").run(search, **parameters)
+    return drive(search, slices, variant, clock, start, progress)
+
+
+def drive(
+    search: Searching,
+    slices: Iterator[None],
+    variant: Variant,
+    clock: Clock,
+    start: Sequence[Point],
+    progress: OnProgress,
 ) -> Result:
     """The result's settings hold only the budget that was in force."""
-    search = Search(
-        instance,
-        seed,
-        _or_never(stop.evaluations),
-        _or_never(stop.stagnation),
-        _targets(instance, stop),
-    )
-    count = search.archive.counters
-    if (
-        variant.endless
-        and stop.evaluations is None
-        and stop.stagnation is None
-        and clock.limit == math.inf
-    ):
-        stop = Stop(
-            1 + _DEFAULT_GENES // search.genes, _DEFAULT_PATIENCE_A_DECISION * search.decisions
-        )
-        count[cell.BUDGET], count[cell.PATIENCE] = stop.evaluations, stop.stagnation
+    if variant.endless and search.stop[:2] == (None, None) and clock.limit == math.inf:
+        search.obey(search.default_stop)
     history = _History(search, clock)
-    with keeping_to(clock, lambda: count.put(cell.STOPPED, cell.BY_TIME)):
+    with keeping_to(clock, search.time_is_up):
         try:
-            _plant(search, start, clock)
+            for point in start:
+                if clock.remaining > 0:
+                    search.plant(point)
             history.record()
-            stopped_by = _drive(search, variant, parameters, clock, history, progress)
+            stopped_by = _until_stopped(search, slices, clock, history, progress)
         except KeyboardInterrupt:
             stopped_by = "interrupt"
-        if search.held_back:
-            search.insert(*search.held_back)
-            search.held_back = None
+        solutions = search.finish()
         history.record()
-        points = _evaluated(search, start)
+        points = _evaluated(search.instance, solutions, start)
     return Result(
-        instance,
+        search.instance,
         "heuristic" if points else "unknown",
         points,
         clock.seconds,
         variant.method,
-        {"evaluations": stop.evaluations, "stagnation": stop.stagnation},
+        {"evaluations": search.stop.evaluations, "stagnation": search.stop.stagnation},
         versions("numba", "numpy"),
         clock.loading_seconds,
         stopped_by,
-        evaluations=int(count[cell.EVALUATIONS]),
+        evaluations=search.evaluations,
         history=tuple(history.snapshots),
     )
 
 
-def _or_never(limit: int | None) -> int:
-    return cell.NEVER if limit is None else limit
-
-
-def _targets(instance: Instance, stop: Stop) -> np.ndarray:
-    rows = [
-        [
-            cell.NEVER
-            if value is None
-            else max(-cell.NEVER, min(cell.NEVER, whole_units(value, step)))
-            for value, step in zip(target, instance.steps, strict=True)
-        ]
-        for target in stop.targets
-    ]
-    return np.array(rows, np.int64).reshape(len(rows), len(instance.steps))
-
-
-def _plant(search: Search, start: Sequence[Point], clock: Clock) -> None:
-    """Rounded up, a value between two steps is still one that the encoded solution reaches."""
-    instance = search.instance
-    for point in start:
-        if clock.remaining > 0:
-            steps = [
-                min(cell.NEVER, math.ceil(v)) for v in map(ratio, point.vector, instance.steps)
-            ]
-            search.insert(
-                [np.array(steps)], [search.space_module.encode(instance, search.space, point.rows)]
-            )
-            search.seeded = True
-
-
-def _drive(
-    search: Search,
-    variant: Variant,
-    parameters: Mapping[str, Any],
+def _until_stopped(
+    search: Searching,
+    slices: Iterator[None],
     clock: Clock,
     history: "_History",
-    progress: Callable[[Progress], None] | None,
+    progress: OnProgress,
 ) -> str:
-    count, reported = search.archive.counters, -math.inf
-    slices = load(f"truefront.heuristics.{variant.module}").run(search, **parameters)
-    while count[cell.STOPPED] == cell.RUNNING:
+    reported = -math.inf
+    while not (cause := search.stopped_by):
         if clock.remaining <= 0:
             return "time_limit"
         if next(slices, StopIteration) is StopIteration:
@@ -137,45 +130,44 @@ def _drive(
         history.record()
         if progress and clock.seconds >= reported + _PROGRESS_SECONDS:
             reported = clock.seconds
-            progress(Progress(reported, int(count[cell.SIZE]), int(count[cell.EVALUATIONS])))
-    return _CAUSES[count[cell.STOPPED]]
+            progress(Progress(reported, len(search), search.evaluations))
+    return cause
 
 
 class _History:
-    def __init__(self, search: Search, clock: Clock) -> None:
+    def __init__(self, search: Searching, clock: Clock) -> None:
         self.search, self.clock = search, clock
         self.snapshots: list[Snapshot] = []
-        self.members: set[tuple[int, ...]] = set()
+        self.members: set[tuple[Number, ...]] = set()
         self.last_change = -1
 
     def record(self) -> None:
-        archive = self.search.archive
-        if archive.counters[cell.LAST_CHANGE] == self.last_change or self.search.held_back:
+        search = self.search
+        if search.last_change == self.last_change or (vectors := search.vectors()) is None:
             return
-        self.last_change = int(archive.counters[cell.LAST_CHANGE])
-        members = set(map(tuple, archive.vectors[: archive.counters[cell.SIZE]].tolist()))
+        self.last_change = search.last_change
+        members = set(map(tuple, vectors))
         if members != self.members:
-            added, removed = (
-                self._values(members - self.members),
-                self._values(self.members - members),
-            )
+            added, removed = map(self._values, (members - self.members, self.members - members))
             self.snapshots.append(Snapshot(self.clock.seconds, self.last_change, added, removed))
             self.members = members
 
-    def _values(self, vectors: set[tuple[int, ...]]) -> tuple[tuple[float, ...], ...]:
-        steps = self.search.instance.steps
+    def _values(self, vectors: set[tuple[Number, ...]]) -> tuple[tuple[float, ...], ...]:
+        steps = minimised(self.search.instance, self.search.instance.steps)
         return tuple(
-            tuple(v * s.numerator / s.denominator for v, s in zip(vector, steps, strict=True))
+            tuple(
+                float(v * s.numerator / s.denominator) for v, s in zip(vector, steps, strict=True)
+            )
             for vector in sorted(vectors)
         )
 
 
-def _evaluated(search: Search, start: Sequence[Point]) -> tuple[Point, ...]:
+def _evaluated(
+    instance: Instance, solutions: list[Rows], start: Sequence[Point]
+) -> tuple[Point, ...]:
     """The kernels' scores are never shown: only what the evaluator passes comes back."""
-    instance = search.instance
-    solutions = [search.space_module.decode(instance, search.space, x) for x in search.members()[1]]
     points = [replace(point, seeded=True, proven=False) for point in start]
     for rows, evaluation in zip(solutions, instance.evaluate_all(solutions), strict=True):
-        if evaluation.feasible:
+        if evaluation.objectives is not None and evaluation.feasible:
             points.append(Point(evaluation.objectives, rows))
-    return tuple(points[i] for i in nondominated([point.vector for point in points]))
+    return tuple(points[i] for i in nondominated([minimised(instance, p.vector) for p in points]))

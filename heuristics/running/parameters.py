@@ -3,22 +3,24 @@
 import math
 from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from truefront.support.errors import InputError, quote
+
+Setting = int | float | str
 
 
 class Parameter(NamedTuple):
     """A whole default makes it a whole number; `choices` make it a word."""
 
     name: str
-    default: int | float | str
+    default: Setting
     meaning: str
     low: float = 0
     high: float = 10**9
     choices: tuple[str, ...] = ()
 
-    def read(self, value: object) -> int | float | str:
+    def read(self, value: object) -> Setting:
         if self.choices:
             if value not in self.choices:
                 raise InputError(
@@ -42,7 +44,7 @@ class Parameter(NamedTuple):
         return int(number) if whole else number
 
 
-def settle(parameters: Sequence[Parameter], given: Mapping[str, object]) -> dict[str, Any]:
+def settle(parameters: Sequence[Parameter], given: Mapping[str, object]) -> dict[str, Setting]:
     known = {parameter.name: parameter for parameter in parameters}
     for name in given:
         if name not in known:

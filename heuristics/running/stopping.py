@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number
 from truefront.models.core.result import Result, by_objective
 from truefront.support.errors import InputError, quote
+
+Values = Mapping[str, object]
+Target = Result | Values | Sequence[Values] | Number | float | str | None
 
 
 class Stop(NamedTuple):
@@ -32,19 +35,22 @@ def whole_setting(name: str, value: object, least: int = 0) -> int:
 
 
 def stopping_rules(
-    instance: Instance, evaluations: object, stagnation: object, target: Any
+    instance: Instance, evaluations: object, stagnation: object, target: Target
 ) -> Stop:
     """A target is a result, values by objective name, a list of those, or one number."""
+    targets: Sequence[Values]
     if isinstance(target, Result):
-        target = [point.objectives for point in target.points]
+        targets = [point.objectives for point in target.points]
     elif isinstance(target, Mapping):
-        target = [target]
-    elif target is not None and (isinstance(target, str) or not isinstance(target, Sequence)):
-        if len(instance.objectives) > 1:
-            raise InputError(f"give the target by objective: {', '.join(instance.objectives)}")
-        target = [{instance.objectives[0]: target}]
+        targets = [target]
+    elif target is None or (isinstance(target, Sequence) and not isinstance(target, str)):
+        targets = target or ()
+    elif len(instance.objectives) > 1:
+        raise InputError(f"give the target by objective: {', '.join(instance.objectives)}")
+    else:
+        targets = [{instance.objectives[0]: target}]
     return Stop(
         None if evaluations is None else whole_setting("evaluations", evaluations),
         None if stagnation is None else whole_setting("stagnation", stagnation, 1),
-        [by_objective(instance, values, "target") for values in target or ()],
+        [by_objective(instance, values, "target") for values in targets],
     )

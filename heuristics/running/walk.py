@@ -6,7 +6,7 @@ no weighted sum prefers. Temperatures follow the size of recent moves, so they s
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,8 @@ from truefront.heuristics.running.archive import (
     offer,
 )
 from truefront.heuristics.running.randomness import below, log_uniform, uniform
-from truefront.heuristics.spaces import narrow, perturb, score, widen
+from truefront.heuristics.running.state import Search
+from truefront.heuristics.spaces import SomeSpace, narrow, perturb, score, widen
 from truefront.support.compiled import copy_into, helper
 
 _ROAMING_SHARE = 0.15
@@ -44,7 +45,7 @@ class Walker(NamedTuple):
     lean: np.ndarray
 
 
-def new_walker(search: Any, moves: float, heat: float, penalty: float) -> Walker:
+def new_walker(search: Search[SomeSpace], moves: float, heat: float, penalty: float) -> Walker:
     genes, objectives = search.genes, len(search.instance.objectives)
     return Walker(
         moves * search.decisions,
@@ -109,7 +110,7 @@ def _energy(walker: Walker, vector: np.ndarray) -> float:
 
 
 @helper
-def walk(space: Any, archive: Archive, walker: Walker, rng: np.ndarray) -> float:
+def walk(space: SomeSpace, archive: Archive, walker: Walker, rng: np.ndarray) -> float:
     """Anneal from `walker.x`, offering every step to the archive. Returns the last violation."""
     if walker.moves > 0:
         for k in range(len(walker.slope)):

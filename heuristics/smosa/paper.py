@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from truefront.heuristics.running.archive import SIZE, Archive, best_member, is_running, offer
 from truefront.heuristics.running.randomness import below, uniform
 from truefront.heuristics.running.state import Search
-from truefront.heuristics.spaces import mutate, randomise, score
+from truefront.heuristics.spaces import SomeSpace, mutate, randomise, score
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import copy_into, helper, kernel
 
@@ -30,7 +30,7 @@ class Chain(NamedTuple):
 
 
 def run(
-    search: Search,
+    search: Search[SomeSpace],
     t0: float,
     cooling: float,
     moves: int,
@@ -72,13 +72,13 @@ def acceptance_probability(
     for k in range(len(temperature)):
         exponent = (before[k] - after[k]) / temperature[k]
         exponents += exponent
-        mean += math.exp(exponent) / len(temperature)
-    return min(1.0, math.exp(exponents) if multiply else mean)
+        mean += math.exp(min(exponent, 700.0)) / len(temperature)
+    return min(1.0, math.exp(min(exponents, 0.0)) if multiply else mean)
 
 
 @kernel
 def _anneal(
-    space_: Any, archive_: Archive, chain_: Chain, rng: np.ndarray, first: int, moves: int
+    space_: SomeSpace, archive_: Archive, chain_: Chain, rng: np.ndarray, first: int, moves: int
 ) -> None:
     space, archive, chain = by_reference(space_), by_reference(archive_), by_reference(chain_)
     for move in range(first, first + moves):

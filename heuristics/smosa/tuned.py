@@ -1,7 +1,6 @@
 """SMOSA with repair, temperatures fitted as it runs, and a new aim at each return to base."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -9,13 +8,13 @@ from truefront.heuristics.running.archive import EVALUATIONS, SIZE, Archive, is_
 from truefront.heuristics.running.randomness import uniform
 from truefront.heuristics.running.state import Search
 from truefront.heuristics.running.walk import Walker, choose_base, draw_slopes, new_walker, walk
-from truefront.heuristics.spaces import randomise
+from truefront.heuristics.spaces import SomeSpace, randomise
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import copy_into, kernel
 
 
 def run(
-    search: Search, moves: float, heat: float, penalty: float, restart: float
+    search: Search[SomeSpace], moves: float, heat: float, penalty: float, restart: float
 ) -> Iterator[None]:
     walker = new_walker(search, moves, heat, penalty)
     while True:
@@ -25,7 +24,7 @@ def run(
 
 @kernel
 def anneal(
-    space_: Any,
+    space_: SomeSpace,
     archive_: Archive,
     walker_: Walker,
     rng: np.ndarray,

@@ -12,27 +12,33 @@ and, compiled, the functions below, which pass a call on to the module of the sp
 
 import sys
 from collections.abc import Callable
-from typing import Any
 
+from numba.core.types import Type as Typed
 from numba.extending import overload
 
 from truefront.support.compiled import KERNEL_OPTIONS, helper
 
+# The named tuple of whichever problem is in hand.
+SomeSpace = tuple[object, ...]
+
 
 @helper
-def _nothing(space: Any, *arguments: Any) -> None:
+def _nothing(space: SomeSpace, *arguments: object) -> None:
     pass
 
 
-def _of_each_space(name: str) -> Callable[..., Any]:
-    def generic(space: Any, *arguments: Any) -> Any:
-        return getattr(sys.modules[type(space).__module__], name, _nothing)(space, *arguments)
+def _of_each_space(name: str) -> Callable[..., float]:
+    def generic(space: SomeSpace, *arguments: object) -> float:
+        specific: Callable[..., float] = vars(sys.modules[type(space).__module__]).get(
+            name, _nothing
+        )
+        return specific(space, *arguments)
 
     @overload(generic, jit_options=KERNEL_OPTIONS)
-    def choose(space: Any, *arguments: Any) -> Any:
+    def choose(space: Typed, *arguments: Typed) -> Callable[..., float | None]:
         specific = getattr(sys.modules[space.target.instance_class.__module__], name, _nothing)
 
-        def pass_on(space: Any, *arguments: Any) -> Any:
+        def pass_on(space: Typed, *arguments: Typed) -> float | None:
             return specific(space, *arguments)
 
         pass_on.__qualname__ = name

@@ -1,4 +1,5 @@
-"""`x` is an order of the jobs, then each job's centre (or ANY), then a handicap for each operation.
+"""`x` is an order of the jobs, then each job's centre (or ANY), then a handicap for each operation,
+and last, for each tool that has spares, how many of its copies may be used.
 
 The extended Giffler-Thompson builder turns it into an active schedule. A centre that falls free
 takes the first waiting job that may use it. When several operations claim one tool, the least
@@ -11,35 +12,67 @@ import numpy as np
 
 from truefront.heuristics.running.randomness import below, shift, shuffle, uniform
 from truefront.models.core.evaluation import Rows
+from truefront.models.core.numbers import whole_units
 from truefront.models.job_tool.arrays import JobArrays
-from truefront.models.job_tool.instance import JobTool
+from truefront.models.job_tool.giffler_thompson import (
+    NEVER,
+    UNTOUCHED,
+    VACANT,
+    claims,
+    earliest_start,
+    next_event,
+    serve,
+    take_copy,
+)
+from truefront.models.job_tool.instance import JobTool, lanes
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import helper, kernel
 
 ANY = -1
-VACANT, CLOSED = -1, -2
-NEVER = 2**62
+# A centre that no waiting job may use.
+CLOSED = -2
 
 
 class Space(NamedTuple):
     shop: JobArrays
     jobs: int
     longest: int
+    # 1 if some tool has neither a copy nor a spare.
+    violation: float
+    # The tools for which there is a choice of how many copies to have.
+    for_sale: np.ndarray
     next_operation: np.ndarray
     ready: np.ndarray
     tool_free: np.ndarray
+    # Empty if there is just one copy of each tool.
+    copy_free: np.ndarray
     centre: np.ndarray
     start: np.ndarray
     # The operations that have lost a tool to another in the last schedule built, or won one.
     contested: np.ndarray
     no_ranks: np.ndarray
+    # While a schedule is being encoded, its starts; otherwise -1.
+    due: np.ndarray
 
 
 def new_space(instance: JobTool) -> Space:
-    shop, jobs = instance.arrays, len(instance.jobs)
-    sizes = (shop.centres, shop.centres, shop.tools, jobs, len(shop.time), len(shop.time), 0)
+    shop, jobs, operations = instance.arrays, len(instance.jobs), len(instance.operations)
+    copies = 0 if instance.single_copies else shop.first_copy[-1]
     return Space(
-        shop, jobs, max(1, int(shop.time.max())), *(np.zeros(size, np.int64) for size in sizes)
+        shop,
+        jobs,
+        max(1, int(shop.time.max())),
+        float(instance.why_infeasible() is not None),
+        np.flatnonzero(np.diff(shop.first_copy) > np.maximum(1, shop.owned)),
+        next_operation=np.zeros(shop.centres, np.int64),
+        ready=np.zeros(shop.centres, np.int64),
+        tool_free=np.zeros(shop.tools, np.int64),
+        copy_free=np.zeros(copies, np.int64),
+        centre=np.zeros(jobs, np.int64),
+        start=np.zeros(operations, np.int64),
+        contested=np.zeros(operations, np.int64),
+        no_ranks=np.zeros(0, np.int64),
+        due=np.full(operations, -1),
     )
 
 
@@ -48,23 +81,43 @@ def decisions(space: Space) -> int:
 
 
 def genes(space: Space) -> int:
-    return 2 * space.jobs + len(space.start)
+    return 2 * space.jobs + len(space.start) + len(space.for_sale)
+
+
+def stock_of(space: Space, x: np.ndarray) -> np.ndarray:
+    """The genes that say how many copies there are of each tool for sale."""
+    return x[len(x) - len(space.for_sale) :]
+
+
+def stock_limits(space: Space) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most that those genes can be."""
+    shop = space.shop
+    return np.maximum(1, shop.owned)[space.for_sale], np.diff(shop.first_copy)[space.for_sale]
 
 
 def encode(instance: JobTool, space: Space, rows: Rows) -> np.ndarray:
+    """No operation starts later than it does in the rows."""
     tasks = instance.evaluate(rows).tasks
-    ranks = np.argsort(sorted(range(len(tasks)), key=lambda i: (tasks[i].start, tasks[i].end)))
+    spans = [(task.start, task.end) for task in tasks]
+    ranks = np.argsort(sorted(range(len(tasks)), key=spans.__getitem__))
     firsts = space.shop.first_operation[:-1]
     numbers: dict[str, int] = {}
     centres = [numbers.setdefault(tasks[first].place, len(numbers)) for first in firsts]
-    return following(space, np.argsort(ranks[firsts]), np.array(centres), ranks)
+    needed = [
+        1 + max(lanes([spans[i] for i in np.flatnonzero(space.shop.tool == tool)]))
+        for tool in space.for_sale
+    ]
+    stock = np.clip(np.array(needed, np.int64), *stock_limits(space))
+    due = np.array([min(NEVER, whole_units(start, instance.steps[0])) for start, _ in spans])
+    order = np.argsort(ranks[firsts])
+    return following(space._replace(due=due), order, np.array(centres), ranks, stock)
 
 
 def following(
-    space: Space, order: np.ndarray, centres: np.ndarray, ranks: np.ndarray
+    space: Space, order: np.ndarray, centres: np.ndarray, ranks: np.ndarray, stock: np.ndarray
 ) -> np.ndarray:
     """The solution with the least handicaps that give every tool to the claimant of least rank."""
-    x = np.concatenate((order, centres, np.zeros(len(ranks), np.int64)))
+    x = np.concatenate((order, centres, np.zeros(len(ranks), np.int64), stock))
     lay_out(space, x, ranks)
     return x
 
@@ -76,9 +129,12 @@ def decode(instance: JobTool, space: Space, x: np.ndarray) -> Rows:
 
 def from_keys(space: Space, keys: np.ndarray) -> np.ndarray:
     """Centres stay free, so their keys go unused. Half of all keys mean no handicap."""
-    turns, centres, handicaps = np.split(keys, [space.jobs, 2 * space.jobs], axis=1)
+    ends = np.cumsum([space.jobs, space.jobs, len(space.start)])
+    turns, centres, handicaps, shares = np.split(keys, ends, axis=1)
     delays = np.maximum(0, handicaps - 0.5) * 4 * space.longest
-    return np.hstack((np.argsort(turns, axis=1), np.full(centres.shape, ANY), delays))
+    least, most = stock_limits(space)
+    stock = least + shares * (most + 1 - least)
+    return np.hstack((np.argsort(turns, axis=1), np.full(centres.shape, ANY), delays, stock))
 
 
 @kernel
@@ -89,44 +145,47 @@ def lay_out(space: Space, x: np.ndarray, ranks: np.ndarray) -> int:
 @helper
 def score(space: Space, x: np.ndarray, vector: np.ndarray) -> float:
     vector[0] = _build(space, x, space.no_ranks)
-    return 0.0
-
-
-@helper
-def _earliest_start(space: Space, centre: int) -> int:
-    return max(space.ready[centre], space.tool_free[space.shop.tool[space.next_operation[centre]]])
+    if len(vector) > 1:
+        shop = space.shop
+        vector[1] = 0
+        for tool in range(shop.tools):
+            for copy in range(shop.first_copy[tool] + shop.owned[tool], shop.first_copy[tool + 1]):
+                vector[1] += shop.spare_cost[tool] * (UNTOUCHED < space.copy_free[copy] < NEVER)
+    return space.violation
 
 
 @helper
 def _build(space: Space, x: np.ndarray, ranks: np.ndarray) -> int:
     shop = space.shop
-    space.next_operation[:] = VACANT
-    space.ready[:] = 0
-    space.tool_free[:] = 0
+    next_operation, ready, tool_free = space.next_operation, space.ready, space.tool_free
+    next_operation[:] = VACANT
+    ready[:] = 0
+    tool_free[:] = 0
     space.centre[:] = ANY
     space.contested[:] = 0
+    lay_in_stock(space, x[len(x) - len(space.for_sale) :], space.copy_free)
     makespan = scheduled = 0
     while scheduled < len(space.start):
-        vacant, vacant_from, first, datum = 0, NEVER, 0, NEVER
-        for centre, operation in enumerate(space.next_operation):
-            if operation >= 0:
-                end = _earliest_start(space, centre) + shop.time[operation]
-                if end < datum:
-                    first, datum = centre, end
-            elif operation == VACANT and space.ready[centre] < vacant_from:
-                vacant, vacant_from = centre, space.ready[centre]
+        vacant, vacant_from, first, datum = next_event(shop, next_operation, ready, tool_free)
         if vacant_from < datum:
             _admit(space, x, vacant)
             continue
         centre = _resolve_conflict(space, x[2 * space.jobs :], ranks, first, datum)
-        operation = space.next_operation[centre]
-        space.start[operation] = _earliest_start(space, centre)
-        end = space.start[operation] + shop.time[operation]
-        space.ready[centre] = space.tool_free[shop.tool[operation]] = end
-        last = operation + 1 == shop.first_operation[shop.job[operation] + 1]
-        space.next_operation[centre] = VACANT if last else operation + 1
-        makespan, scheduled = max(makespan, end), scheduled + 1
+        operation = next_operation[centre]
+        space.start[operation] = serve(shop, next_operation, ready, tool_free, centre)
+        if len(space.copy_free) > 0:
+            take_copy(shop, tool_free, space.copy_free, operation, space.start[operation])
+        makespan, scheduled = max(makespan, ready[centre]), scheduled + 1
     return makespan
+
+
+@helper
+def lay_in_stock(space: Space, stock: np.ndarray, copy_free: np.ndarray) -> None:
+    """A copy beyond the stock is never free."""
+    first_copy = space.shop.first_copy
+    copy_free[:] = UNTOUCHED
+    for i, tool in enumerate(space.for_sale):
+        copy_free[first_copy[tool] + stock[i] : first_copy[tool + 1]] = NEVER
 
 
 @helper
@@ -149,18 +208,21 @@ def _resolve_conflict(
 ) -> int:
     """Of the centres that could start with the tool before the datum time, the one that gets it."""
     shop, winner = space.shop, first
-    tool = shop.tool[space.next_operation[first]]
-    for centre, operation in enumerate(space.next_operation):
-        if centre == first or operation < 0 or shop.tool[operation] != tool:
-            continue
-        if _earliest_start(space, centre) < datum:
-            leader = space.next_operation[winner]
+    next_operation, ready, tool_free = space.next_operation, space.ready, space.tool_free
+    for centre, operation in enumerate(next_operation):
+        if centre != first and claims(shop, next_operation, ready, tool_free, centre, first, datum):
+            leader = next_operation[winner]
             space.contested[operation] = space.contested[leader] = 1
-            lead = _earliest_start(space, centre) + handicap[operation]
-            lead -= _earliest_start(space, winner) + handicap[leader]
+            lead = (
+                earliest_start(shop, next_operation, ready, tool_free, centre) + handicap[operation]
+            )
+            lead -= (
+                earliest_start(shop, next_operation, ready, tool_free, winner) + handicap[leader]
+            )
             if len(ranks) == 0:
                 winner = centre if lead < 0 else winner
-            elif ranks[operation] < ranks[leader]:
+            # One that is not due before the datum might hold the tool past another's turn.
+            elif ranks[operation] < ranks[leader] and space.due[operation] < datum:
                 handicap[leader] += max(0, lead + 1)
                 winner = centre
             else:
@@ -174,10 +236,38 @@ def randomise(space: Space, x: np.ndarray, rng: np.ndarray) -> None:
     for job in range(space.jobs):
         x[job], x[space.jobs + job] = job, ANY
     shuffle(rng, x[: space.jobs])
+    draw_stock(space, x, rng)
+
+
+@helper
+def draw_stock(space: Space, x: np.ndarray, rng: np.ndarray) -> None:
+    """Each spare is bought by one chance, itself drawn, so that all sizes of stock are as likely."""
+    shop, chance = space.shop, uniform(rng) if len(space.for_sale) > 0 else 0.0
+    for i, tool in enumerate(space.for_sale):
+        copies = max(1, shop.owned[tool])
+        for _ in range(shop.first_copy[tool] + copies, shop.first_copy[tool + 1]):
+            copies += uniform(rng) < chance
+        x[len(x) - len(space.for_sale) + i] = copies
+
+
+@helper
+def _restocked(space: Space, x: np.ndarray, rng: np.ndarray, chance: float) -> bool:
+    """By this chance, one or two tools get a copy more or fewer."""
+    if len(space.for_sale) == 0 or uniform(rng) >= chance:
+        return False
+    shop = space.shop
+    for _ in range(1 + below(rng, 2)):
+        i = below(rng, len(space.for_sale))
+        tool, gene = space.for_sale[i], len(x) - len(space.for_sale) + i
+        full = x[gene] == shop.first_copy[tool + 1] - shop.first_copy[tool]
+        x[gene] += -1 if full or (x[gene] > max(1, shop.owned[tool]) and uniform(rng) < 0.5) else 1
+    return True
 
 
 @helper
 def mutate(space: Space, x: np.ndarray, rng: np.ndarray) -> None:
+    if _restocked(space, x, rng, 0.15):
+        return
     if uniform(rng) < 0.5 and space.shop.centres < space.jobs:
         _reorder(space, x, rng)
     else:
@@ -187,6 +277,8 @@ def mutate(space: Space, x: np.ndarray, rng: np.ndarray) -> None:
 @helper
 def perturb(space: Space, x: np.ndarray, rng: np.ndarray) -> None:
     """As `mutate`, but only a handicap that can matter is changed."""
+    if _restocked(space, x, rng, 0.05):
+        return
     if uniform(rng) < 0.5 and space.shop.centres < space.jobs:
         _reorder(space, x, rng)
         return

@@ -1,24 +1,23 @@
 """Solutions as vectors of keys in [0, 1], for algorithms that work on real numbers."""
 
-from typing import Any
-
 import numpy as np
 
-from truefront.heuristics.catalogue import find_variant
-from truefront.heuristics.running.archive import NEVER
+from truefront.heuristics.catalogue import ENCODED
 from truefront.heuristics.running.state import Search
-from truefront.heuristics.spaces import repair, score
+from truefront.heuristics.spaces import SomeSpace, repair, score
 from truefront.models.core.instance import Instance
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import kernel
+from truefront.support.errors import InputError
 
 
 class Decoder:
     def __init__(self, instance: Instance) -> None:
-        find_variant(None, "tuned", instance.problem)  # refuses a problem that has no encoding
-        self._search = Search(
-            instance, 0, NEVER, NEVER, np.zeros((0, len(instance.objectives)), np.int64)
-        )
+        if instance.problem not in ENCODED:
+            raise InputError(
+                f"a {instance.problem} has no encoding: there is one for {', '.join(ENCODED)}"
+            )
+        self._search: Search[SomeSpace] = Search(instance, 0)
         self.keys = self._search.genes
 
     def _decoded(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -38,17 +37,19 @@ class Decoder:
         """The objectives and the violation of each row of keys."""
         return self._decoded(keys)[1:]
 
-    def rows(self, keys: np.ndarray) -> list[dict[str, Any]]:
+    def rows(self, keys: np.ndarray) -> list[dict[str, object]]:
         search = self._search
-        rows = search.space_module.decode(
-            search.instance, search.space, self._decoded(keys[None])[0][0]
-        )
+        rows = search.decode(self._decoded(keys[None])[0][0])
         return [dict(row) for row in rows]
 
 
 @kernel
 def _repair_and_score(
-    space_: Any, solutions: np.ndarray, rng: np.ndarray, vectors: np.ndarray, violations: np.ndarray
+    space_: SomeSpace,
+    solutions: np.ndarray,
+    rng: np.ndarray,
+    vectors: np.ndarray,
+    violations: np.ndarray,
 ) -> None:
     space = by_reference(space_)
     for i in range(len(solutions)):

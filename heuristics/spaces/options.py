@@ -1,10 +1,10 @@
 """Draws among the options of one operation or stage, numbered from `first_option`."""
 
-from typing import Any
-
 import numpy as np
 
 from truefront.heuristics.running.randomness import below
+from truefront.models.allocation.arrays import ShopArrays
+from truefront.models.dynamic_allocation.arrays import DynamicArrays
 from truefront.support.compiled import helper
 
 
@@ -20,7 +20,9 @@ def other_option(first_option: np.ndarray, rng: np.ndarray, decision: int, prese
 
 
 @helper
-def option_on(shop: Any, rng: np.ndarray, operation: int, machine: int, tool: int) -> int:
+def option_on(
+    shop: ShopArrays | DynamicArrays, rng: np.ndarray, operation: int, machine: int, tool: int
+) -> int:
     """The option on `machine` with `tool`, or else any on `machine`, or else -1."""
     chosen, seen = -1, 0
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):

@@ -3,9 +3,8 @@
 placed[t, m]  tool t works on machine m
 """
 
-from typing import Any
-
 import pyomo.environ as pyo
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from truefront.models.allocation.instance import Allocation
 from truefront.models.core.evaluation import Rows
@@ -27,25 +26,27 @@ def build(shop: Allocation, intervals: bool = False) -> Formulation:
     model.placed = pyo.Var(list(with_pair), within=pyo.Binary)
 
     @model.Constraint(list(shop.option_index))
-    def tool_at_hand(model: Any, p: str, o: int, m: str, t: str) -> Any:
+    def tool_at_hand(
+        model: pyo.ConcreteModel, p: str, o: int, m: str, t: str
+    ) -> RelationalExpression:
         return model.x[p, o, m, t] <= model.placed[t, m]
 
     @model.Constraint(list(with_pair))
-    def placed_only_for_work(model: Any, t: str, m: str) -> Any:
+    def placed_only_for_work(model: pyo.ConcreteModel, t: str, m: str) -> RelationalExpression:
         return model.placed[t, m] <= sum(x[i] for i in with_pair[t, m])
 
     @model.Constraint(list(tools))
-    def tool_copies(model: Any, t: str) -> Any:
+    def tool_copies(model: pyo.ConcreteModel, t: str) -> RelationalExpression:
         places = [(1, model.placed[t, m]) for m in magazine_slots if (t, m) in with_pair]
         return at_most(places, tools[t].copies)
 
     @model.Constraint(list(with_pair))
-    def tool_life(model: Any, t: str, m: str) -> Any:
+    def tool_life(model: pyo.ConcreteModel, t: str, m: str) -> RelationalExpression:
         wear = [(shop.loads[i], x[i]) for i in with_pair[t, m]]
         return at_most_if(wear, tools[t].life, model.placed[t, m])
 
     @model.Constraint(list(magazine_slots))
-    def magazine(model: Any, m: str) -> Any:
+    def magazine(model: pyo.ConcreteModel, m: str) -> RelationalExpression:
         held = [(tools[t].slots, model.placed[t, m]) for t in tools if (t, m) in with_pair]
         return at_most_if(held, magazine_slots[m], model.used[m])
 

@@ -29,7 +29,7 @@ class Move(NamedTuple):
     cost: Amount
 
 
-class Allocation(Shop):
+class Allocation(Shop[Machine, Tool, Move]):
     """Keyword arguments: `machines`, `tools`, `parts`, `options`, `moves` and `name`."""
 
     problem = "allocation"
@@ -47,9 +47,6 @@ class Allocation(Shop):
         OPTIONS,
         moves_table(Move),
     )
-    machines: tuple[Machine, ...]
-    tools: tuple[Tool, ...]
-    moves: tuple[Move, ...]
 
     def move_cost(self, source: str, target: str) -> Number:
         move = self.move_between.get((source, target))

@@ -7,9 +7,11 @@ first[p, o, q, r]        (p, o) comes before (q, r), if they share a machine or 
 """
 
 from itertools import combinations
-from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.base.var import VarData
+from pyomo.core.expr.numeric_expr import NumericExpression
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.formulation import (
@@ -78,7 +80,9 @@ def build(shop: DynamicAllocation, intervals: bool = False) -> Formulation:
     return Formulation(model, encode, decode, resources)
 
 
-def _add_homes(model: Any, shop: DynamicAllocation, x: list[Any]) -> dict[str, list[str]]:
+def _add_homes(
+    model: pyo.ConcreteModel, shop: DynamicAllocation, x: list[VarData]
+) -> dict[str, list[str]]:
     with_pair = grouped(shop, lambda option: (option.tool, option.machine))
     with_tool = grouped(shop, lambda option: option.tool)
     tool_for = grouped(shop, lambda option: (option.part, option.operation, option.tool))
@@ -90,30 +94,30 @@ def _add_homes(model: Any, shop: DynamicAllocation, x: list[Any]) -> dict[str, l
     model.fetch = pyo.Var(fetches, within=pyo.Binary)
 
     @model.Constraint(list(homes))
-    def one_home(model: Any, t: str) -> Any:
+    def one_home(model: pyo.ConcreteModel, t: str) -> RelationalExpression:
         return sum(model.home[t, h] for h in homes[t]) <= 1
 
     @model.Constraint(list(with_pair))
-    def works_at_home(model: Any, t: str, h: str) -> Any:
+    def works_at_home(model: pyo.ConcreteModel, t: str, h: str) -> RelationalExpression:
         at_home = (model.fetch[*shop.options[i][:2], t, h, h] for i in with_pair[t, h])
         return model.home[t, h] <= sum(at_home)
 
     @model.Constraint(list(shop.option_index))
-    def fetched(model: Any, p: str, o: int, m: str, t: str) -> Any:
+    def fetched(model: pyo.ConcreteModel, p: str, o: int, m: str, t: str) -> RelationalExpression:
         return sum(model.fetch[p, o, t, h, m] for h in homes[t]) == model.x[p, o, m, t]
 
     @model.Constraint([(*key, h) for key in tool_for for h in homes[key[2]]])
-    def from_home(model: Any, p: str, o: int, t: str, h: str) -> Any:
+    def from_home(model: pyo.ConcreteModel, p: str, o: int, t: str, h: str) -> RelationalExpression:
         leaving = (model.fetch[p, o, t, h, shop.options[i].machine] for i in tool_for[p, o, t])
         return sum(leaving) <= model.home[t, h]
 
     @model.Constraint(list(magazine_slots))
-    def magazine(model: Any, m: str) -> Any:
+    def magazine(model: pyo.ConcreteModel, m: str) -> RelationalExpression:
         held = [(tools[t].slots, model.home[t, m]) for t in homes if m in homes[t]]
         return at_most_if(held, magazine_slots[m], model.used[m])
 
     @model.Constraint(list(with_tool))
-    def tool_life(model: Any, t: str) -> Any:
+    def tool_life(model: pyo.ConcreteModel, t: str) -> RelationalExpression:
         return at_most(((shop.loads[i], x[i]) for i in with_tool[t]), tools[t].life)
 
     model.agv_time = pyo.Constraint(expr=at_most(_driving(model, shop), shop.agv_time))
@@ -121,15 +125,15 @@ def _add_homes(model: Any, shop: DynamicAllocation, x: list[Any]) -> dict[str, l
 
 
 def _add_timing(
-    model: Any, shop: DynamicAllocation, x: list[Any], homes: dict[str, list[str]]
+    model: pyo.ConcreteModel, shop: DynamicAllocation, x: list[VarData], homes: dict[str, list[str]]
 ) -> int:
     setup_time = {machine.id: machine.setup_time for machine in shop.machines}
-    holds: dict[Operation, list[tuple[int, Any]]] = {op: [] for op in shop.operations}
+    holds: dict[Operation, list[tuple[int, VarData]]] = {op: [] for op in shop.operations}
     for (p, o, m, t), load in zip(shop.option_index, shop.loads, strict=True):
         for h in homes[t]:
             ticks = whole_units(shop.tool_time(h, m) + setup_time[m] + load, shop.tick)
             holds[p, o].append((ticks, model.fetch[p, o, t, h, m]))
-    journeys: dict[Operation, list[tuple[int, Any]]] = {op: [] for _, op in shop.successions}
+    journeys: dict[Operation, list[tuple[int, VarData]]] = {op: [] for _, op in shop.successions}
     for (p, o, a, b), move in model.move.items():
         journeys[p, o].append((whole_units(shop.part_time(a, b), shop.tick), move))
     lengths = {
@@ -147,19 +151,19 @@ def _add_timing(
     before = {after: first for first, after in shop.successions}
 
     @model.Constraint(operations)
-    def duration(model: Any, p: str, o: int) -> Any:
+    def duration(model: pyo.ConcreteModel, p: str, o: int) -> RelationalExpression:
         return model.length[p, o] == total(holds[p, o])
 
     @model.Constraint(operations)
-    def finish(model: Any, p: str, o: int) -> Any:
+    def finish(model: pyo.ConcreteModel, p: str, o: int) -> RelationalExpression:
         return model.end[p, o] == model.start[p, o] + model.length[p, o]
 
     @model.Constraint(list(before))
-    def precedence(model: Any, p: str, o: int) -> Any:
+    def precedence(model: pyo.ConcreteModel, p: str, o: int) -> RelationalExpression:
         return model.start[p, o] >= model.end[before[p, o]] + total(journeys[p, o])
 
     @model.Constraint(operations)
-    def latest_end(model: Any, p: str, o: int) -> Any:
+    def latest_end(model: pyo.ConcreteModel, p: str, o: int) -> RelationalExpression:
         return model.makespan >= model.end[p, o]
 
     # Implied, but they tell the relaxation that work on one resource cannot overlap.
@@ -172,11 +176,11 @@ def _add_timing(
     return horizon
 
 
-def _driving(model: Any, shop: DynamicAllocation) -> list[tuple[Number, Any]]:
+def _driving(model: pyo.ConcreteModel, shop: DynamicAllocation) -> list[tuple[Number, VarData]]:
     return [(shop.batch[p] * shop.part_time(a, b), v) for (p, _, a, b), v in model.move.items()]
 
 
-def _add_objectives(model: Any, shop: DynamicAllocation, x: list[Any]) -> None:
+def _add_objectives(model: pyo.ConcreteModel, shop: DynamicAllocation, x: list[VarData]) -> None:
     set_up = [(machine.setup_cost, model.used[machine.id]) for machine in shop.machines]
     model.cost = pyo.Objective(expr=total([*zip(shop.costs, x, strict=True), *set_up]))
 
@@ -192,13 +196,17 @@ def _add_objectives(model: Any, shop: DynamicAllocation, x: list[Any]) -> None:
     model.time = pyo.Objective(expr=in_units(total((ratio(w, step), v) for w, v in terms), step))
 
 
-def _claims(shop: DynamicAllocation, x: list[Any], column: str) -> dict[Any, Any]:
+def _claims(
+    shop: DynamicAllocation, x: list[VarData], column: str
+) -> dict[tuple[str, int, str], NumericExpression]:
     """For each (part, operation, machine or tool), the expression that is 1 if it is held."""
     groups = grouped(shop, lambda option: (*option[:2], getattr(option, column)))
     return {key: sum(x[i] for i in indices) for key, indices in groups.items()}
 
 
-def _add_sequencing(model: Any, shop: DynamicAllocation, x: list[Any], horizon: int) -> None:
+def _add_sequencing(
+    model: pyo.ConcreteModel, shop: DynamicAllocation, x: list[VarData], horizon: int
+) -> None:
     shared = [
         (a[:2], b[:2], claims[a] + claims[b])
         for claims in (_claims(shop, x, "machine"), _claims(shop, x, "tool"))
@@ -213,7 +221,9 @@ def _add_sequencing(model: Any, shop: DynamicAllocation, x: list[Any], horizon: 
         model.no_overlap.add(model.end[b] <= model.start[a] + horizon * (first + apart))
 
 
-def _resources(model: Any, shop: DynamicAllocation, x: list[Any]) -> list[Resource]:
+def _resources(
+    model: pyo.ConcreteModel, shop: DynamicAllocation, x: list[VarData]
+) -> list[Resource]:
     resources = []
     model.claimed = pyo.ConstraintList()
     for name, column in (("on", "machine"), ("using", "tool")):

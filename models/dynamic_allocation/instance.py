@@ -3,8 +3,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from truefront.models.core.evaluation import Rows
 from truefront.models.core.numbers import Number, common_unit, exact, ratio, show
 from truefront.models.core.tables import (
     Amount,
@@ -52,7 +53,7 @@ def _share(value: object) -> Number:
     return number
 
 
-class DynamicAllocation(Shop):
+class DynamicAllocation(Shop[Machine, Tool, Move]):
     """Keyword arguments: the tables of `Allocation`, `idle_weight`, `agv_time` and `name`."""
 
     problem = "dynamic_allocation"
@@ -75,9 +76,6 @@ class DynamicAllocation(Shop):
     )
     idle_weight: Number
     agv_time: Number | None
-    machines: tuple[Machine, ...]
-    tools: tuple[Tool, ...]
-    moves: tuple[Move, ...]
 
     def part_time(self, source: str, target: str) -> Number:
         move = self.move_between.get((source, target))
@@ -111,9 +109,9 @@ class DynamicAllocation(Shop):
             return f"magazine: no machine has the {show(tool.slots)} slots that {tool.id} needs"
         return None
 
-    def _journeys(self, options: list[dict[str, Any]]) -> Iterator[tuple[str, str, str]]:
+    def _journeys(self, options: Rows) -> Iterator[tuple[str, str, str]]:
         yield from super()._journeys(options)
-        served: dict[str, dict[str, set[Any]]] = defaultdict(lambda: defaultdict(set))
+        served: dict[str, dict[str, set[tuple[str, int]]]] = defaultdict(lambda: defaultdict(set))
         for row in options:
             if row.keys() >= {"part", "operation", "machine", "tool"}:
                 served[row["tool"]][row["machine"]].add((row["part"], row["operation"]))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Annotated, NamedTuple
 
+from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import TabularInstance
 from truefront.models.core.numbers import Number, common_unit, exact, simplest, whole_units
 from truefront.models.core.tables import (
@@ -80,9 +81,7 @@ class JobTool(TabularInstance):
                 cause += f"; not listed, so with one copy: {', '.join(map(quote, unlisted[:10]))}"
             warnings.warn(str(Fault(cause, "tools")), InputWarning, stacklevel=2)
 
-    def _structure_faults(
-        self, rows_of: Mapping[str, Sequence[Mapping[str, object]]]
-    ) -> Iterator[Fault]:
+    def _structure_faults(self, rows_of: Mapping[str, Rows]) -> Iterator[Fault]:
         for number, row in enumerate(rows_of["tools"], 1):
             if row.get("spares") and row.get("spare_cost", 0) is None:
                 yield Fault("a tool with spares needs their cost", "tools", number, "spare_cost")

@@ -1,7 +1,6 @@
 """A shop in whole numbers, for compiled code. Options are sorted by operation, then machine."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -9,7 +8,9 @@ from truefront.models.core.numbers import Number, common_unit, whole_units
 from truefront.models.shop.instance import Shop
 
 
-def whole_array(values: Any, total: int = 0, digits: int = 15) -> np.ndarray:
+def whole_array(
+    values: Sequence[int] | Sequence[Sequence[int]], total: int = 0, digits: int = 15
+) -> np.ndarray:
     """Raises `OverflowError` if the values together, or `total`, have too many digits.
 
     Up to 15 digits are exact in a double, and up to 18 in a 64-bit integer.

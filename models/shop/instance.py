@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise, product
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from truefront.models.core.evaluation import Rows, Use, each_once, operation_label
 from truefront.models.core.instance import TabularInstance
@@ -43,12 +43,47 @@ def moves_table(row_type: type) -> Table:
     return Table("moves", row_type, ("from", "to"), ends, optional=True)
 
 
-class Shop(TabularInstance):
-    machines: tuple[Any, ...]
-    tools: tuple[Any, ...]
+class _Machine(Protocol):
+    @property
+    def id(self) -> str: ...
+    @property
+    def setup_cost(self) -> Number: ...
+    @property
+    def available_time(self) -> Number | None: ...
+    @property
+    def magazine_slots(self) -> Number | None: ...
+
+
+class _Tool(Protocol):
+    @property
+    def id(self) -> str: ...
+    @property
+    def life(self) -> Number | None: ...
+    @property
+    def slots(self) -> Number: ...
+    @property
+    def copies(self) -> int: ...
+
+
+class _Move(Protocol):
+    @property
+    def source(self) -> str: ...
+    @property
+    def target(self) -> str: ...
+
+
+# Each of the two problems has its own columns in these tables.
+MachineRow = TypeVar("MachineRow", bound=_Machine)
+ToolRow = TypeVar("ToolRow", bound=_Tool)
+MoveRow = TypeVar("MoveRow", bound=_Move)
+
+
+class Shop(TabularInstance, Generic[MachineRow, ToolRow, MoveRow]):
+    machines: tuple[MachineRow, ...]
+    tools: tuple[ToolRow, ...]
     parts: tuple[Part, ...]
     options: tuple[Option, ...]
-    moves: tuple[Any, ...]
+    moves: tuple[MoveRow, ...]
 
     @cached_property
     def batch(self) -> dict[str, Number]:
@@ -69,7 +104,7 @@ class Shop(TabularInstance):
         return [(a, b) for a, b in pairwise(self.operations) if a[0] == b[0]]
 
     @cached_property
-    def option_index(self) -> dict[tuple[Any, ...], int]:
+    def option_index(self) -> dict[tuple[str, int, str, str], int]:
         return {option[:4]: index for index, option in enumerate(self.options)}
 
     @cached_property
@@ -83,7 +118,7 @@ class Shop(TabularInstance):
         return [self.batch[option.part] * option.cost for option in self.options]
 
     @cached_property
-    def move_between(self) -> dict[tuple[str, str], Any]:
+    def move_between(self) -> dict[tuple[str, str], MoveRow]:
         """A move given one way holds both ways, unless the other way is given too."""
         backwards = {(move.target, move.source): move for move in self.moves}
         return backwards | {(move.source, move.target): move for move in self.moves}
@@ -91,15 +126,15 @@ class Shop(TabularInstance):
     def machines_for(self, operation: Operation) -> list[str]:
         return list(dict.fromkeys(self.options[i].machine for i in self.operations[operation]))
 
-    def option_row(self, index: int) -> dict[str, Any]:
+    def option_row(self, index: int) -> dict[str, str | Number]:
         return dict(zip(OPTIONS.key, self.options[index][:4], strict=True))
 
     def chosen(self, rows: Rows) -> dict[Operation, int]:
         """The index of the option that tidy rows give each operation."""
-        keys = (tuple(row[name] for name in OPTIONS.key) for row in rows)
+        keys = ((row["part"], row["operation"], row["machine"], row["tool"]) for row in rows)
         return {key[:2]: self.option_index[key] for key in keys}
 
-    def choice_violations(self, rows: Sequence[tuple[Any, ...]]) -> Iterator[Use]:
+    def choice_violations(self, rows: Sequence[tuple]) -> Iterator[Use]:
         """What keeps rows that start `part, operation, machine, tool` from being one choice each."""
         yield from each_once((row[:2] for row in rows), self.operations, operation_label)
         for row in rows:
@@ -129,7 +164,7 @@ class Shop(TabularInstance):
                 if one_machine:
                     forced_tools[first.machine].add(first.tool)
         for name, load in forced_on_machine.items():
-            if _exceeds(load, limit := machines[name].available_time):
+            if (limit := machines[name].available_time) is not None and load > limit:
                 return (
                     f"machine {name} has {show(limit)} of time, "
                     f"but the operations that only it can do need {show(load)}"
@@ -144,7 +179,7 @@ class Shop(TabularInstance):
         return self._placement_obstacle(forced_tools)
 
     def _obstacle(
-        self, index: int, machines: Mapping[str, Any], tools: Mapping[str, Any]
+        self, index: int, machines: Mapping[str, MachineRow], tools: Mapping[str, ToolRow]
     ) -> str | None:
         """Why an option cannot be used even in an otherwise empty shop."""
         option, load = self.options[index], self.loads[index]
@@ -155,14 +190,14 @@ class Shop(TabularInstance):
             return str(Use("tool_life", tool.id, load, tool.life))
         return self._tool_obstacle(machine, tool)
 
-    def _tool_obstacle(self, machine: Any, tool: Any) -> str | None:
+    def _tool_obstacle(self, machine: MachineRow, tool: ToolRow) -> str | None:
         raise NotImplementedError
 
     def _placement_obstacle(self, forced_tools: Mapping[str, set[str]]) -> str | None:
         """Why the tools that each machine must work with cannot be placed."""
         return None
 
-    def _structure_faults(self, rows_of: Mapping[str, list[dict[str, Any]]]) -> Iterator[Fault]:
+    def _structure_faults(self, rows_of: Mapping[str, Rows]) -> Iterator[Fault]:
         with_options = {row.get("part") for row in rows_of["options"]}
         if with_options and None not in with_options:
             for number, row in enumerate(rows_of["parts"], 1):
@@ -178,7 +213,7 @@ class Shop(TabularInstance):
                     cause = f"no move between {quote(source)} and {quote(target)}"
                     yield Fault(f"{cause}, which {traveller} could travel", "moves")
 
-    def _journeys(self, options: list[dict[str, Any]]) -> Iterator[tuple[str, str, str]]:
+    def _journeys(self, options: Rows) -> Iterator[tuple[str, str, str]]:
         """Each pair of machines that something could travel between, and what."""
         machines = defaultdict(set)
         for row in options:

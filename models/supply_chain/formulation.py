@@ -4,9 +4,8 @@ x[s, o]    stage s uses its option o
 finish[s]  when stage s is done
 """
 
-from typing import Any
-
 import pyomo.environ as pyo
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.formulation import (
@@ -48,19 +47,19 @@ def build(chain: SupplyChain, intervals: bool = False) -> Formulation:
     duration = {s: total((ticks[i], x[i]) for i in options[s]) for s in ids}
 
     @model.Constraint(ids)
-    def one_option(model: Any, s: str) -> Any:
+    def one_option(model: pyo.ConcreteModel, s: str) -> RelationalExpression:
         return sum(x[i] for i in options[s]) == 1
 
     @model.Constraint([s for s, i in chain.stage_index.items() if not chain.suppliers[i]])
-    def from_time_zero(model: Any, s: str) -> Any:
+    def from_time_zero(model: pyo.ConcreteModel, s: str) -> RelationalExpression:
         return model.finish[s] >= duration[s]
 
     @model.Constraint([(link.source, link.target) for link in chain.links])
-    def after_supplier(model: Any, supplier: str, s: str) -> Any:
+    def after_supplier(model: pyo.ConcreteModel, supplier: str, s: str) -> RelationalExpression:
         return model.finish[s] >= model.finish[supplier] + duration[s]
 
     @model.Constraint([s for s in ids if s not in feeding])
-    def delivered(model: Any, s: str) -> Any:
+    def delivered(model: pyo.ConcreteModel, s: str) -> RelationalExpression:
         return model.latest_finish >= model.finish[s]
 
     cost_steps = total(zip(chain.cost_steps, x, strict=True))

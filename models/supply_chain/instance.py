@@ -1,7 +1,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -60,7 +60,7 @@ class SupplyChain(TabularInstance):
         return {(option.stage, option.option): i for i, option in enumerate(self.options)}
 
     @cached_property
-    def option_rows(self) -> list[dict[str, Any]]:
+    def option_rows(self) -> list[dict[str, str]]:
         return [{"stage": option.stage, "option": option.option} for option in self.options]
 
     @cached_property
@@ -131,7 +131,7 @@ class SupplyChain(TabularInstance):
     def evaluate_all(self, solutions: Sequence[Rows]) -> list[Evaluation]:
         return self.module("evaluator").evaluate_all(self, solutions)
 
-    def _structure_faults(self, rows_of: Mapping[str, list[dict[str, Any]]]) -> Iterator[Fault]:
+    def _structure_faults(self, rows_of: Mapping[str, Rows]) -> Iterator[Fault]:
         with_options = {row.get("stage") for row in rows_of["options"]}
         if with_options and None not in with_options:
             for number, row in enumerate(rows_of["stages"], 1):

@@ -11,7 +11,6 @@ from truefront.heuristics.aco import paper as aco_paper
 from truefront.heuristics.gga import grouping
 from truefront.heuristics.paco import paper_allocation as paco_allocation
 from truefront.heuristics.paco import paper_supply_chain as paco_supply_chain
-from truefront.heuristics.running.archive import NEVER
 from truefront.heuristics.running.state import Search
 from truefront.heuristics.smosa.paper import acceptance_probability
 from truefront.heuristics.spaces import job_tool
@@ -20,7 +19,7 @@ from truefront.support.by_reference import by_reference
 
 def new_search(instance):
     instance = truefront.read(instance)
-    return Search(instance, 0, NEVER, NEVER, np.zeros((0, len(instance.objectives)), np.int64))
+    return Search(instance, 0)
 
 
 def test_deposits_of_15_10_and_5():

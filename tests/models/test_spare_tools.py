@@ -87,6 +87,22 @@ def test_the_pyomo_model_handed_back_has_the_same_front(shop):
     assert result.vectors == enumerated_front(shop)
 
 
+@pytest.mark.parametrize("method", ["smosa", "aco"])
+@given(shop=shops())
+def test_the_tuned_heuristics_reach_the_front(method, shop):
+    assert truefront.search(shop, method, evaluations=5000).vectors == enumerated_front(shop)
+
+
+@pytest.mark.parametrize("method", ["smosa", "aco", "dispatch"])
+def test_the_kernels_score_spares_as_the_evaluator_does(method):
+    shop = truefront.generate("job_tool", seed=3, jobs=8, work_centres=4, tools=3, spares=2)
+    result = truefront.search(shop, method, preset="paper", evaluations=3000)
+    members = set()
+    for snapshot in result.history:
+        members = members.difference(snapshot.removed).union(snapshot.added)
+    assert members == set(result.vectors) and len(members) > 3
+
+
 def rows(*starts):
     return [
         {"job": job, "operation": 1, "work_centre": centre, "start": start}
