@@ -23,8 +23,8 @@ _NOMINAL_SECONDS = 50
 
 def search(
     instance: Instance,
-    *,
     method: str | None = None,
+    *,
     preset: str = "tuned",
     parameters: Mapping[str, object] | None = None,
     seed: int = 0,

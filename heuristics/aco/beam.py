@@ -14,7 +14,6 @@ from truefront.models.job_tool.giffler_thompson import (
     NEVER,
     VACANT,
     claims,
-    earliest_start,
     next_event,
     serve,
     take_copy,
@@ -37,10 +36,12 @@ class Beam(NamedTuple):
     noise: float
     # trail_cost[job, n]: the cost of making this job the n-th to start.
     trail_cost: np.ndarray
-    # By tool, 1 / its copies.
+    # By tool, 1 / its copies. Empty if there is just one copy of each.
     pace: np.ndarray
     ants: np.ndarray
+    # The ant whose choice is being weighed, and by centre when it can next start.
     scratch: np.ndarray
+    starts: np.ndarray
     # The choices of one step. A move is an operation, or ~job for an admission.
     promise: np.ndarray
     parent: np.ndarray
@@ -63,15 +64,18 @@ def new_beam(
     choices = width * max(shop.centres, min(len(trail_cost), _MOST_JOBS_TRIED))
     ants = np.zeros((2, width, row_length(shop, len(copy_free))), np.int64)
     ants[0, 0, CELLS + 2 * shop.centres + 2 * shop.tools : -len(trail_cost)] = copy_free
-    copies = np.add.reduceat(copy_free < NEVER, shop.first_copy[:-1]) if len(copy_free) else 1
+    copies = (
+        np.add.reduceat(copy_free < NEVER, shop.first_copy[:-1]) if len(copy_free) else copy_free
+    )
     ants[0, 0, CELLS : CELLS + shop.centres] = VACANT
     np.add.at(ants[0, 0, CELLS + 2 * shop.centres + shop.tools :], shop.tool, shop.time)
     return Beam(
         *weights,
         (trail_cost * _TRAIL_SCALE).astype(np.int64),
-        np.ones(shop.tools) / copies,
+        1 / copies,
         ants,
         np.zeros(ants.shape[2], np.int64),
+        np.zeros(shop.centres, np.int64),
         np.zeros(choices),
         parent=np.zeros(choices, np.int64),
         centre=np.zeros(choices, np.int64),
@@ -97,35 +101,42 @@ def _apply(shop: JobArrays, beam: Beam, ant: np.ndarray, centre: int, move: int)
         ant[TRAIL_COST] += beam.trail_cost[~move, ant[ADMITTED]]
         ant[ADMITTED] += 1
         return
-    next_operation, ready, tool_free = _schedule(shop, ant)
-    start = serve(shop, next_operation, ready, tool_free, centre)
-    if work_at + shop.tools < jobs_at:
+    tool_free = ant[CELLS + 2 * shop.centres :]
+    start = serve(shop, ant[CELLS:], ant[CELLS + shop.centres :], tool_free, centre)
+    if len(beam.pace) > 0:
         take_copy(shop, tool_free, ant[work_at + shop.tools : jobs_at], move, start)
     ant[work_at + shop.tool[move]] -= shop.time[move]
     ant[WORK_DONE] += shop.time[move]
 
 
 @helper
-def _promise(shop: JobArrays, beam: Beam, ant: np.ndarray) -> tuple[float, np.uint64]:
-    """Less is better. Also a hash that ants in the same position share."""
-    elapsed, now, bound, left, squares = 0, NEVER, 0, 0, 0.0
+def _position(shop: JobArrays, beam: Beam, ant: np.ndarray) -> np.uint64:
+    """Fill in `beam.starts`, and return a hash that ants in the same position share."""
     position = np.uint64(ant[STARTED_HASH])
-    next_operation, ready, tool_free = _schedule(shop, ant)
-    work_left = ant[CELLS + 2 * shop.centres + shop.tools :]
-    for centre in range(len(ready)):
-        operation, start = next_operation[centre], ready[centre]
+    for centre in range(shop.centres):
+        operation, start = ant[CELLS + centre], ant[CELLS + shop.centres + centre]
         if operation != VACANT:
-            start = earliest_start(shop, next_operation, ready, tool_free, centre)
+            start = max(start, ant[CELLS + 2 * shop.centres + shop.tool[operation]])
+        beam.starts[centre] = start
+        position += scrambled(np.uint64(start * len(shop.time) + start + operation + 2))
+    return position
+
+
+@helper
+def _promise(shop: JobArrays, beam: Beam, ant: np.ndarray) -> float:
+    """Less is better."""
+    elapsed, now, bound, left, squares = 0, NEVER, 0, 0, 0.0
+    tools_at = CELLS + 2 * shop.centres
+    for centre in range(shop.centres):
+        operation, start = ant[CELLS + centre], beam.starts[centre]
         bound = max(bound, start + (shop.work_from[operation] if operation != VACANT else 0))
         elapsed, now = elapsed + start, min(now, start)
-        position += scrambled(np.uint64(start * len(shop.time) + start + operation + 2))
-    shared = len(ant) > CELLS + 2 * shop.centres + 2 * shop.tools + len(beam.trail_cost)
-    for tool in range(len(tool_free)):
-        work = work_left[tool]
+    for tool in range(tools_at, tools_at + shop.tools):
+        work = ant[tool + shop.tools]
         left += work
-        if shared:
-            work = int(work * beam.pace[tool])
-        bound = max(bound, max(now, tool_free[tool]) + work)
+        if len(beam.pace) > 0:
+            work = int(work * beam.pace[tool - tools_at])
+        bound = max(bound, max(now, ant[tool]) + work)
         squares += float(work) * work
     by_centres = elapsed + left
     promise = (
@@ -134,9 +145,7 @@ def _promise(shop: JobArrays, beam: Beam, ant: np.ndarray) -> tuple[float, np.ui
         + ant[TRAIL_COST] / _TRAIL_SCALE
     )
     unevenness = squares / max(1, left) - left / shop.tools
-    return promise - beam.progress_weight * ant[
-        WORK_DONE
-    ] + beam.balance_weight * unevenness, position
+    return promise - beam.progress_weight * ant[WORK_DONE] + beam.balance_weight * unevenness
 
 
 @helper
@@ -152,12 +161,12 @@ def _consider(
 ) -> int:
     copy_into(beam.scratch, ant[: len(ant) - len(beam.trail_cost)])
     _apply(shop, beam, beam.scratch, centre, move)
-    promise, position = _promise(shop, beam, beam.scratch)
+    position = _position(shop, beam, beam.scratch)
     slot = position & np.uint64(len(beam.seen) - 1)
     if count > 0 and beam.seen[slot] == position:
         return count
     beam.seen[slot] = position
-    beam.promise[count] = promise + beam.noise * uniform(rng)
+    beam.promise[count] = _promise(shop, beam, beam.scratch) + beam.noise * uniform(rng)
     beam.parent[count], beam.centre[count], beam.move[count] = parent, centre, move
     return count + 1
 
