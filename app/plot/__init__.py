@@ -4,8 +4,9 @@ Series differ in marker, line or hatching as well as in colour, so they can be t
 """
 
 from truefront.plot.figures import save
-from truefront.plot.fronts import attainment, convergence, front
+from truefront.plot.fronts import front
 from truefront.plot.plans import gantt, machine_load, magazines, network
+from truefront.plot.runs import attainment, convergence
 
 __all__ = [
     "attainment",

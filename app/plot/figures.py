@@ -1,20 +1,22 @@
 """The whole figure that suits a result, a check or a campaign."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from truefront.bridge.checking.outcome import Check
 from truefront.models.core.result import Result
-from truefront.plot import fronts, plans
-from truefront.plot.style import COLOURS, INK, axes, label, literal
+from truefront.plot import fronts, plans, runs
+from truefront.plot.campaigns import Summary, campaign_panels
+from truefront.plot.style import COLOURS, INK, Panel, axes, label, numbers_in_full
 from truefront.support.errors import InputError
 from truefront.support.files import FilePath, replacing
 
-Panel = Callable[..., Any]
+if TYPE_CHECKING:
+    from truefront.bridge.campaign.summary import Campaign
 
 _BY_TOOL = partial(plans.gantt, by="tool")
 _PLAN_PANELS: dict[str, tuple[Panel, ...]] = {
@@ -26,7 +28,7 @@ _PLAN_PANELS: dict[str, tuple[Panel, ...]] = {
 _MOST_CAMPAIGN_PANELS = 12
 
 
-def save(content: Any, path: FilePath) -> None:
+def save(content: "Result | Check | Campaign", path: FilePath) -> None:
     """Draw a result, a check or a campaign into a `.png`, `.svg` or `.pdf` file."""
     if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"{path}: a picture is written as .png, .svg or .pdf")
@@ -37,14 +39,15 @@ def save(content: Any, path: FilePath) -> None:
             partial(fronts.front if len(content.instance.objectives) > 1 else _values, content)
         ]
     else:
-        panels = [p for instance in content.summary["instances"] for p in campaign_panels(instance)]
+        instances = cast(Summary, content.summary)["instances"]
+        panels = [p for instance in instances for p in campaign_panels(instance)]
     with replacing(path) as temporary:
         figure_of(panels[:_MOST_CAMPAIGN_PANELS]).savefig(temporary, dpi=130)
 
 
-def figure_of(panels: list[Panel]) -> Figure:
+def figure_of(panels: list[Panel], size: tuple[float, float] | None = None) -> Figure:
     rows = max(1, len(panels))
-    figure = Figure(figsize=(8.5, 5 if rows == 1 else 3.4 * rows), layout="constrained")
+    figure = Figure(figsize=size or (8.5, 5 if rows == 1 else 3.4 * rows), layout="constrained")
     for row, draw in enumerate(panels, 1):
         draw(ax=figure.add_subplot(rows, 1, row))
     if not panels:
@@ -61,11 +64,12 @@ def _result_panels(result: Result) -> list[Panel]:
         ]
     if result.points and not panels and len(result.objectives) > 1:
         panels = [partial(fronts.front, result)]
-    return [*panels, partial(fronts.convergence, result)] if result.history else panels
+    return [*panels, partial(runs.convergence, result)] if result.history else panels
 
 
-def _values(check: Check, ax: Any) -> None:
+def _values(check: Check, ax: Axes) -> Axes:
     (name,) = check.instance.objectives
+    axes(ax).locator_params("x", integer=True)
     for faulty, marker in ((False, "o"), (True, "x")):
         points = [
             (n, float(p.objectives[name]))
@@ -73,8 +77,9 @@ def _values(check: Check, ax: Any) -> None:
             if p.objectives and p.is_faulty == faulty
         ]
         if points:
-            axes(ax).scatter(
-                *zip(*points, strict=True),
+            ax.scatter(
+                [number for number, _ in points],
+                [value for _, value in points],
                 marker=marker,
                 color=COLOURS[faulty],
                 label="faulty" if faulty else "candidates",
@@ -89,38 +94,5 @@ def _values(check: Check, ax: Any) -> None:
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False)
     label(ax, check.instance.name, "candidate", name)
-
-
-def campaign_panels(instance: dict[str, Any]) -> list[Panel]:
-    """For one instance of a campaign's summary."""
-    panels: list[Panel] = [partial(_spreads, instance)] if instance["methods"] else []
-    surfaces = {g["method"]: g["attainment"] for g in instance["methods"] if g["attainment"]}
-    if 0 < len(surfaces) <= len(COLOURS):
-        title = f"{instance['name']}: what half of the runs reach"
-        details = {
-            "names": instance["objectives"],
-            "points": instance["front"],
-            "name": instance["reference"],
-        }
-        panels.append(
-            lambda ax: fronts.draw_surfaces(axes(ax), title, surfaces=surfaces, **details)
-        )
-    return panels
-
-
-def _spreads(instance: dict[str, Any], ax: Any) -> None:
-    measure = "value" if len(instance["objectives"]) == 1 else "hypervolume_ratio"
-    groups = [group for group in instance["methods"] if group["measures"][measure]]
-    for row, spread in enumerate(group["measures"][measure] for group in groups):
-        ax.plot([spread["q1"], spread["q3"]], [row, row], color=COLOURS[0], lw=3)
-        ax.plot(spread["median"], row, "o", color=INK)
-    axes(ax).set_yticks(
-        range(len(groups)), [literal(group["method"]) for group in groups], fontsize=8
-    )
-    ax.set_ylim(max(1, len(groups)) - 0.5, -0.5)
-    name = (
-        instance["objectives"][0]
-        if measure == "value"
-        else f"hypervolume ratio to the {instance['reference']}"
-    )
-    label(ax, f"{instance['name']}: median and quartiles", name)
+    numbers_in_full(ax, x=False)
+    return ax

@@ -1,83 +1,137 @@
 """Pictures of objective space."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, SupportsFloat
 
-import moocore
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import Normalize
+from matplotlib.typing import ColorType
+from mpl_toolkits.mplot3d import Axes3D
 
-from truefront.bridge.checking.indicators import Yardstick
 from truefront.bridge.checking.outcome import Check
-from truefront.models.core.dominance import nondominated
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import show
-from truefront.models.core.result import Result, minimised, objective_position
-from truefront.plot.style import COLOURS, INK, LINES, MARKERS, axes, label, legend, literal, nth
+from truefront.models.core.numbers import grouped
+from truefront.models.core.result import Point, Result, objective_position
+from truefront.plot.band import shade_band
+from truefront.plot.style import (
+    COLOURS,
+    INK,
+    MARKERS,
+    axes,
+    in_full,
+    label,
+    legend,
+    literal,
+    nth,
+    numbers_in_full,
+)
 from truefront.support.errors import InputError
+from truefront.support.percent import gap_in_words
+
+Vectors = Iterable[Sequence[SupportsFloat]]
+Key = list[tuple[Artist, str]]
 
 _OVERLAY_COLOURS = (COLOURS[1], INK, COLOURS[2], COLOURS[3])
 _OVERLAY_MARKERS = ("+", "x", "1", "2")
 
 
-def _array(vectors: Any, instance: Instance) -> np.ndarray:
+class _Front(NamedTuple):
+    name: str
+    points: Sequence[Point]
+    segments: Sequence[tuple[int, int]]
+    is_trusted: bool
+
+
+def as_array(vectors: Vectors, instance: Instance) -> np.ndarray:
     return np.array(list(vectors), float).reshape(-1, len(instance.objectives))
 
 
 def front(
     content: Result | Check,
-    others: Mapping[str, Any] | None = None,
+    others: Mapping[str, Result | Vectors] | None = None,
     *,
     objectives: Sequence[str] | None = None,
-    ax: Any = None,
-) -> Any:
+    ax: Axes | None = None,
+) -> Axes:
     """A front, with `others` (results or lists of vectors, by name) or a check's candidates over it.
 
-    A third objective is shown by shade and marker, or by depth on a 3-D `ax`.
+    A third objective is shown by shade and marker, or by depth on a 3-D `ax`. Segments are lines,
+    with a hollow mark at an open end. A band shades what a stopped search has not ruled out.
     """
-    instance = content.instance
-    overlays = {
-        name: _array(getattr(o, "vectors", o), instance) for name, o in (others or {}).items()
-    }
-    if isinstance(content, Check):
-        points = _array((point.vector for point in content.front), instance)
-        name = "true front" if content.front_is_complete else "best known"
-        for title, faulty in (("candidates", False), ("infeasible or impossible", True)):
-            chosen = (
-                p for p in content.points if (p.verdict in ("infeasible", "impossible")) == faulty
-            )
-            overlays[title] = _array(
-                (tuple(p.objectives.values()) for p in chosen if p.objectives), instance
-            )
-    else:
-        points = _array(content.vectors, instance)
-        name = "true front" if content.status == "complete" else f"{content.status} front"
-    order = (
-        [objective_position(instance, n) for n in objectives]
-        if objectives
-        else default_axes(points)
-    )
+    instance, shown = content.instance, _front_of(content)
+    vectors = as_array((point.vector for point in shown.points), instance)
+    order = [objective_position(instance, name) for name in objectives or ()]
+    order = order or default_axes(vectors)
     if not 2 <= len(order) <= 3:
         raise InputError("a front is drawn in two or three objectives")
     ax, names = axes(ax), [instance.objectives[k] for k in order]
-    depth = 3 if ax.name == "3d" else 2
-    artists, titles = _draw_front(ax, points[:, order], names, name, instance.signs[order[0]])
-    for i, (title, vectors) in enumerate(overlays.items()):
-        if not len(vectors):
-            continue
-        marker, colour = nth(_OVERLAY_MARKERS, i), nth(_OVERLAY_COLOURS, i)
-        artists.append(
-            ax.scatter(*vectors[:, order[:depth]].T, marker=marker, color=colour, s=55, zorder=3)
-        )
-        titles.append(title)
-    label(ax, f"{instance.name}: {name}, {len(points)} points", *names[:2])
-    if depth == 3:
+    points, signs = vectors[:, order], np.array(instance.signs)[order]
+    is_open = np.array([point.open for point in shown.points], bool)
+    ends = points[np.array(shown.segments, int).reshape(-1, 2), :2]
+
+    key = _draw_points(ax, points[~is_open], names, shown.name, bool(shown.segments))
+    if ax.name != "3d" and shown.segments:
+        ax.add_collection(LineCollection(list(ends), colors=COLOURS[0], linewidths=2, zorder=1))
+    elif ax.name != "3d" and len(order) == 2:
+        x, y = points[np.argsort(signs[0] * points[:, 0])].T
+        ax.step(x, y, where="post", color="#999999", lw=0.8, zorder=1)
+    if is_open.any():
+        key.append((_scatter(ax, points[is_open], "white", "o", 30, COLOURS[0]), "open end"))
+    for i, (title, overlay) in enumerate(_overlays(content, others or {}).items()):
+        if len(overlay):
+            marker, colour = nth(_OVERLAY_MARKERS, i), nth(_OVERLAY_COLOURS, i)
+            key.append((_scatter(ax, overlay[:, order], colour, marker, 55), title))
+    if ax.name != "3d" and content.lower_bounds and shown.is_trusted:
+        corners = np.array(content.lower_bounds, float)[:, order[:2]]
+        band = shade_band(ax, corners, points[:, :2], ends, signs[:2])
+        key.append((band, "between the points and the proved bound"))
+
+    label(ax, f"{instance.name}: {shown.name}, {_size(shown)}", *names[:2])
+    if content.front_gap and shown.is_trusted:
+        whose = "the candidates" if isinstance(content, Check) else "these points"
+        title = f"{ax.get_title('left')}\n{gap_in_words(content.front_gap, whose)}"
+        ax.set_title(title, loc="left", fontsize="medium")
+    numbers_in_full(ax)
+    if isinstance(ax, Axes3D):
         ax.set_zlabel(literal(names[-1]))
-    if len(artists) > 1:
-        legend(ax, artists, titles)
+    if len(key) > 1 or (key and key[0][1] != shown.name):
+        legend(ax, [artist for artist, _ in key], [title for _, title in key])
     return ax
+
+
+def _front_of(content: Result | Check) -> _Front:
+    if isinstance(content, Check):
+        name = "true front" if content.front_is_complete else "best known"
+        return _Front(name, content.front, getattr(content, "segments", ()), True)
+    name = "true" if content.status == "complete" else content.status
+    name = "edited" if content.edited else name
+    return _Front(f"{name} front", content.points, content.segments, not content.edited)
+
+
+def _size(shown: _Front) -> str:
+    counts = {"point": len(shown.points)} | (
+        {"segment": len(shown.segments)} if shown.segments else {}
+    )
+    return ", ".join(f"{n:,} {noun}{'s' * (n != 1)}" for noun, n in counts.items())
+
+
+def _overlays(
+    content: Result | Check, others: Mapping[str, Result | Vectors]
+) -> dict[str, np.ndarray]:
+    named = {name: o.vectors if isinstance(o, Result) else o for name, o in others.items()}
+    if isinstance(content, Check):
+        for title, faulty in (("candidates", False), ("infeasible or impossible", True)):
+            named[title] = [
+                tuple(point.objectives.values())
+                for point in content.points
+                if point.objectives and (point.verdict in ("infeasible", "impossible")) == faulty
+            ]
+    return {name: as_array(vectors, content.instance) for name, vectors in named.items()}
 
 
 def default_axes(points: np.ndarray) -> list[int]:
@@ -88,143 +142,33 @@ def default_axes(points: np.ndarray) -> list[int]:
     return order
 
 
-def _draw_front(
-    ax: Any, points: np.ndarray, names: list[str], name: str, sign: int
-) -> tuple[list[Any], list[str]]:
-    style = {
-        "s": 42 if len(points) < 150 else 10,
-        "edgecolors": INK,
-        "linewidths": 0.6 if len(points) < 150 else 0,
-        "zorder": 2,
-    }
-    if ax.name == "3d" or points.shape[1] == 2 or not len(points):
-        if ax.name != "3d" and points.shape[1] == 2:
-            ax.step(
-                *points[np.argsort(sign * points[:, 0])].T,
-                where="post",
-                color="#999999",
-                lw=0.8,
-                zorder=1,
-            )
-        return [ax.scatter(*points.T[: 3 if ax.name == "3d" else 2], color=COLOURS[0], **style)], [
-            name
-        ]
-    levels, shades = np.unique(points[:, 2]), colormaps["cividis"]
-    if len(levels) > len(MARKERS):
-        scale = ScalarMappable(Normalize(levels[0], levels[-1]), shades)
-        ax.figure.colorbar(scale, ax=ax, label=literal(names[2]))
-        return [ax.scatter(*points[:, :2].T, color=scale.to_rgba(points[:, 2]), **style)], [name]
-    artists = [
-        ax.scatter(
-            *points[points[:, 2] == level, :2].T,
-            marker=MARKERS[i],
-            color=shades(i / max(1, len(levels) - 1)),
-            **style,
-        )
-        for i, level in enumerate(levels)
-    ]
-    return artists, [f"{names[2]} {show(float(level)).removesuffix('.0')}" for level in levels]
-
-
-def convergence(
-    runs: Result | Mapping[str, Result],
-    reference: Result | None = None,
-    *,
-    against: str = "evaluations",
-    ax: Any = None,
-) -> Any:
-    """Each search's best value, or its hypervolume ratio, against `evaluations` or `seconds`.
-
-    Without a `reference`, the ratio is to all that the runs found together.
-    """
-    named = {runs.engine: runs} if isinstance(runs, Result) else dict(runs)
-    if against not in ("evaluations", "seconds") or not named:
-        raise InputError("convergence needs at least one run, drawn against evaluations or seconds")
-    instance = next(iter(named.values())).instance
-    if reference and reference.instance.hash != instance.hash:
-        raise InputError(f"the reference belongs to another instance, {reference.instance.name}")
-    pooled = [
-        minimised(instance, v)
-        for r in ([reference] if reference else named.values())
-        for v in r.vectors
-    ]
-    single = len(instance.objectives) == 1
-    yardstick = Yardstick([pooled[i] for i in nondominated(pooled)]) if pooled else None
-    ax, artists = axes(ax), []
-    for i, run in enumerate(named.values()):
-        members: set[tuple[float, ...]] = set()
-        curve: list[tuple[Any, Any]] = []
-        for snapshot in run.history if yardstick else ():
-            members = members.difference(snapshot.removed).union(snapshot.added)
-            value = (
-                min(members)[0]
-                if single
-                else yardstick and yardstick.hypervolume_ratio(list(members))
-            )
-            curve.append(
-                (max(getattr(snapshot, against), 1 if against == "evaluations" else 0), value)
-            )
-        curve += [(getattr(run, against), value) for _, value in curve[-1:]]
-        artists += ax.step(
-            *np.reshape(curve, (-1, 2)).T, where="post", color=nth(COLOURS, i), ls=nth(LINES, i)
-        )
-    basis = "true front" if reference and reference.status == "complete" else "best found"
-    measure = instance.objectives[0] if single else f"hypervolume ratio to the {basis}"
-    label(ax, f"{instance.name}: convergence", against, measure)
-    if any(run.history for run in named.values()):
-        ax.set_xscale("log")
-    legend(ax, artists, list(named))
-    return ax
-
-
-def attainment(
-    runs: Sequence[Result],
-    reference: Result | None = None,
-    *,
-    objectives: Sequence[str] | None = None,
-    ax: Any = None,
-) -> Any:
-    """What the best, the median and the worst of the runs reached, in two objectives."""
-    filled = [run for run in runs if run.points]
-    if not filled or len(objectives or filled[0].objectives[:2]) != 2:
-        raise InputError("attainment needs runs with points, and two objectives")
-    instance = filled[0].instance
-    order = [objective_position(instance, name) for name in objectives or instance.objectives[:2]]
-    signs = np.array(instance.signs)[order]
-    points = np.vstack([_array(run.vectors, instance)[:, order] for run in filled]) * signs
-    owners = np.repeat(np.arange(len(filled)), [len(run.points) for run in filled])
-    surfaces = {
-        name: moocore.eaf(points, sets=owners, percentiles=[min(100, 100 * count / len(filled))])[
-            :, :2
-        ]
-        * signs
-        for name, count in (("best", 1), ("median", (len(runs) + 1) // 2), ("worst", len(runs)))
-        if count <= len(filled)
-    }
-    basis = None if reference is None else _array(reference.vectors, instance)[:, order]
-    basis_name = "true front" if reference and reference.status == "complete" else "best known"
-    title = f"{instance.name}: attainment over {len(runs)} runs"
-    return draw_surfaces(
-        axes(ax), title, [instance.objectives[k] for k in order], surfaces, basis, basis_name
+def _scatter(
+    ax: Axes,
+    points: np.ndarray,
+    colour: ColorType | np.ndarray,
+    marker: str,
+    size: float,
+    edge: str | None = None,
+) -> PathCollection:
+    columns = points.T[: 3 if ax.name == "3d" else 2]
+    width = None if edge is None else 0.8 * (size > 10)
+    return ax.scatter(  # type: ignore[misc]  # a 3-D `ax` takes a third column
+        *columns, s=size, color=colour, marker=marker, edgecolors=edge, linewidths=width, zorder=3
     )
 
 
-def draw_surfaces(
-    ax: Any, title: str, names: Sequence[str], surfaces: Mapping[str, Any], points: Any, name: str
-) -> Any:
-    artists, titles = [], list(surfaces)
-    for i, surface in enumerate(surfaces.values()):
-        style = {
-            "color": nth(COLOURS, i),
-            "ls": nth(LINES, i),
-            "marker": "." if len(surface) == 1 else "",
-        }
-        artists += ax.step(*np.array(surface).T, where="post", **style)
-    if points is not None and len(points):
-        artists.append(
-            ax.scatter(*np.array(points).T, s=18, facecolors="white", edgecolors=INK, zorder=3)
-        )
-        titles.append(name)
-    label(ax, title, *names)
-    legend(ax, artists, titles)
-    return ax
+def _draw_points(ax: Axes, points: np.ndarray, names: list[str], name: str, joined: bool) -> Key:
+    size = 10 if len(points) >= 150 else 16 if joined else 42
+    if ax.name == "3d" or points.shape[1] == 2 or not len(points):
+        return [(_scatter(ax, points, COLOURS[0], "o", size, INK), name)]
+    levels, shades = np.unique(points[:, 2]), colormaps["cividis"]
+    if len(levels) > len(MARKERS):
+        scale = ScalarMappable(Normalize(levels[0], levels[-1]), shades)
+        ax.figure.colorbar(scale, ax=ax, label=literal(names[2]), format=in_full())
+        return [(_scatter(ax, points, scale.to_rgba(points[:, 2]), "o", size, INK), name)]
+    key: Key = []
+    for i, level in enumerate(levels):
+        colour = shades(i / max(1, len(levels) - 1))
+        marks = _scatter(ax, points[points[:, 2] == level], colour, MARKERS[i], size, INK)
+        key.append((marks, f"{names[2]} {grouped(float(level))}"))
+    return key

@@ -1,52 +1,92 @@
 """Pictures of one solution. Each takes the instance, and a point or its rows."""
 
-from collections import defaultdict
+import re
 from itertools import pairwise
-from typing import Any
 
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from truefront.data.inputs import InstanceLike, SolutionLike
 from truefront.data.instances import read
-from truefront.models.core.evaluation import Evaluation
-from truefront.models.core.numbers import show
+from truefront.models.core.evaluation import Evaluation, Rows
+from truefront.models.core.numbers import grouped
 from truefront.models.core.result import Point
+from truefront.models.job_tool.copies import copy_names
+from truefront.models.shop.instance import Shop
 from truefront.models.supply_chain.evaluator import critical_paths
 from truefront.models.supply_chain.instance import SupplyChain
-from truefront.plot.style import COLOURS, FILLS, HATCHES, INK, axes, label, legend, literal, nth
+from truefront.models.supply_chain.layout import layout
+from truefront.plot.style import (
+    ALARM,
+    COLOURS,
+    FILLS,
+    HATCHES,
+    INK,
+    axes,
+    label,
+    legend,
+    literal,
+    nth,
+    numbers_in_full,
+)
 from truefront.support.errors import InputError
 
 _MOST_LABELS = 40
 
 
-def _evaluated(instance: Any, solution: Any) -> Evaluation:
-    evaluation = read(instance).evaluate(solution.rows if isinstance(solution, Point) else solution)
+def _rows(solution: SolutionLike) -> Rows:
+    return solution.rows if isinstance(solution, Point) else solution
+
+
+def _evaluated(instance: InstanceLike, solution: SolutionLike) -> Evaluation:
+    evaluation = read(instance).evaluate(_rows(solution))
     if evaluation.objectives is None:
         raise InputError(f"the solution cannot be drawn: {evaluation.violations[0]}")
     return evaluation
 
 
-def _natural(name: str) -> tuple[int, str]:
-    return len(name), name
+def _natural(name: str) -> str:
+    """Sorts T2 before T10."""
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), name)
 
 
-def gantt(instance: Any, solution: Any, *, by: str = "place", ax: Any = None) -> Any:
-    """A row for each work centre or machine (`by="place"`), or for each tool (`by="tool"`)."""
-    tasks = _evaluated(instance, solution).tasks
+def gantt(
+    instance: InstanceLike, solution: SolutionLike, *, by: str = "place", ax: Axes | None = None
+) -> Axes:
+    """A row for each work centre or machine (`by="place"`), or for each copy of a tool (`by="tool"`)."""
+    shop = read(instance)
+    tasks = _evaluated(shop, solution).tasks
     if not tasks or by not in ("place", "tool"):
         raise InputError(
             "a Gantt chart needs a problem with a schedule, and by='place' or by='tool'"
         )
-    lanes = sorted({getattr(task, by) for task in tasks}, key=_natural)
+    own_lanes = copy_names(shop, tasks) if by == "tool" else [task.place for task in tasks]
+    lanes = sorted(set(own_lanes), key=_natural)
     jobs = list(dict.fromkeys(task.job for task in tasks))
     ax, makespan = axes(ax, (9, 1.5 + 0.45 * len(lanes))), max(task.end for task in tasks)
-    styles: dict[str, dict[str, Any]] = {
-        job: {"facecolor": nth(FILLS, i), "hatch": nth(HATCHES, i), "hatchcolor": "#00000030"}
+    swatches = {
+        job: Patch(
+            facecolor=nth(FILLS, i),
+            edgecolor=INK,
+            linewidth=0.5,
+            hatch=nth(HATCHES, i),
+            hatchcolor="#00000030",
+        )
         for i, job in enumerate(jobs)
     }
-    for task in tasks:
-        row, length = lanes.index(getattr(task, by)), float(task.end - task.start)
+    for task, lane in zip(tasks, own_lanes, strict=True):
+        row, length, swatch = lanes.index(lane), float(task.end - task.start), swatches[task.job]
         ax.barh(
-            row, length, 0.7, float(task.start), edgecolor=INK, linewidth=0.5, **styles[task.job]
+            row,
+            length,
+            0.7,
+            float(task.start),
+            facecolor=swatch.get_facecolor(),
+            edgecolor=INK,
+            linewidth=0.5,
+            hatch=swatch.get_hatch(),
+            hatchcolor=swatch.get_hatchcolor(),
         )
         text = f"{task.job}\n{task.tool}" if by == "place" else task.job
         if length > float(makespan) * 0.009 * max(map(len, text.split("\n"))):
@@ -62,64 +102,76 @@ def gantt(instance: Any, solution: Any, *, by: str = "place", ax: Any = None) ->
     ax.set_ylim(len(lanes) - 0.5, -0.5)
     label(
         ax,
-        f"{'By tool' if by == 'tool' else 'By work centre or machine'}: makespan {show(makespan)}",
+        f"{'By tool' if by == 'tool' else 'By work centre or machine'}: makespan {grouped(makespan)}",
         "time",
     )
+    numbers_in_full(ax, y=False)
     if len(jobs) <= 10:
-        legend(
-            ax,
-            [Patch(edgecolor=INK, **style) for style in styles.values()],
-            jobs,
-            loc="upper left",
-            bbox_to_anchor=(1, 1),
-            ncols=1 + len(jobs) // 6,
-        )
+        legend(ax, list(swatches.values()), jobs, beside=True)
     return ax
 
 
-def _limits(instance: Any, solution: Any, rule: str, title: str, unit: str, ax: Any) -> Any:
+def _limits(
+    instance: InstanceLike,
+    solution: SolutionLike,
+    rule: str,
+    title: str,
+    unit: str,
+    ax: Axes | None,
+) -> Axes:
     uses = [use for use in _evaluated(instance, solution).usage if use.rule == rule]
     if not uses:
         raise InputError(f"{read(instance).problem} has no machines to draw")
     ax = axes(ax, (7, 1.5 + 0.4 * len(uses)))
-    used = ax.barh(
+    ax.barh(
         range(len(uses)), [float(use.used or 0) for use in uses], 0.6, color=FILLS[0], edgecolor=INK
     )
+    key = {
+        "used": Patch(facecolor=FILLS[0], edgecolor=INK),
+        "limit": Line2D([], [], color=INK, marker="|", ls="", ms=10),
+    }
+    for row, (_, _, used, limit) in enumerate(uses):
+        if used is not None and limit is not None and used > limit:
+            (key["over the limit"],) = ax.barh(
+                row,
+                float(used - limit),
+                0.6,
+                float(limit),
+                facecolor=ALARM,
+                alpha=0.75,
+                hatch="//",
+                edgecolor=INK,
+                zorder=2,
+            )
     limits = [(float(use.limit), row) for row, use in enumerate(uses) if use.limit is not None]
-    marks = ax.scatter(
+    ax.scatter(
         [x for x, _ in limits], [row for _, row in limits], marker="|", s=500, color=INK, zorder=3
     )
     names = [
-        f"{u.subject}: {show(u.used or 0)}" + ("" if u.limit is None else f" of {show(u.limit)}")
+        f"{u.subject}: {grouped(u.used or 0)}"
+        + ("" if u.limit is None else f" of {grouped(u.limit)}")
         for u in uses
     ]
     ax.set_yticks(range(len(uses)), [literal(name) for name in names])
     ax.set_ylim(len(uses) - 0.5, -0.5)
     label(ax, title, unit)
-    legend(
-        ax,
-        [used, marks],
-        ["used", "limit"],
-        loc="upper left",
-        bbox_to_anchor=(1, 1),
-        markerscale=0.5,
-    )
+    numbers_in_full(ax, y=False)
+    legend(ax, list(key.values()), list(key), beside=True)
     return ax
 
 
-def machine_load(instance: Any, solution: Any, *, ax: Any = None) -> Any:
+def machine_load(instance: InstanceLike, solution: SolutionLike, *, ax: Axes | None = None) -> Axes:
     """Each machine's working time against its limit."""
     return _limits(instance, solution, "machine_time", "Machine load", "time", ax)
 
 
-def magazines(instance: Any, solution: Any, *, ax: Any = None) -> Any:
+def magazines(instance: InstanceLike, solution: SolutionLike, *, ax: Axes | None = None) -> Axes:
     """The tools in each machine's magazine, against its slots."""
-    shop: Any = read(instance)
+    shop = read(instance)
+    if not isinstance(shop, Shop):
+        raise InputError(f"{shop.problem} has no machines to draw")
     ax = _limits(shop, solution, "magazine", "Magazines", "slots", ax)
-    held = {
-        (row.get("home", row["machine"]), row["tool"])
-        for row in shop.tidy(solution.rows if isinstance(solution, Point) else solution)
-    }
+    held = {(row.get("home", row["machine"]), row["tool"]) for row in shop.tidy(_rows(solution))}
     for row, machine in enumerate(shop.machines):
         left = 0.0
         for tool in (tool for tool in shop.tools if (machine.id, tool.id) in held):
@@ -136,50 +188,24 @@ def magazines(instance: Any, solution: Any, *, ax: Any = None) -> Any:
     return ax
 
 
-def _layout(chain: SupplyChain) -> dict[int, tuple[float, float]]:
-    """Tiers from the markets back. Suppliers of one stage stay together, in depth-first order."""
-    tier = [0] * len(chain.stages)
-    for stage in reversed(chain.order):
-        for supplier in chain.suppliers[stage]:
-            tier[supplier] = max(tier[supplier], tier[stage] + 1)
-    height: dict[int, float] = {}
-    waiting, seen = [stage for stage in reversed(range(len(tier))) if tier[stage] == 0], set()
-    while waiting:
-        if (stage := waiting.pop()) not in seen:
-            seen.add(stage)
-            waiting += reversed(chain.suppliers[stage])
-            if not chain.suppliers[stage]:
-                height[stage] = len(height)
-    columns = defaultdict(list)
-    for stage in chain.order:
-        if suppliers := chain.suppliers[stage]:
-            height[stage] = sum(height[supplier] for supplier in suppliers) / len(suppliers)
-        columns[tier[stage]].append(stage)
-    for stages in columns.values():
-        lowest = -1.0
-        for stage in sorted(stages, key=height.__getitem__):
-            lowest = height[stage] = max(height[stage], lowest + 1)
-    return {stage: (-tier[stage], -height[stage]) for stage in height}
-
-
-def network(instance: Any, solution: Any, *, ax: Any = None) -> Any:
+def network(instance: InstanceLike, solution: SolutionLike, *, ax: Axes | None = None) -> Axes:
     """The supply network, with each stage's chosen option, and a critical path in bold."""
     chain = read(instance)
     if not isinstance(chain, SupplyChain):
         raise InputError(f"{chain.problem} has no network to draw")
     values = _evaluated(chain, solution).objectives or {}
-    rows = chain.tidy(solution.rows if isinstance(solution, Point) else solution)
+    rows = chain.tidy(_rows(solution))
     path = [chain.stage_index[stage] for stage, _ in critical_paths(chain, [rows])[0]]
-    critical_links, place = set(pairwise(path)), _layout(chain)
+    critical_links = set(pairwise(path))
+    place = [(column, -row) for column, row in layout(chain)]
     ax = axes(ax, (9, 5.5))
     for stage, suppliers in enumerate(chain.suppliers):
         for supplier in suppliers:
-            style = (
-                {"color": COLOURS[1], "lw": 3, "zorder": 2}
-                if (supplier, stage) in critical_links
-                else {"color": "#AAAAAA", "lw": 0.7, "zorder": 1}
-            )
-            ax.plot(*zip(place[supplier], place[stage], strict=True), **style)
+            x, y = zip(place[supplier], place[stage], strict=True)
+            if (supplier, stage) in critical_links:
+                ax.plot(x, y, color=COLOURS[1], lw=3, zorder=2)
+            else:
+                ax.plot(x, y, color="#AAAAAA", lw=0.7, zorder=1)
     for row in rows:
         stage, option = (
             chain.stage_index[row["stage"]],
@@ -191,13 +217,13 @@ def network(instance: Any, solution: Any, *, ax: Any = None) -> Any:
             "lw": 1.8 if stage in path else 0.6,
         }
         if len(place) <= _MOST_LABELS or (stage in path and len(path) <= 12):
-            text = f"{literal(option.stage)}: option {literal(option.option)}\ntime {show(option.time)}"
+            text = f"{literal(option.stage)}: option {literal(option.option)}\ntime {grouped(option.time)}"
             ax.text(*place[stage], text, ha="center", va="center", fontsize=7, bbox=frame, zorder=4)
-    ax.scatter(*zip(*place.values(), strict=True), s=8, color=INK, zorder=3)
+    ax.scatter([x for x, _ in place], [y for _, y in place], s=8, color=INK, zorder=3)
     ax.margins(0.08)
     ax.set_axis_off()
     label(
         ax,
-        f"cogs {show(values['cogs'])}, lead time {show(values['lead_time'])}; critical path in bold",
+        f"cogs {grouped(values['cogs'])}, lead time {grouped(values['lead_time'])}; critical path in bold",
     )
     return ax

@@ -1,7 +1,12 @@
 """What all pictures share."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
 
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from truefront.models.core.numbers import grouped
 from truefront.support.files import printable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -11,6 +16,10 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 LINES = ("-", "--", "-.", ":")
 HATCHES = ("", "//", "..", "\\\\", "xx", "--")
 INK = "#222222"
+ALARM = "#C1272D"
+
+# Draws one part of a figure on the `ax` that it is given by name.
+Panel = Callable[..., Axes]
 
 
 def nth(choices: tuple[str, ...], index: int) -> str:
@@ -23,7 +32,7 @@ def literal(text: object) -> str:
     return (shown if len(shown) <= 70 else shown[:67] + "...").replace("$", r"\$")
 
 
-def axes(ax: Any, size: tuple[float, float] = (7, 4.5)) -> Any:
+def axes(ax: Axes | None, size: tuple[float, float] = (7, 4.5)) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
@@ -33,13 +42,34 @@ def axes(ax: Any, size: tuple[float, float] = (7, 4.5)) -> Any:
     return ax
 
 
-def label(ax: Any, title: str, x: str = "", y: str = "") -> None:
+def label(ax: Axes, title: str, x: str = "", y: str = "") -> None:
     ax.set_title(literal(title), loc="left", fontsize="medium")
     ax.set(xlabel=literal(x), ylabel=literal(y))
 
 
-def legend(ax: Any, artists: list[Any], names: list[str], **settings: Any) -> None:
+def in_full() -> FuncFormatter:
+    """Tick labels with thousands separators, in place of an offset or a power of ten."""
+    return FuncFormatter(lambda value, _: grouped(float(f"{round(value, 12) + 0.0:.13g}")))
+
+
+def numbers_in_full(ax: Axes, x: bool = True, y: bool = True) -> None:
+    if x:
+        ax.xaxis.set_major_formatter(in_full())
+        digits = len(grouped(round(max(map(abs, ax.get_xlim())))))
+        if digits > 6:
+            ax.xaxis.set_major_locator(MaxNLocator(max(2, 50 // digits), steps=[1, 2, 5, 10]))
+    if y:
+        ax.yaxis.set_major_formatter(in_full())
+
+
+def legend(ax: Axes, artists: Sequence[Artist], names: Sequence[str], beside: bool = False) -> None:
     if artists:
         ax.legend(
-            artists, [literal(name) for name in names], frameon=False, fontsize="small", **settings
+            artists,
+            [literal(name) for name in names],
+            frameon=False,
+            fontsize="small",
+            loc="upper left" if beside else "best",
+            bbox_to_anchor=(1, 1) if beside else None,
+            ncols=1 + beside * (len(names) // 6),
         )

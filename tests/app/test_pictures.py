@@ -1,17 +1,11 @@
-"""Plots, and the report in a real browser."""
-
-import shutil
+"""Plots."""
 
 import pytest
 from matplotlib.figure import Figure
+from pictured import front_of_segments, hostile_result, stopped_front, two_jobs_with_a_spare
 
 import truefront
 from truefront import plot
-
-BROWSER = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
-HOSTILE = "</script><img src=x onerror=alert(1)>$x_^$"
 
 
 def new_axes(**settings):
@@ -71,102 +65,33 @@ def test_the_plot_flag(command, cli, tmp_path):
     assert (tmp_path / "picture.png").read_bytes().startswith(b"\x89PNG")
 
 
-def hostile_result():
-    rows = [{"job": HOSTILE, "operation": 1, "tool": HOSTILE, "time": 1}]
-    return truefront.solve(truefront.JobTool(name=HOSTILE, work_centres=1, operations=rows))
-
-
 def test_names_are_not_read_as_mathematics(tmp_path):
     plot.save(hostile_result(), tmp_path / "picture.svg")
     assert "<img" not in (tmp_path / "picture.svg").read_text()
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if BROWSER is None:
-        pytest.skip("no Chromium or Chrome is on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=BROWSER, args=["--disable-background-networking"]
-        )
+def test_each_copy_of_a_tool_has_a_row():
+    result = two_jobs_with_a_spare()
+    ax = plot.gantt(result.instance, result.points[0], by="tool", ax=new_axes())
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["drill", "drill, spare 1"]
+    assert len({bar.get_y() for bar in ax.patches}) == 2
+    assert ax.xaxis.get_major_formatter()(1500) == "1,500"
 
 
-@pytest.fixture
-def opened(browser, tmp_path):
-    """Opens a report, and afterwards insists that it raised no error and fetched nothing."""
-    page, trouble = browser.new_page(), []
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on(
-        "request",
-        lambda request: request.url.endswith("report.html") or trouble.append(request.url),
-    )
-
-    def open_report(content):
-        truefront.write_report(content, tmp_path / "report.html")
-        page.goto((tmp_path / "report.html").as_uri())
-        return page
-
-    yield open_report
-    page.close()
-    assert trouble == []
+def test_the_band_lies_between_the_points_and_the_bound():
+    result = stopped_front()
+    ax = plot.front(result, ax=new_axes())
+    (left, top), (right, bottom) = (map(float, vector) for vector in result.vectors)
+    outline = ax.collections[-1].get_paths()[0]
+    x, y = (left + right) / 2, (top + bottom) / 2
+    places = [(x, y), (x, top * 1.01), (x, bottom * 0.99), (right * 1.0001, y), (left * 0.9999, y)]
+    assert list(outline.contains_points(places)) == [True, False, False, False, False]
+    assert "by more than 25%" in ax.get_title("left")
 
 
-def plan_on(page):
-    return page.locator("#plan tbody tr").evaluate_all(
-        "rows => rows.map(r => [...r.cells].map(c => c.textContent))"
-    )
-
-
-def test_clicking_a_point_shows_its_plan_limits_and_difference(opened, tmp_path):
-    result = truefront.front("mahdavi2008")
-    page = opened(result)
-    page.locator("#front [data-entry='5']").click()
-    assert page.inner_text("#name") == "Point 6: Pareto optimal"
-    assert plan_on(page) == [list(map(str, row.values())) for row in result.points[5].solution]
-    assert page.inner_text("#limits tbody").startswith("machine_time: M1\t475\t480")
-    neighbour = int(page.inner_text("#difference h3").split("Point ")[1].split(":")[0])
-    differing = [
-        row for row in result.points[5].solution if row not in result.points[neighbour - 1].solution
-    ]
-    assert page.locator("#difference tbody tr").count() == len(differing) > 0
-    page.keyboard.press("ArrowRight")
-    with page.expect_download() as download:
-        page.click("#download")
-    download.value.save_as(tmp_path / "plan.csv")
-    assert (
-        truefront.check("mahdavi2008", tmp_path / "plan.csv").points[0].objectives
-        == result.points[6].objectives
-    )
-
-
-def test_two_thousand_points(opened):
-    options = [
-        {"stage": s, "option": o, "time": o * 2**s, "cost": (1 - o) * 2**s}
-        for s in range(11)
-        for o in (0, 1)
-    ]
-    stages = [{"id": s, "demand": int(s == 10)} for s in range(11)]
-    result = truefront.front(
-        truefront.SupplyChain(
-            stages=stages, options=options, links=[{"from": s, "to": s + 1} for s in range(10)]
-        )
-    )
-    page = opened(result)
-    page.locator("#list tbody tr").nth(1999).click()
-    assert page.locator("#front [data-entry]").count() == 2048
-    assert plan_on(page) == [list(row.values()) for row in result.points[1999].solution]
-
-
-def test_the_report_of_a_check(opened):
-    page = opened(truefront.check("mahdavi2008", "mahdavi2008.claims"))
-    assert "M1 works for 550, and has 480" in page.inner_text("#findings")
-    assert "broken" in page.inner_text("#limits") and "recall" in page.inner_text("#indicators")
-
-
-def test_names_stay_text_in_the_report(opened):
-    page = opened(hostile_result())
-    assert HOSTILE in page.inner_text("h1") and plan_on(page)[0][0] == HOSTILE
-    assert page.locator("img").count() == 0
+def test_segments_are_lines_and_open_ends_are_hollow():
+    closed, lines, hollow = plot.front(front_of_segments(), ax=new_axes()).collections
+    assert closed.get_offsets().tolist() == [[0, 10], [6, 1]]
+    assert [ends.tolist() for ends in lines.get_segments()] == [[[0, 10], [6, 4]]]
+    assert hollow.get_offsets().tolist() == [[6, 4]]
+    assert hollow.get_facecolor().tolist() == [[1, 1, 1, 1]]

@@ -1,0 +1,65 @@
+"""Pictures of a campaign, drawn from its stored summary."""
+
+from functools import partial
+from typing import TypedDict
+
+from matplotlib.axes import Axes
+
+from truefront.plot.runs import draw_surfaces
+from truefront.plot.style import COLOURS, INK, Panel, axes, label, literal, numbers_in_full
+
+
+class _Method(TypedDict):
+    method: str
+    measures: dict[str, dict[str, float] | None]
+    attainment: list[list[float]] | None
+
+
+class _Instance(TypedDict):
+    name: str
+    objectives: list[str]
+    reference: str
+    front: list[list[float]]
+    methods: list[_Method]
+
+
+class Summary(TypedDict):
+    name: str
+    runs: int
+    finished: int
+    instances: list[_Instance]
+
+
+def campaign_panels(instance: _Instance) -> list[Panel]:
+    panels: list[Panel] = [partial(_spreads, instance)] if instance["methods"] else []
+    if 0 < sum(bool(group["attainment"]) for group in instance["methods"]) <= len(COLOURS):
+        panels.append(partial(_surfaces, instance))
+    return panels
+
+
+def _surfaces(instance: _Instance, ax: Axes) -> Axes:
+    return draw_surfaces(
+        axes(ax),
+        f"{instance['name']}: what half of the runs reach",
+        instance["objectives"],
+        {g["method"]: g["attainment"] for g in instance["methods"] if g["attainment"]},
+        instance["front"],
+        instance["reference"],
+    )
+
+
+def _spreads(instance: _Instance, ax: Axes) -> Axes:
+    single = len(instance["objectives"]) == 1
+    measure = "value" if single else "hypervolume_ratio"
+    spreads = {g["method"]: s for g in instance["methods"] if (s := g["measures"][measure])}
+    for row, spread in enumerate(spreads.values()):
+        ax.plot([spread["q1"], spread["q3"]], [row, row], color=COLOURS[0], lw=3)
+        ax.plot(spread["median"], row, "o", color=INK)
+    axes(ax).set_yticks(range(len(spreads)), [literal(name) for name in spreads], fontsize=8)
+    ax.set_ylim(max(1, len(spreads)) - 0.5, -0.5)
+    name = (
+        instance["objectives"][0] if single else f"hypervolume ratio to the {instance['reference']}"
+    )
+    label(ax, f"{instance['name']}: median and quartiles", name)
+    numbers_in_full(ax, y=False)
+    return ax

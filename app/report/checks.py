@@ -1,0 +1,137 @@
+"""The page of a check, made from the fields that a check stores."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import NotRequired, TypedDict
+
+from truefront.models.core.evaluation import Rows
+from truefront.models.core.instance import Instance
+from truefront.models.core.numbers import Number, exact, grouped
+from truefront.models.registry import from_dict
+from truefront.report.explorer import Entry, Explorer
+from truefront.report.page import Page, Tone, counted, section, table
+from truefront.report.results import tolerance_in_words
+from truefront.support.percent import gap_in_words
+
+_INDICATORS = {
+    "recall": "The share of the true front that was found. 1 is best.",
+    "hypervolume_ratio": "The volume that the candidates dominate, over the front's. 1 is best.",
+    "igd_plus": "How far the candidates fall short of a point of the front, on average. 0 is best.",
+    "epsilon_additive": "How far they fall short of the front at worst, over its range. 0 is best.",
+    "error_ratio": "The share of the candidates that are not on the front. 0 is best.",
+    "gd": "The candidates' distance from the front, in the objectives' own units. 0 is best.",
+    "max_error": "The distance from the front of the farthest candidate. 0 is best.",
+    "onvg": "How many candidates no other candidate beats.",
+    "onvg_ratio": "That number, over the size of the front.",
+}
+
+
+class _Point(TypedDict):
+    objectives: Mapping[str, object] | None
+    solution: Rows | None
+
+
+class _FrontPoint(_Point):
+    proven: bool
+    open: NotRequired[bool]
+
+
+class _Candidate(_Point):
+    verdict: str
+    misreported: bool
+    findings: list[str]
+
+
+class StoredCheck(TypedDict):
+    instance: object
+    points: list[_Candidate]
+    front: list[_FrontPoint]
+    front_is_complete: bool
+    passed: bool
+    notes: list[str]
+    indicators: dict[str, float | None]
+    front_gap: NotRequired[float | None]
+    lower_bounds: NotRequired[list[list[object]]]
+    segments: NotRequired[list[tuple[int, int]]]
+    tolerance: NotRequired[float | None]
+
+
+def check_page(check: StoredCheck) -> Page:
+    instance, offset = from_dict(check["instance"]), len(check["points"])
+    explorer = Explorer(
+        instance,
+        "The candidates and the front",
+        list(_entries(instance, check)),
+        segments=[(offset + a, offset + b) for a, b in check.get("segments", ())],
+        lower_bounds=[
+            tuple(None if value is None else exact(value) for value in corner)
+            for corner in check.get("lower_bounds", ())
+        ],
+    )
+    indicators = [
+        [name, grouped(float(f"{float(value):.6g}")), _INDICATORS.get(name, "")]
+        for name, value in check["indicators"].items()
+        if value is not None
+    ]
+    measures = section("Indicators", table("", ["", "value", "meaning"], indicators, (0, 2)))
+    badge: tuple[str, Tone] = (
+        ("check passed", "good") if check["passed"] else ("check failed", "bad")
+    )
+    return Page(
+        instance.name,
+        *badge,
+        list(_lines(check)),
+        f'{explorer.body}<div id="indicators">{measures}</div>',
+        explorer.script,
+    )
+
+
+def _verdict(candidate: _Candidate) -> str:
+    return candidate["verdict"].replace("pareto_", "Pareto ")
+
+
+def _entries(instance: Instance, check: StoredCheck) -> Iterator[Entry]:
+    def values(point: _Point) -> list[Number] | None:
+        given = point["objectives"]
+        return [exact(given[name]) for name in instance.objectives] if given else None
+
+    for number, candidate in enumerate(check["points"], 1):
+        yield Entry(
+            f"Candidate {number}",
+            "faulty" if candidate["verdict"] in ("infeasible", "impossible") else "candidate",
+            _verdict(candidate) + ", misreported" * candidate["misreported"],
+            values(candidate),
+            candidate["solution"],
+            [f"It {finding}." for finding in candidate["findings"]],
+        )
+    for number, point in enumerate(check["front"], 1):
+        state = "Pareto optimal" if point["proven"] else "feasible"
+        yield Entry(
+            f"Front {number}",
+            "open" if point.get("open") else "front",
+            "open end" if point.get("open") else state,
+            values(point),
+            point["solution"],
+            proven=point["proven"] or check["front_is_complete"],
+        )
+
+
+def _lines(check: StoredCheck) -> Iterator[str | None]:
+    basis = "the true front" if check["front_is_complete"] else "the best known front"
+    size = counted(len(check["front"]), "point")
+    if segments := check.get("segments"):
+        size += f" and {counted(len(segments), 'line segment')}"
+    count = len(check["points"])
+    yield (
+        f"{counted(count, 'candidate')} {'was' if count == 1 else 'were'} checked against "
+        f"{basis}, which has {size}."
+    )
+    tally = Counter(map(_verdict, check["points"]))
+    tally["misreported"] = sum(candidate["misreported"] for candidate in check["points"])
+    if count:
+        yield f"The verdicts: {', '.join(f'{n:,} {word}' for word, n in tally.items() if n)}."
+    if (gap := check.get("front_gap")) is not None:
+        yield gap_in_words(float(gap), "these candidates")
+    tolerance = check.get("tolerance")
+    yield tolerance_in_words(None if tolerance is None else float(tolerance))
+    yield from check["notes"]
