@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import cast
 
 from typer import Exit
 
@@ -60,6 +61,6 @@ def deliver(
     finally:
         show()
     if plot:
-        truefront.plot.save(outcome, plot)
+        truefront.plot.save(cast("truefront.Result | truefront.Check", outcome), plot)
     if outcome.stopped_by == "interrupt":
         raise Exit(INTERRUPTED)

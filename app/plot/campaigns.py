@@ -1,43 +1,22 @@
 """Pictures of a campaign, drawn from its stored summary."""
 
 from functools import partial
-from typing import TypedDict
 
 from matplotlib.axes import Axes
 
+from truefront.bridge.campaign.records import InstanceSummary
 from truefront.plot.runs import draw_surfaces
 from truefront.plot.style import COLOURS, INK, Panel, axes, label, literal, numbers_in_full
 
 
-class _Method(TypedDict):
-    method: str
-    measures: dict[str, dict[str, float] | None]
-    attainment: list[list[float]] | None
-
-
-class _Instance(TypedDict):
-    name: str
-    objectives: list[str]
-    reference: str
-    front: list[list[float]]
-    methods: list[_Method]
-
-
-class Summary(TypedDict):
-    name: str
-    runs: int
-    finished: int
-    instances: list[_Instance]
-
-
-def campaign_panels(instance: _Instance) -> list[Panel]:
+def campaign_panels(instance: InstanceSummary) -> list[Panel]:
     panels: list[Panel] = [partial(_spreads, instance)] if instance["methods"] else []
     if 0 < sum(bool(group["attainment"]) for group in instance["methods"]) <= len(COLOURS):
         panels.append(partial(_surfaces, instance))
     return panels
 
 
-def _surfaces(instance: _Instance, ax: Axes) -> Axes:
+def _surfaces(instance: InstanceSummary, ax: Axes) -> Axes:
     return draw_surfaces(
         axes(ax),
         f"{instance['name']}: what half of the runs reach",
@@ -48,7 +27,7 @@ def _surfaces(instance: _Instance, ax: Axes) -> Axes:
     )
 
 
-def _spreads(instance: _Instance, ax: Axes) -> Axes:
+def _spreads(instance: InstanceSummary, ax: Axes) -> Axes:
     single = len(instance["objectives"]) == 1
     measure = "value" if single else "hypervolume_ratio"
     spreads = {g["method"]: s for g in instance["methods"] if (s := g["measures"][measure])}

@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from truefront.bridge.checking.outcome import Check
 from truefront.models.core.result import Result
 from truefront.plot import fronts, plans, runs
-from truefront.plot.campaigns import Summary, campaign_panels
+from truefront.plot.campaigns import campaign_panels
 from truefront.plot.style import COLOURS, INK, Panel, axes, label, numbers_in_full
 from truefront.support.errors import InputError
 from truefront.support.files import FilePath, replacing
@@ -39,7 +39,7 @@ def save(content: "Result | Check | Campaign", path: FilePath) -> None:
             partial(fronts.front if len(content.instance.objectives) > 1 else _values, content)
         ]
     else:
-        instances = cast(Summary, content.summary)["instances"]
+        instances = content.summary["instances"]
         panels = [p for instance in instances for p in campaign_panels(instance)]
     with replacing(path) as temporary:
         figure_of(panels[:_MOST_CAMPAIGN_PANELS]).savefig(temporary, dpi=130)

@@ -4,25 +4,25 @@ import base64
 import io
 import re
 
-from truefront.bridge.campaign.tables import Table, instance_tables, overall_tests
-from truefront.plot.campaigns import Summary, campaign_panels
+from truefront.bridge.campaign.tables import Summary, Table, instance_tables, overall_tests
+from truefront.plot.campaigns import campaign_panels
 from truefront.plot.figures import figure_of
 from truefront.plot.style import Panel
 from truefront.report.page import Page, counted, section, table
 
-_NAMING_COLUMNS = ("method", "against", "ahead", "failed")
+_NAMING_COLUMNS = ("method", "against", "ahead")
 _KEY = (
-    "A cell such as 0.95 (0.02) gives the median over the seeds and, in brackets, the range of the "
+    "A cell such as 0.95 (0.02) gives the median over the seeds and, in brackets, the width of the "
     "middle half of the runs."
 )
 
 
 def campaign_page(summary: Summary) -> Page:
     finished, runs = int(summary["finished"]), int(summary["runs"])
-    parts = [section("All instances", _table(tests)) for tests in overall_tests(dict(summary))]
+    parts = [section("All instances", _table(tests)) for tests in overall_tests(summary)]
     for instance in summary["instances"]:
         pictures = "".join(map(_picture, campaign_panels(instance)))
-        tables = map(_table, instance_tables(dict(instance)))
+        tables = map(_table, instance_tables(instance))
         parts.append(section(instance["name"], f'<div class="columns">{pictures}</div>', *tables))
     return Page(
         summary["name"],
