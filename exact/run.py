@@ -42,13 +42,25 @@ class Run:
         self.engines: list[str] = []
         self.solves = 0
         self.stopped_by: str | None = None
+        self.gives_way = False
         self.reason: str | None = None
         self.interrupts: list[Callable[[], None]] = []
         self._failures: list[BaseException] = []
 
     @property
-    def stopped(self) -> bool:
+    def is_over(self) -> bool:
         return self.stopped_by is not None or self.clock.remaining <= 0
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the engines should return."""
+        return self.gives_way or self.is_over
+
+    def give_way(self) -> None:
+        """Make the engines return as if stopped, while the run goes on with other work."""
+        self.gives_way = True
+        for interrupt in self.interrupts:
+            interrupt()
 
     def stop(self, cause: str) -> None:
         self.stopped_by = self.stopped_by or cause
@@ -77,7 +89,7 @@ class Run:
         ended = threading.Event()
         try:
             self._start(work, ended)
-            while not ended.wait(min(_PROGRESS_SECONDS, self.clock.remaining)) and not self.stopped:
+            while not ended.wait(min(_PROGRESS_SECONDS, self.clock.remaining)) and not self.is_over:
                 if progress:
                     progress(Progress(self.clock.seconds, len(self.ledger.points), self.solves))
         except KeyboardInterrupt:

@@ -1,12 +1,13 @@
 """How much of the true front's hypervolume a partial front is proved to hold.
 
 The ratio's reference point depends on the true ideal and nadir, which are known only within
-limits. The bound is the worst case over a grid of cells between those limits.
+limits. The bound is the worst case over cells between those limits.
 """
 
+import heapq
 import math
 from collections.abc import Sequence
-from itertools import pairwise, product
+from itertools import count
 
 import moocore
 import numpy as np
@@ -14,7 +15,9 @@ import numpy as np
 from truefront.exact.ledger import Ledger
 from truefront.models.core.dominance import Vector
 
-_CELLS_AN_OBJECTIVE = {2: 12, 3: 5, 4: 2}
+# By the number of objectives.
+_MOST_SPLITS = {2: 150, 3: 200, 4: 20}
+_MOST_WORK = 150_000
 _MOST_BOXES = {5: 2000, 6: 400}
 
 
@@ -27,37 +30,50 @@ def ratio_bound(
         return None
     ideal = [ledger.least(k, ledger.root) for k in range(size)]
     known = list(ledger.points)
-    worst = [min(ledger.worst[k], max(v[k] for v in (*known, *unexplored))) for k in range(size)]
     too_slow = size > 4 and len(ledger.empty) > _MOST_BOXES.get(size, 50)
-    if not vectors or not known or -math.inf in ideal or math.inf in worst or too_slow:
+    if not vectors or not known or -math.inf in ideal or too_slow:
         return 0.0
+    worst = [min(ledger.worst[k], max(v[k] for v in (*known, *unexplored))) for k in range(size)]
 
     def scaled(vectors: Sequence[Vector]) -> np.ndarray:
         return np.array(
             [[float(v - low) for v, low in zip(row, ideal, strict=True)] for row in vectors]
         )
 
-    points, empty, (highest,) = (
-        scaled(known),
-        scaled(ledger.largest_empty()),
-        scaled([tuple(worst)]),
-    )
-    ours = scaled(vectors)
+    points, empty = scaled(known), scaled(ledger.largest_empty())
     lowest = _least_nadir(points, empty)
     near = lowest + 0.1 * np.maximum(0, lowest - points.min(axis=0))
-    far = np.maximum(near, 1.1 * highest)
     if near.min() <= 0:
         return 0.0
-    cuts = _CELLS_AN_OBJECTIVE.get(size, 1)
-    axes = [list(pairwise(np.geomspace(a, b, cuts + 1))) for a, b in zip(near, far, strict=True)]
-    bound = 1.0
-    for cell in product(*axes):
-        inner, outer = np.array(cell).T
-        held = moocore.hypervolume(ours, ref=inner)
-        ruled_out = moocore.hypervolume(-np.minimum(empty, outer), ref=np.zeros(size))
-        missing = max(0.0, outer.prod() - ruled_out - moocore.hypervolume(ours, ref=outer))
-        bound = min(bound, held / (held + missing) if held else 0.0)
-    return rounded_down(bound)
+    far = np.maximum(near, 1.1 * scaled([tuple(worst)])[0])
+    return rounded_down(_least_ratio(scaled(vectors), empty, near, far))
+
+
+def _least_ratio(held: np.ndarray, empty: np.ndarray, near: np.ndarray, far: np.ndarray) -> float:
+    """For any reference point from `near` to `far`. The cell with the least bound is split."""
+    size, order = len(near), count()
+    beyond = 100 * np.maximum(near, held.max(axis=0))
+
+    def cell(inner: np.ndarray, outer: np.ndarray) -> tuple[float, int, np.ndarray, np.ndarray]:
+        ours = moocore.hypervolume(held, ref=inner)
+        bound = ours / inner.prod()
+        if ours and outer.max() < math.inf:
+            ruled_out = moocore.hypervolume(-np.minimum(empty, outer), ref=np.zeros(size))
+            most = max(ours, outer.prod() * (1 + 1e-12) - ruled_out)
+            missing = max(0.0, most - moocore.hypervolume(held, ref=outer))
+            # As the reference recedes, more is missing, and each set holds a larger part of its box.
+            bound = max(ours / (ours + missing), bound * outer.prod() / most)
+        return bound, next(order), inner, outer
+
+    cells = [cell(near, far)]
+    for _ in range(min(_MOST_SPLITS.get(size, 0), _MOST_WORK // (len(held) + len(empty)))):
+        _, _, inner, outer = cells[0]
+        reach = np.minimum(outer, np.maximum(beyond, 4 * inner))
+        k = (reach / inner).argmax()
+        middle = np.where(np.arange(size) == k, np.sqrt(inner * reach), math.nan)
+        heapq.heapreplace(cells, cell(inner, np.fmin(outer, middle)))
+        heapq.heappush(cells, cell(np.fmax(inner, middle), outer))
+    return min(1.0, cells[0][0])
 
 
 def rounded_down(ratio: float) -> float:

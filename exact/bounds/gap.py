@@ -11,9 +11,10 @@ from fractions import Fraction
 import numpy as np
 
 from truefront.exact.fronts.boxes import boxes_of
+from truefront.exact.ledger import Ledger
 from truefront.models.core.dominance import Vector, below
 
-_CELLS_AT_ONCE = 1_000_000
+_CELLS_AT_ONCE = 100_000
 # Stands for an infinite limit, in sums and quotients of floats.
 _FAR = 1e150
 
@@ -41,7 +42,10 @@ def gap_of(points: Sequence[Vector], corners: Sequence[Vector]) -> float | None:
         return None
     known = set(points)
     doubtful = [corner for corner in corners if corner not in known]
-    nearest, _ = _least_shortfalls(doubtful, points, of_rows=False)
+    if not doubtful:
+        return 0.0
+    table = _floats(points)[None]
+    nearest, _ = _least_of_rows(table, _floats(doubtful)[:, None], np.abs(table))
     widest = Fraction(0)
     for corner, index in zip(doubtful, nearest, strict=True):
         for value, least in zip(points[index], corner, strict=True):
@@ -60,31 +64,51 @@ def rounded_up(share: Fraction) -> float:
     return value
 
 
-def shortfalls(boxes: Sequence[Vector], empty: Sequence[Vector]) -> tuple[list[int], list[float]]:
+def shrunk(vector: Vector, share: float, ledger: Ledger) -> Vector:
+    """Better by `share` in each objective, short of a step. Limits that the user set stay."""
+    part = Fraction(share).limit_denominator(10**9)
+    return on_steps(
+        tuple(
+            v - part * abs(v) if v < top else v for v, top in zip(vector, ledger.root, strict=True)
+        ),
+        ledger,
+    )
+
+
+def on_steps(box: Vector, ledger: Ledger) -> Vector:
+    """Between two steps lies no Pareto optimal point, so a box reaches up to the next step."""
+    return tuple(
+        v if continuous or abs(v) == math.inf else math.ceil(v)
+        for v, continuous in zip(box, ledger.instance.continuous, strict=True)
+    )
+
+
+def shortfalls(
+    boxes: Sequence[Vector], empty: Sequence[Vector], root: Vector
+) -> tuple[np.ndarray, np.ndarray]:
     """For each box, the empty box that holds most of it, and about how far it must shrink to fit."""
-    if not empty:
-        return [-1] * len(boxes), [math.inf] * len(boxes)
-    return _least_shortfalls(boxes, empty, of_rows=True)
+    if not empty or not boxes:
+        return np.full(len(boxes), -1), np.full(len(boxes), math.inf)
+    limits = _floats(boxes)
+    scales = np.where(limits < _floats([root]), np.abs(limits), 0)
+    return _least_of_rows(limits[:, None], _floats(empty)[None], scales[:, None])
 
 
-def _least_shortfalls(
-    rows: Sequence[Vector], others: Sequence[Vector], of_rows: bool
-) -> tuple[list[int], list[float]]:
-    """For each row, the other for which the upper of the two must shrink least to meet the lower."""
-    chosen: list[int] = []
-    shares: list[float] = []
-    table, theirs = _floats(rows), _floats(others)
-    size = max(1, _CELLS_AT_ONCE // len(others))
-    for first in range(0, len(rows), size):
-        ours = table[first : first + size]
-        needed = np.zeros((len(ours), len(others)))
-        for k in range(theirs.shape[1]):
-            upper, lower = (ours[:, k, None], theirs[:, k])[:: 1 if of_rows else -1]
-            scale = np.where((upper == 0) | (upper == _FAR), 1 / _FAR, np.abs(upper))
-            np.maximum(needed, (upper - lower) / scale, out=needed)
-        chosen += needed.argmin(axis=1).tolist()
-        shares += needed.min(axis=1).tolist()
-    return chosen, [share if share < 1e30 else math.inf for share in shares]
+def _least_of_rows(
+    upper: np.ndarray, lower: np.ndarray, scales: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Where in each row the largest of (upper − lower) / scale is least, and that least."""
+    upper, lower, scales = np.broadcast_arrays(upper, lower, np.maximum(scales, 1 / _FAR))
+    rows, columns, size = upper.shape
+    chosen, shares = np.zeros(rows, int), np.zeros(rows)
+    stride = max(1, _CELLS_AT_ONCE // columns)
+    for first in range(0, rows, stride):
+        part = slice(first, first + stride)
+        needed = np.zeros(upper[part].shape[:2])
+        for k in range(size):
+            np.maximum(needed, (upper[part, :, k] - lower[part, :, k]) / scales[part, :, k], needed)
+        chosen[part], shares[part] = needed.argmin(axis=1), needed.min(axis=1)
+    return chosen, np.where(shares < _FAR**0.5, shares, math.inf)
 
 
 def _floats(vectors: Sequence[Vector]) -> np.ndarray:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from truefront.exact.bounds.gap import corners_of, gap_of, shortfalls
+from truefront.exact.bounds.gap import corners_of, gap_of, on_steps, shortfalls
 from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.ledger import Ledger
 from truefront.models.core.dominance import Vector, nondominated
@@ -38,29 +38,24 @@ def standing(ledger: Ledger, vectors: Sequence[Vector], unexplored: Sequence[Vec
 
 
 def _lower_bound_set(ledger: Ledger, held: Sequence[Vector]) -> list[Vector]:
-    # Between two steps lies no Pareto optimal point, so a box reaches up to the next step.
-    empty = [
-        tuple(
-            v if continuous or abs(v) == math.inf else math.ceil(v)
-            for v, continuous in zip(box, ledger.instance.continuous, strict=True)
-        )
-        for box in ledger.largest_empty()
-    ]
+    empty = [on_steps(box, ledger) for box in ledger.largest_empty()]
     most = _MOST_BOXES.get(len(ledger.root), _MOST_BOXES_BEYOND)
     if len(empty) > most:
-        empty = _most_telling(empty, boxes_of(held, ledger.root), int(most))
+        empty = _most_telling(empty, boxes_of(held, ledger.root), ledger.root, int(most))
     return corners_of(empty, ledger.root)
 
 
-def _most_telling(empty: list[Vector], boxes: list[Vector], most: int) -> list[Vector]:
+def _most_telling(
+    empty: list[Vector], boxes: list[Vector], root: Vector, most: int
+) -> list[Vector]:
     """About `most` of the empty boxes, and more if fewer would leave a wider gap."""
-    best, shares = shortfalls(boxes, empty)
+    best, shares = shortfalls(boxes, empty, root)
     widest = max(shares)
     kept: list[Vector] = []
     waiting = sorted(range(len(boxes)), key=shares.__getitem__)
     while waiting:
         kept.append(empty[best[waiting.pop()]])
-        _, left = shortfalls([boxes[i] for i in waiting], kept[-1:])
+        _, left = shortfalls([boxes[i] for i in waiting], kept[-1:], root)
         waiting = [i for i, share in zip(waiting, left, strict=True) if share > widest]
     spare = max(0, most - len(kept))
     return list(dict.fromkeys([*kept, *(empty[i * len(empty) // spare] for i in range(spare))]))

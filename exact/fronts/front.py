@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from truefront.exact import direct
+from truefront.exact.bounds.escort import execute_with_bounds
 from truefront.exact.bounds.standing import standing
 from truefront.exact.fronts.epsilon import FrontSearch
 from truefront.exact.fronts.optimum import bound_and_gap, explain_bounds
@@ -34,7 +35,7 @@ def front(
 
     if strides and request.solver == "direct":
         raise InputError("a step needs the solver highs or cpsat")
-    run.execute(work, progress)
+    execute_with_bounds(run, request, work, progress, whole=strides is None)
     settings = {"command": "front", **request.settings, "step": steps}
     with run.ledger.lock:
         return _result(run, settings, strides is not None and any(sampled))

@@ -1,0 +1,244 @@
+"""Bounds from relaxations: the solutions are split into pieces, and each piece lies above cuts.
+
+A box is empty if in every piece some cut rules it out. The piece and the box that leave the widest
+gap are refined first: by a cut aimed at that box or, if there is one already, by splitting the piece.
+"""
+
+import heapq
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from decimal import ROUND_FLOOR, Context
+from fractions import Fraction
+from itertools import count
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from truefront.exact.bounds.methods import Outline, outline
+from truefront.exact.run import Run
+from truefront.models.core.dominance import Vector
+
+# A box is left alone once a new cut could narrow its gap by no more than this share of it.
+_PRECISIONS = (0.3, 0.1, 0.03, 0.01)
+_NARROWEST = 1e-5
+_MOST_PIECES = 4000
+_ROUNDING = 1e-12
+_TWELVE_DIGITS = Context(prec=12, rounding=ROUND_FLOOR)
+
+
+class Cut(NamedTuple):
+    """Every solution y of a piece has `weights · y ≥ least`, exactly. No weight is negative."""
+
+    weights: np.ndarray
+    least: float
+
+
+class Piece(Protocol):
+    """A set of solutions, and its relaxation."""
+
+    @property
+    def can_split(self) -> bool: ...
+
+    def plain_cuts(self) -> list[Cut]:
+        """What is known of it at no cost."""
+
+    def cuts(self, limits: np.ndarray, effort: int, seconds: float) -> list[Cut] | None:
+        """Cuts under which the box fits after shrinking as little as can be. None if out of time.
+
+        `effort` counts the rounds from 0, for a relaxation that is only solved roughly at first.
+        """
+
+    def split(self) -> Sequence["Piece"]:
+        """Pieces that together hold all of its solutions."""
+
+
+@dataclass(eq=False)
+class _Leaf:
+    piece: Piece
+    cuts: list[Cut]
+    # Where the ray from each box that was aimed at meets the cuts. The relaxation gets about there.
+    reached: list[np.ndarray] = field(default_factory=list)
+
+    @property
+    def is_empty(self) -> bool:
+        return any(cut.least > 0 and not cut.weights.any() for cut in self.cuts)
+
+
+class _Boxes:
+    """An outline in floats. A limit that is infinite or that the user set does not shrink."""
+
+    def __init__(self, shape: Outline, run: Run) -> None:
+        self.exact, self.known = shape
+        self.continuous = run.instance.continuous
+        self.limits = np.array(self.exact, float)
+        self.open = np.isinf(self.limits)
+        self.fixed = self.limits >= np.array(run.ledger.root, float)
+        self.finite = np.where(self.open, 0, self.limits)
+        self.scales = np.where(self.fixed, 0, np.abs(self.finite))
+        self.largest = np.where(self.continuous, self.finite, np.ceil(self.finite) - 1)
+        self.start = np.where(self.fixed, self.largest, self.finite)
+
+    def shares(self, cuts: Sequence[Cut]) -> np.ndarray:
+        """How far each box must shrink for some cut to rule it out. Never too little."""
+        if not cuts:
+            return np.full(len(self.exact), math.inf)
+        weights, least = np.array([c.weights for c in cuts]).T, np.array([c.least for c in cuts])
+        least = least - _ROUNDING * ((np.abs(self.finite) + 1) @ weights + np.abs(least))
+        reach = self.scales @ weights
+        needed = np.full_like(reach, math.inf)
+        np.divide(self.start @ weights - least, reach, out=needed, where=reach > 0)
+        needed[self.largest @ weights < least] = 0
+        needed[self.open @ (weights > 0)] = math.inf
+        return np.maximum(0, needed.min(axis=1) * (1 + _ROUNDING))
+
+    def least_shares(self, reached: Sequence[np.ndarray]) -> np.ndarray:
+        """How far each box must shrink to leave out all of these vectors."""
+        if not reached:
+            return np.zeros(len(self.exact))
+        vectors = np.array(reached)
+        needed = np.full((len(self.exact), len(vectors)), math.inf)
+        for k in range(vectors.shape[1]):
+            above = self.finite[:, k, None] - vectors[:, k]
+            share = above / np.maximum(self.scales[:, k, None], 1e-100)
+            share[self.open[:, k, None] | ((self.scales[:, k, None] == 0) & (above >= 0))] = (
+                math.inf
+            )
+            np.minimum(needed, share, out=needed)
+        return np.maximum(0, needed.max(axis=1))
+
+    def aim(self, i: int, share: float) -> np.ndarray:
+        """The box as a piece sees it, for which every limit shrinks."""
+        return self.limits[i] + np.where(self.fixed[i], min(share, 0.5), 0) * np.abs(self.finite[i])
+
+    def shrunk(self, i: int, share: float) -> Vector:
+        return tuple(
+            limit
+            if not (share and scale)
+            else min(limit, Fraction(_TWELVE_DIGITS.create_decimal(value - share * scale)))
+            if continuous
+            else min(limit, math.ceil(value - share * scale))
+            for limit, value, scale, continuous in zip(
+                self.exact[i], self.finite[i], self.scales[i], self.continuous, strict=True
+            )
+        )
+
+
+class Cutting:
+    def __init__(self, run: Run, whole: Callable[[], Piece]) -> None:
+        self.run, self._whole = run, whole
+        self._leaves: list[_Leaf] | None = None
+        self._axes = list(range(len(run.ledger.root)))
+        self._round = 0
+        self._patience = 1.0
+        # The vectors reached in pieces that cannot split, below which no relaxation gets a bound.
+        self._reached: list[np.ndarray] = []
+
+    def step(self, seconds: float, threads: int) -> bool:
+        if self._leaves is None:
+            piece = self._whole()
+            self._leaves = [_Leaf(piece, piece.plain_cuts())]
+        ends_at = self.run.clock.seconds + seconds
+        has_work = self._bound_each_objective(ends_at) or self._refine(ends_at)
+        if not has_work and self._round + 1 < len(_PRECISIONS):
+            self._round, has_work = self._round + 1, True
+            if any(leaf.piece.can_split for leaf in self._leaves) or len(self._leaves) > 1:
+                self._reached = []
+                for leaf in self._leaves:
+                    leaf.reached = []
+        self.publish()
+        return has_work
+
+    def publish(self) -> None:
+        """Enter in the ledger what the cuts prove of the boxes that the points now leave."""
+        leaves, ledger = self._leaves, self.run.ledger
+        if leaves is None:
+            return
+        if not (live := [leaf for leaf in leaves if not leaf.is_empty]):
+            ledger.prove_empty([ledger.everything])
+            return
+        boxes = _Boxes(outline(ledger), self.run)
+        shares = np.zeros(len(boxes.exact))
+        for leaf in live:
+            np.maximum(shares, boxes.shares(leaf.cuts), out=shares)
+        narrower = np.flatnonzero(shares < boxes.known).tolist()
+        ledger.prove_empty([boxes.shrunk(i, float(shares[i])) for i in narrower])
+
+    def _bound_each_objective(self, ends_at: float) -> bool:
+        """These cuts need no points, and give every box that comes later some bound."""
+        while self._axes and self._leaves and not self.run.stopped:
+            k, known = self._axes[0], list(self.run.ledger.points)
+            limits = np.full(len(self.run.ledger.root), math.inf)
+            limits[k] = min((vector[k] for vector in known), default=1)
+            if not self._cut(self._leaves[0], limits):
+                return True
+            self._axes.pop(0)
+            if self.run.clock.seconds > ends_at:
+                return True
+        return self.run.stopped
+
+    def _cut(self, leaf: _Leaf, limits: np.ndarray) -> bool:
+        seconds = min(self._patience, self.run.clock.remaining)
+        cuts = leaf.piece.cuts(limits, self._round, seconds)
+        self._patience *= 2 if cuts is None else 1
+        leaf.cuts = leaf.cuts + [cut for cut in cuts or () if cut.least > -math.inf]
+        return cuts is not None
+
+    def _refine(self, ends_at: float) -> bool:
+        boxes, order = _Boxes(outline(self.run.ledger), self.run), count()
+        floor = boxes.least_shares(self._reached)
+        # No leaf is wider than its place in the queue says.
+        queue = [
+            (-float(np.minimum(boxes.shares(leaf.cuts), boxes.known).max()), next(order), leaf)
+            for leaf in self._leaves or ()
+            if not leaf.is_empty
+        ]
+        heapq.heapify(queue)
+        is_first = True
+        while queue and not self.run.stopped and (is_first or self.run.clock.seconds < ends_at):
+            leaf = heapq.heappop(queue)[2]
+            shares = boxes.shares(leaf.cuts)
+            gaps = np.minimum(shares, boxes.known)
+            gaps[~self._is_wider(gaps, floor) | boxes.open.all(axis=1)] = 0
+            i = int(gaps.argmax())
+            if not gaps[i] or leaf.is_empty:
+                continue
+            successors = [leaf]
+            if not queue or gaps[i] >= -queue[0][0]:
+                is_first = False
+                if (
+                    self._can_split(leaf)
+                    and not self._is_wider(shares, boxes.least_shares(leaf.reached))[i]
+                ):
+                    successors = self._split(leaf)
+                elif self._aim_at(leaf, boxes, i, gaps[i]):
+                    floor = np.maximum(floor, boxes.least_shares(self._reached[-1:]))
+                else:
+                    return True
+            for successor in successors:
+                heapq.heappush(queue, (-float(gaps[i]), next(order), successor))
+        return bool(queue) or not is_first
+
+    def _is_wider(self, shares: np.ndarray, least: np.ndarray) -> np.ndarray:
+        return shares * (1 - _PRECISIONS[self._round]) > least + _NARROWEST
+
+    def _can_split(self, leaf: _Leaf) -> bool:
+        return leaf.piece.can_split and len(self._leaves or ()) < _MOST_PIECES
+
+    def _aim_at(self, leaf: _Leaf, boxes: _Boxes, i: int, gap: float) -> bool:
+        if not self._cut(leaf, boxes.aim(i, gap)):
+            return False
+        share = float(boxes.shares(leaf.cuts)[i])
+        point = boxes.limits[i] - min(share, 1e9) * boxes.scales[i]
+        if share == math.inf:  # nothing is gained by asking again
+            point = np.where(boxes.scales[i] > 0, -math.inf, point)
+        leaf.reached.append(point)
+        if not self._can_split(leaf):
+            self._reached.append(point)
+        return True
+
+    def _split(self, leaf: _Leaf) -> list[_Leaf]:
+        parts = [_Leaf(piece, leaf.cuts + piece.plain_cuts()) for piece in leaf.piece.split()]
+        # In one assignment, as another thread may be publishing.
+        self._leaves = [*(other for other in self._leaves or () if other is not leaf), *parts]
+        return parts

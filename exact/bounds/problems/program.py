@@ -1,0 +1,28 @@
+"""Any program: each objective lies between what the bounds of its variables allow."""
+
+import math
+
+from truefront.exact.ledger import Ledger
+from truefront.models.core.numbers import Number, ratio
+from truefront.models.program.instance import Objective, Program
+
+
+def inspect(ledger: Ledger) -> None:
+    program = ledger.instance
+    assert isinstance(program, Program)
+    goals = list(zip(program.goals, program.steps, strict=True))
+    ledger.prove_range(
+        tuple(_least(program, goal, goal.sign, step) for goal, step in goals),
+        tuple(-_least(program, goal, -goal.sign, step) for goal, step in goals),
+    )
+
+
+def _least(program: Program, goal: Objective, sign: int, step: Number) -> Number | float:
+    total = sign * goal.constant
+    for j, weight in goal.terms.items():
+        variable = program.variables[j]
+        bound = variable.lower if sign * weight > 0 else variable.upper
+        if bound is None:
+            return -math.inf
+        total += sign * weight * bound
+    return ratio(total, step)

@@ -1,0 +1,125 @@
+"""Narrowing the gap: the methods take turns, and those that have lately paid get more of them."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+
+from truefront.exact.bounds import problems
+from truefront.exact.bounds.methods import Aside, Method, outline
+from truefront.exact.bounds.methods.cuts import Cutting
+from truefront.exact.bounds.methods.shrinking import Passes
+from truefront.exact.errors import Contradiction
+from truefront.exact.ledger import Ledger
+from truefront.exact.run import Run
+from truefront.support.clock import Clock
+
+_STEP_SECONDS = 0.25
+_LONGEST_STEP = 2.0
+_MOST_METHODS = 3
+# A step that narrows the gap by a hundredth is charged this part of its time.
+_REWARD = 0.3
+
+
+class Tightening:
+    """Works on a ledger of its own, so that its many boxes do not slow the exact search down.
+
+    Unless it `may_search`, it only relaxes, and so adds no points and uses no engine.
+    """
+
+    def __init__(self, shared: Ledger, clock: Clock, threads: int, may_search: bool) -> None:
+        self._shared, self._may_search = shared, may_search
+        self.ledger = Ledger(shared.instance, shared.to_box(shared.just_below(shared.root)))
+        self.run = Run(self.ledger, clock, threads)
+        self.gap = math.inf
+        self.seconds = 0.0
+        self.failures: list[Exception] = []
+        self._groups = problems.methods(self.run)
+        self._charged: dict[Method, float] = {}
+        self._busy: set[Method] = set()
+        # Methods that had no work when the ledger last held these points.
+        self._idle: set[Method] = set()
+        self._points_seen: set[object] = set()
+        self._lock = threading.RLock()
+        problems.inspect(self.ledger)
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._busy)
+
+    @property
+    def has_passes(self) -> bool:
+        return any(isinstance(m, Passes) and m.is_able for m in list(self._charged))
+
+    def perform(self, work: Callable[[], None]) -> None:
+        """Run `work` in as many threads as there could be methods to keep them busy."""
+        threads = min(self.run.threads, _MOST_METHODS)
+        aside = Aside(self.run, self.ledger, self.run.clock, threads)
+        aside.attempt(lambda: aside.side_by_side(work))
+
+    def step(self, threads: int = 1) -> bool:
+        """Give one method a turn. False if none has work."""
+        self.exchange_points()
+        with self._lock:
+            method = self._next_method()
+            if method is None:
+                return False
+            self._busy.add(method)
+            threads = max(1, threads // (len(self._charged) - len(self._idle)))
+        began, before = time.perf_counter() - self.run.clock.loading_seconds, self.gap
+        try:
+            has_work = method.step(min(_LONGEST_STEP, _STEP_SECONDS + self.seconds / 20), threads)
+        except Contradiction:
+            raise
+        except Exception as error:  # numbers that a solver cannot carry, say; the others go on
+            has_work = False
+            self.failures.append(error)
+            with self._lock:
+                del self._charged[method]
+        self.exchange_points()
+        seconds = time.perf_counter() - self.run.clock.loading_seconds - began
+        with self._lock:
+            self._busy.remove(method)
+            self.seconds += seconds
+            if method in self._charged:
+                self._charged[method] += seconds * (_REWARD if self.gap < 0.99 * before else 1)
+                self._idle |= set() if has_work else {method}
+        return True
+
+    def _next_method(self) -> Method | None:
+        while self.gap > 0:
+            if ready := [m for m in self._charged if m not in self._busy and m not in self._idle]:
+                return min(ready, key=self._charged.__getitem__)
+            group = None if self._busy and not self._idle else next(self._groups, None)
+            if group is None:
+                break
+            start = min(self._charged.values(), default=0)
+            self._charged |= {m: start for m in group if self._may_search or isinstance(m, Cutting)}
+        return None
+
+    def exchange_points(self) -> None:
+        """Also takes over what the exact search has proved, and works the gap out anew."""
+        ledger, shared = self.ledger, self._shared
+        with self._lock:
+            for source, target in ((shared, ledger), (ledger, shared)):
+                with source.lock:
+                    points = dict(source.points)
+                target.admit([p for vector, p in points.items() if vector not in target.points])
+            with ledger.lock:
+                ledger.prove_empty(list(set(shared.empty) - set(ledger.empty)))
+                ledger.empty = ledger.largest_empty()
+                vectors = set[object](ledger.points)
+            if vectors != self._points_seen:
+                self._points_seen, self._idle = vectors, set()
+            self.gap = outline(ledger).gap
+
+    def hand_over(self) -> None:
+        """Enter all that is proved in the shared ledger, fitted to its latest points."""
+        self.exchange_points()
+        for method in list(self._charged):
+            if isinstance(method, Cutting):
+                method.publish()
+        with self.ledger.lock:
+            boxes = set(self.ledger.largest_empty())
+        self._shared.prove_empty(list(boxes - set(self._shared.empty)))
+        self._shared.worst = tuple(map(min, self._shared.worst, self.ledger.worst))
