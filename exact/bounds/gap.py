@@ -106,7 +106,8 @@ def _least_of_rows(
         part = slice(first, first + stride)
         needed = np.zeros(upper[part].shape[:2])
         for k in range(size):
-            np.maximum(needed, (upper[part, :, k] - lower[part, :, k]) / scales[part, :, k], needed)
+            above = upper[part, :, k] - lower[part, :, k]
+            np.maximum(needed, above / scales[part, :, k], out=needed)
         chosen[part], shares[part] = needed.argmin(axis=1), needed.min(axis=1)
     return chosen, np.where(shares < _FAR**0.5, shares, math.inf)
 
