@@ -21,7 +21,7 @@ def audit(
     threads: int | None = None,
     progress: OnProgress = None,
 ) -> "Audit":
-    """Prove a `complete`, `optimal` or `infeasible` result again, on another engine."""
+    """Prove a result again on another engine: all of it or, for a partial front, its bounds."""
     problem = read(instance)
     from truefront.data.results import reader
 

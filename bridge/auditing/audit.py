@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from truefront.bridge.auditing.partial import audit_boxes
 from truefront.exact import direct
 from truefront.exact.errors import Declined
 from truefront.exact.fronts.front import front
@@ -46,7 +47,8 @@ def audit(
 ) -> Audit:
     if stored.instance.hash != instance.hash:
         raise InputError(f"the result belongs to another instance, {stored.instance.name}")
-    if stored.status not in ("complete", "optimal", "infeasible"):
+    is_whole = stored.status in ("complete", "optimal", "infeasible")
+    if not is_whole and (stored.settings.get("command") == "solve" or not _has_bounds(stored)):
         raise InputError(
             f"the result is {stored.status}, so there is no proof to audit; use check for its points"
         )
@@ -54,6 +56,17 @@ def audit(
     solvers = _other_engines(instance, stored, solver)
     if findings := tuple(_faults_in_points(instance, stored)):
         return Audit("refuted", findings, "evaluator", 0, clock.seconds)
+    if not is_whole:
+        faults, doubts, run = audit_boxes(stored, solvers, clock, threads, progress)
+        return Audit(
+            "refuted" if faults else "unsettled" if doubts else "confirmed",
+            faults or doubts,
+            "+".join(run.engines) or "evaluator",
+            run.solves,
+            clock.seconds,
+            run.stopped_by if doubts else None,
+            stored.settings.get("bounds") or None,
+        )
 
     again = _prove_again(stored, solvers, clock, threads, progress)
     findings = tuple(_differences(stored, again))
@@ -75,6 +88,10 @@ def audit(
         again.stopped_by,
         again.settings["bounds"] or None,
     )
+
+
+def _has_bounds(stored: Result) -> bool:
+    return bool(stored.empty or stored.lower_bounds) or stored.front_gap is not None
 
 
 def _other_engines(instance: Instance, stored: Result, solver: str) -> list[str]:
@@ -128,7 +145,7 @@ def _faults_in_points(instance: Instance, stored: Result) -> Iterator[str]:
             yield f"{name} is misreported: its solution comes to {_label(Point(evaluation.objectives, ()))}"
         elif i not in kept:
             yield f"{name} is equalled or beaten by another of the result's points"
-    if (stored.status == "infeasible") == bool(stored.points):
+    if (stored.status in ("infeasible", "unknown")) == bool(stored.points):
         yield f"the result is {stored.status}, yet has {len(stored.points)} points"
 
 

@@ -52,6 +52,7 @@ class Reference(TypedDict):
     engine: str
     seconds: float
     vectors: list[list[str]]
+    lower_bounds: NotRequired[list[list[str | None]]]
 
 
 class Comparison(TypedDict):

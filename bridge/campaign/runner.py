@@ -75,6 +75,10 @@ def _ensure_reference(entry: Entry, plan: Plan, store: Store, threads: int) -> N
         "engine": result.engine,
         "seconds": result.seconds,
         "vectors": [list(map(to_text, vector)) for vector in result.vectors],
+        "lower_bounds": [
+            [None if value is None else to_text(value) for value in corner]
+            for corner in result.lower_bounds
+        ],
     }
     store.put(reference_key(entry), record)
 

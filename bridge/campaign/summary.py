@@ -19,6 +19,7 @@ from truefront.bridge.campaign.records import Found, Group, InstanceSummary, Rec
 from truefront.bridge.campaign.store import Store
 from truefront.bridge.checking import indicators
 from truefront.data.sheets.cells import to_cell
+from truefront.exact.bounds.gap import gap_of
 from truefront.models.core.dominance import Vector, at_most, nondominated
 from truefront.models.core.instance import FORMAT
 from truefront.models.core.numbers import Number, exact, ratio
@@ -37,6 +38,7 @@ _MEASURES = (
     "time_to_target",
     "seconds",
     "evaluations",
+    "front_gap",
 )
 _COUNTS = ("candidates", "infeasible", "impossible", "misreported")
 _COLUMNS = (
@@ -125,11 +127,17 @@ class _Instance:
                     self._vector(v["values"]) for v in record["vectors"] if v["verified"]
                 ]
                 self.front = [merged[i] for i in nondominated(merged)]
+        corners = stored.get("lower_bounds", []) if stored else []
+        self.lower_bounds = self.front if is_true else [self._corner(c) for c in corners]
         self.yardstick = indicators.Yardstick(self.front) if self.front else None
         self.scores: dict[str, array[float]] = {}
 
     def _vector(self, values: list[str]) -> Vector:
         return minimised(self.entry.instance, map(exact, values))
+
+    def _corner(self, values: list[str | None]) -> Vector:
+        pairs = zip(values, self.entry.instance.signs, strict=True)
+        return tuple(-math.inf if value is None else sign * exact(value) for value, sign in pairs)
 
     def _plain(self, vector: Iterable[Number | float]) -> list[float]:
         return [float(value) for value in minimised(self.entry.instance, vector)]
@@ -213,6 +221,8 @@ class _Instance:
             sorted(e["seconds"] for e in hits)[needed - 1] if measures["success"] else None
         )
         measures["unseeded_recall"] = sum(not entry["seeded"] for entry in hits) / len(self.front)
+        if self.lower_bounds:
+            measures["front_gap"] = gap_of(list(found), self.lower_bounds)
         measures["score"] = measures["hypervolume_ratio"]
         if len(self.front[0]) == 1:
             best, measures["score"] = self.front[0][0], _WORST_SCORE

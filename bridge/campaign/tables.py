@@ -9,7 +9,7 @@ from truefront.bridge.campaign.records import Comparison, Group, InstanceSummary
 # A campaign's summary.json, as it is read back.
 Summary = Mapping[str, Any]
 
-_QUALITY = ("recall", "hypervolume_ratio", "igd_plus", "epsilon_additive")
+_QUALITY = ("recall", "hypervolume_ratio", "igd_plus", "epsilon_additive", "front_gap")
 _AS_PUBLISHED = ("error_ratio", "gd", "max_error", "onvg", "onvg_ratio")
 _MOST_PAIRS_LISTED = 15
 _LATEX = {
@@ -80,7 +80,7 @@ def instance_tables(instance: InstanceSummary) -> Iterator[Table]:
             for g in groups
         ],
     )
-    for names in [("value", "prdb")] if single else [_QUALITY, _AS_PUBLISHED]:
+    for names in [("value", "prdb", "front_gap")] if single else [_QUALITY, _AS_PUBLISHED]:
         yield Table(
             f"{title}: median (IQR)",
             ["method", *names],
@@ -102,7 +102,7 @@ def _number(value: float) -> str:
 
 
 def _cells(group: Group, names: tuple[str, ...]) -> list[str]:
-    spreads = (group["measures"][name] for name in names)
+    spreads = (group["measures"].get(name) for name in names)
     return [
         f"{_number(s['median'])} ({_number(float(format(s['iqr'], '.3g')))})" if s else "-"
         for s in spreads

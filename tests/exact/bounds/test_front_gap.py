@@ -1,0 +1,161 @@
+"""Whenever a run stops, its gap is no less than the true one, and its bounds hold."""
+
+import math
+from fractions import Fraction
+from itertools import count
+
+import pytest
+import tiny
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import truefront
+from truefront.bridge.checking.indicators import Yardstick
+from truefront.exact.bounds import escort, tightening
+from truefront.exact.bounds.gap import corners_of, gap_of
+from truefront.exact.bounds.problems import allocation
+from truefront.exact.bounds.standing import standing
+from truefront.exact.ledger import Ledger
+from truefront.exact.run import Run
+from truefront.models.core.result import Point
+from truefront.support.clock import Clock
+
+every_problem = pytest.mark.parametrize("problem", tiny.PROBLEMS)
+
+
+def true_gap(instance, points, solutions):
+    """Straight from the definition."""
+
+    def needed(a, y):
+        pairs = zip(tiny.signed(instance, a), tiny.signed(instance, y), strict=True)
+        return max(0 if p <= q else (p - q) / abs(p) if p else math.inf for p, q in pairs)
+
+    return max(
+        (min((needed(a, y) for a in points), default=math.inf) for y in solutions), default=0
+    )
+
+
+def assert_holds(instance, claims, points, solutions):
+    if claims.front_gap is not None:
+        assert Fraction(claims.front_gap) >= true_gap(instance, points, solutions)
+    for y in solutions if claims.lower_bounds else ():
+        assert any(
+            all(
+                c is None or s * c <= s * v
+                for c, v, s in zip(corner, y, instance.signs, strict=True)
+            )
+            for corner in claims.lower_bounds
+        )
+    if claims.hypervolume_ratio_bound:
+        front = [tiny.signed(instance, y) for y in tiny.pareto(instance, solutions)]
+        held = [tiny.signed(instance, a) for a in points]
+        assert claims.hypervolume_ratio_bound <= Yardstick(front).hypervolume_ratio(held)
+
+
+def tightened(instance, points, steps, may_search, bounds=None):
+    ledger = Ledger(instance, bounds)
+    ledger.admit(points)
+    work = tightening.Tightening(ledger, Clock(), 1, may_search)
+    for _ in range(steps):
+        work.step()
+    work.hand_over()
+    assert not work.failures
+    return ledger, standing(ledger, list(ledger.points), ledger.unexplored())
+
+
+@pytest.fixture(autouse=True)
+def _small_instances_get_every_method(monkeypatch):
+    monkeypatch.setattr(allocation, "_MOST_OPERATIONS_UNRELAXED", 0)
+
+
+@every_problem
+@given(data=st.data())
+def test_the_gap_is_never_understated_after_any_number_of_steps(problem, data):
+    instance = data.draw(tiny.PROBLEMS[problem])
+    feasible = tiny.feasible_points(instance)
+    some = st.lists(st.sampled_from(sorted(feasible)), max_size=3) if feasible else st.just([])
+    points = [
+        Point(dict(zip(instance.objectives, vector, strict=True)), instance.tidy(feasible[vector]))
+        for vector in data.draw(some)
+    ]
+    bounds = [None] * len(instance.objectives)
+    for vector in data.draw(some)[:1]:
+        k = data.draw(st.integers(0, len(bounds) - 1))
+        bounds[k], sign = vector[k], instance.signs[k]
+        feasible = [y for y in feasible if sign * y[k] <= sign * vector[k]]
+    steps, may_search = data.draw(st.integers(0, 8)), data.draw(st.booleans())
+    ledger, claims = tightened(instance, points, steps, may_search, bounds)
+    assert_holds(instance, claims, [p.vector for p in ledger.points.values()], list(feasible))
+
+
+@every_problem
+@settings(max_examples=12)
+@given(data=st.data())
+def test_a_front_that_is_stopped_at_a_random_moment(problem, data):
+    instance = data.draw(tiny.PROBLEMS[problem])
+    looks, last = count(), data.draw(st.integers(0, 25))
+
+    def is_over(run):
+        if next(looks) >= last:
+            run.stopped_by = run.stopped_by or "interrupt"
+        return run.stopped_by is not None
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(escort, "_HEAD_START_SECONDS", data.draw(st.sampled_from([0, 100])))
+        patch.setattr(Run, "is_over", property(is_over))
+        result = truefront.front(instance, threads=1)
+    assert result.stopped_by != "error"
+    assert_holds(instance, result, result.vectors, list(tiny.feasible_points(instance)))
+
+
+MIDDLING = {
+    "allocation": {"parts": 5, "operations": 3, "machines": 4},
+    "supply_chain": {"stages": 30, "shape": "shared"},
+}
+
+
+@pytest.mark.parametrize(("problem", "widest"), [("allocation", 0.25), ("supply_chain", 0.1)])
+@pytest.mark.parametrize("seed", range(2))
+def test_relaxations_alone_give_a_useful_bound_that_holds(problem, widest, seed):
+    instance = truefront.generate(problem, seed=seed, **MIDDLING[problem])
+    truth = truefront.front(instance)
+    ledger, claims = tightened(instance, truth.points[::2], 12, may_search=False)
+    assert len(ledger.points) == len(truth.points[::2])
+    assert_holds(instance, claims, truth.vectors[::2], truth.vectors)
+    assert claims.front_gap < widest + true_gap(instance, truth.vectors[::2], truth.vectors)
+
+
+@pytest.mark.parametrize("problem", MIDDLING)
+def test_the_gap_only_narrows_and_ends_at_the_whole_front(problem):
+    instance = truefront.generate(problem, seed=3, **MIDDLING[problem])
+    work = tightening.Tightening(Ledger(instance), Clock(), 1, may_search=True)
+    gaps = []
+    while work.step():
+        gaps.append(work.gap)
+    assert gaps == sorted(gaps, reverse=True) and gaps[-1] == 0
+    assert (
+        sorted(p.vector for p in work.ledger.points.values()) == truefront.front(instance).vectors
+    )
+
+
+@pytest.mark.parametrize(
+    ("points", "corners", "gap"),
+    [
+        ([(100, 50), (50, 100)], [(50, 80)], 0.2),
+        ([(-100,)], [(-125,)], 0.25),
+        ([(0, 10)], [(0, 5)], 0.5),
+        ([(0, 10)], [(-1, 10)], None),
+        ([(10, 10)], [(-math.inf, 10)], None),
+        ([], [(1, 1)], None),
+        ([(3,)], [(2,)], math.nextafter(1 / 3, 1)),
+        ([(10**30 + 1,)], [(10**30,)], 1e-30),
+    ],
+)
+def test_the_gap_of_a_lower_bound_set(points, corners, gap):
+    assert gap_of(points, corners) == gap
+
+
+def test_the_corners_between_empty_boxes():
+    inf = math.inf
+    assert corners_of([(2, inf), (5, 7), (inf, 3)], (inf, inf)) == [(2, 7), (5, 3)]
+    assert corners_of([(2, inf), (5, 7), (inf, 3)], (5, inf)) == [(2, 7)]
