@@ -73,6 +73,13 @@ class Kernel(Generic[P, R]):
         with _setting("is_interpreting", True), np.errstate(all="ignore"):
             return self.function(*arguments, **named)
 
+    def is_compiled(self, *arguments: object) -> bool:
+        """Whether the machine code is loaded or in the cache. Starts no second process."""
+        with suppress(_NotCompiled), _setting("refuses_to_compile", True):
+            self.dispatcher.compile(tuple(map(numba.typeof, arguments)))
+            return True
+        return False
+
     def is_ready(self, *arguments: object) -> bool:
         """Whether a call would start at once. If not, the kernel is now being compiled."""
         types = tuple(map(numba.typeof, arguments))
@@ -81,8 +88,7 @@ class Kernel(Generic[P, R]):
         with self._lock:
             if types in self._jobs:
                 return not self._jobs[types].is_alive()
-            with suppress(_NotCompiled), _setting("refuses_to_compile", True):
-                self.dispatcher.compile(types)
+            if self.is_compiled(*arguments):
                 return True
             _announce()
             self._jobs[types] = threading.Thread(target=self._compile, args=[types], daemon=True)

@@ -44,6 +44,8 @@ class FrontSearch:
         self.open = [self.ledger.root]
         self.running: list[_Solve] = []
         self.changed = threading.Condition()
+        self.backends: list[Backend] = []
+        self.is_leaving = False
         self.probes_made = self.boxes_solved = 0
         # Under a time limit, one hard box must not use up the time of all the others.
         self.allowance = self.run.clock.remaining / 4 if len(self.ledger.root) > 1 else math.inf
@@ -62,6 +64,12 @@ class FrontSearch:
         self.run.side_by_side(lambda: self._work(self.run.threads // boxes_at_once), boxes_at_once)
         return all(map(self.ledger.is_empty, self.open))
 
+    def leave(self) -> None:
+        """From another thread: make `search` return, and let the run go on."""
+        self.is_leaving = True
+        for backend in self.backends:
+            backend.interrupt()
+
     def _is_anchored(self, vector: Vector) -> bool:
         """Splitting at a point that a solve may yet beat would only make boxes to solve twice."""
         return (
@@ -79,6 +87,7 @@ class FrontSearch:
 
     def _work(self, threads: int) -> None:
         backend = self.oracle.backend(threads)
+        self.backends += [backend] if backend else []
         while solve := self._claim():
             try:
                 seconds = self.allowance * 2 ** self.attempts.get(solve, 0)
@@ -106,7 +115,7 @@ class FrontSearch:
 
     def _claim(self) -> _Solve | None:
         with self.changed:
-            while not self.run.stopped:
+            while not (self.run.stopped or self.is_leaving):
                 if solve := self._next():
                     self.running.append(solve)
                     return solve

@@ -1,0 +1,1 @@
+"""Branch and bound for whole fronts of knapsack, assignment, covering and partitioning programs."""

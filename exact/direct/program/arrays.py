@@ -1,0 +1,169 @@
+"""A program as the kernels see it, and the memory of one search.
+
+Every row is an equation, `Σ entry · variable = 0`, and every variable has two finite bounds.
+Row `i` has a variable of its own, number `i`, which holds the row's total. The objectives are the
+first rows, and the program's own variables come after those of the rows.
+
+A row is scaled by a power of two, so its totals are exact in doubles, and move in its `step`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from truefront.exact.solvers.matrix import Matrix
+
+# Positions in `Search.counters`.
+FREE, LEVEL, TRAIL, BOXES, FOUND, NODES, WORK, PRICED, SCOUTING = range(9)
+
+AWAKE = 2**62
+# Sums of this size, and the few multiples of them that the search forms, are exact in doubles.
+LARGEST_SUM = 2**50
+FAR = 2 * LARGEST_SUM
+_FOUND_ROWS = 16
+_MOST_SAVED_NUMBERS = 4_000_000
+
+
+class Table(NamedTuple):
+    """Variable `j` has `entry[e]` in `row[e]`, for `e` from `start[j]` up to `start[j + 1]`.
+
+    `error[i]` bounds what rounding can add to a sum over all rows, per unit of row `i`'s price.
+    `largest[i]` is the largest entry of a row that has no negative ones, and otherwise 0.
+    """
+
+    objectives: int
+    start: np.ndarray
+    row: np.ndarray
+    entry: np.ndarray
+    step: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    error: np.ndarray
+    largest: np.ndarray
+
+
+class Search(NamedTuple):
+    counters: np.ndarray
+    # The node: its bounds, each row's sum at the lower bounds, and the variables not yet fixed.
+    lower: np.ndarray
+    upper: np.ndarray
+    floor: np.ndarray
+    free: np.ndarray
+    # Its boxes. One is awake, or holds the level from which on it has been proved empty.
+    boxes: np.ndarray
+    asleep: np.ndarray
+    rivals: np.ndarray
+    # Its linear relaxation. `side` is 1 at the lower bound, -1 at the upper and 0 in the basis.
+    aim: np.ndarray
+    basis: np.ndarray
+    inverse: np.ndarray
+    norm: np.ndarray
+    side: np.ndarray
+    excess: np.ndarray
+    price: np.ndarray
+    reduced: np.ndarray
+    # Scratch.
+    pivot_row: np.ndarray
+    pivot_column: np.ndarray
+    sums: np.ndarray
+    candidates: np.ndarray
+    ratios: np.ndarray
+    point: np.ndarray
+    # The way back: old bounds, the branches not yet taken, and the bases of the latest of those.
+    trail: np.ndarray
+    forks: np.ndarray
+    saved_level: np.ndarray
+    saved_basis: np.ndarray
+    saved_inverse: np.ndarray
+    saved_norm: np.ndarray
+    # By how much a scout shrinks the boxes, in terms of the aim; and new solutions, a row each.
+    shrink: np.ndarray
+    found: np.ndarray
+
+
+def table_of(matrix: Matrix) -> Table:
+    rows = [*(goal.row for goal in matrix.goals), *matrix.rows]
+    m, n = len(rows), len(matrix.names)
+    largest = np.array([max(map(abs, row.weights), default=1) for row in rows], float)
+    step = np.ldexp(1.0, -np.ceil(np.log2(largest)).astype(int))
+    row = np.repeat(np.arange(m), [len(row.columns) for row in rows])
+    column = np.array([j for each in rows for j in each.columns], int)
+    entry = np.array([w for each in rows for w in each.weights], float) * step[row]
+
+    lower, upper = np.array(matrix.lower, float), np.array(matrix.upper, float)
+    ends = entry * lower[column], entry * upper[column]
+    least, most = (np.bincount(row, pick(*ends), m) for pick in (np.minimum, np.maximum))
+    size = np.bincount(row, np.maximum(*np.abs(ends)) + np.abs(entry), m)
+    # A limit beyond the row's reach may not fit in a double.
+    limits = np.array([[min(max(v, -FAR), FAR) for v in (r.lower, r.upper)] for r in rows], float)
+    has_negative = np.bincount(row, entry < 0, m) > 0
+
+    column, row = np.append(np.arange(m), m + column), np.append(np.arange(m), row)
+    order = np.argsort(column, kind="stable")
+    return Table(
+        objectives=len(matrix.goals),
+        start=np.searchsorted(column[order], np.arange(m + n + 1)).astype(np.uint32),
+        row=row[order].astype(np.uint32),
+        entry=np.append(-np.ones(m), entry)[order],
+        step=np.append(step, np.ones(n)),
+        lower=np.append(np.maximum(least, limits[:, 0] * step), lower),
+        upper=np.append(np.minimum(most, limits[:, 1] * step), upper),
+        error=(n + 3 * m + 8) * 2.0**-49 * size,
+        largest=np.where(has_negative, 0, largest * step),
+    )
+
+
+def new_search(table: Table) -> Search:
+    p, m, size = table.objectives, len(table.error), len(table.step)
+    kept = max(2, min(64, _MOST_SAVED_NUMBERS // m**2))
+    return Search(
+        counters=np.zeros(9, np.int64),
+        lower=np.zeros(size),
+        upper=np.zeros(size),
+        floor=np.zeros(m),
+        free=np.zeros(size, np.uint32),
+        boxes=np.zeros((64, p)),
+        asleep=np.zeros(64, np.int64),
+        rivals=np.zeros(64, np.int64),
+        aim=np.zeros(p),
+        basis=np.zeros(m, np.uint32),
+        inverse=np.zeros((m, m)),
+        norm=np.zeros(m),
+        side=np.zeros(size),
+        excess=np.zeros(m),
+        price=np.zeros(m),
+        reduced=np.zeros(size),
+        pivot_row=np.zeros(size),
+        pivot_column=np.zeros(m),
+        sums=np.zeros(m),
+        candidates=np.zeros(size, np.uint32),
+        ratios=np.zeros(size),
+        point=np.zeros(size),
+        trail=np.zeros((4 * size, 3)),
+        forks=np.zeros((64, 5)),
+        saved_level=np.zeros(kept, np.int64),
+        saved_basis=np.zeros((kept, m), np.uint32),
+        saved_inverse=np.zeros((kept, m, m)),
+        saved_norm=np.zeros((kept, m)),
+        shrink=np.zeros(1),
+        found=np.zeros((_FOUND_ROWS, size)),
+    )
+
+
+def with_room(s: Search) -> Search:
+    """The same search, with memory enough for one more node at the least."""
+    if len(s.boxes) < (boxes := 2 * (len(s.aim) + 1) * s.counters[BOXES]):
+        s = s._replace(
+            boxes=longer(s.boxes, boxes),
+            asleep=longer(s.asleep, boxes),
+            rivals=longer(s.rivals, boxes),
+        )
+    if len(s.trail) < (trail := s.counters[TRAIL] + 4 * len(s.free)):
+        s = s._replace(trail=longer(s.trail, trail))
+    if len(s.forks) < (forks := s.counters[LEVEL] + 2):
+        s = s._replace(forks=longer(s.forks, forks))
+    return s
+
+
+def longer(array: np.ndarray, least: int) -> np.ndarray:
+    return np.resize(array, (2 * least, *array.shape[1:]))

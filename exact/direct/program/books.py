@@ -1,0 +1,102 @@
+"""Between the search's doubles and the ledger's exact numbers, in both directions."""
+
+import math
+import time
+
+import numpy as np
+
+from truefront.exact.direct.program.arrays import FAR, Table
+from truefront.exact.direct.program.frontier import CLOSED, Frontier
+from truefront.exact.run import Run
+from truefront.exact.solvers.oracle import Compiled
+from truefront.models.core.dominance import Vector, covered
+
+_LEAST_SECONDS_BETWEEN = 0.25
+_MOST_SECONDS_BETWEEN = 10
+# Early points are soon beaten, so evaluating them may take only this share of the time.
+_SHARE_OF_TIME = 0.1
+_SOLUTIONS_AT_ONCE = 16
+
+
+class Books:
+    """Holds new solutions and closed boxes back, and enters them in the ledger now and then."""
+
+    def __init__(self, run: Run, compiled: Compiled, table: Table) -> None:
+        self._run, self._ledger, self._compiled = run, run.ledger, compiled
+        self._goals, self._step = compiled.matrix.goals, table.step[: table.objectives]
+        self._rows = len(table.error)
+        self._solutions: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
+        self._closed: list[np.ndarray] = []
+        self._seen: set[Vector] = set()
+        self._entered_at = run.clock.seconds
+        self._seconds_a_solution = 3e-6 * len(table.step) + 1e-7 * len(table.entry)
+
+        most = table.upper[: table.objectives]
+        self._root = np.minimum(self._scaled(self._ledger.just_below(self._ledger.root)), most)
+        self._root += self._step
+        self._ledger.prove_range(self._exact(table.lower[: table.objectives]), self._exact(most))
+        self.frontier = Frontier(table, self._root)
+        self._read_points()
+        boxes = list(map(self._exact_box, self.frontier.boxes))
+        self.frontier.labels[covered(boxes, self._ledger.empty)] = CLOSED
+
+    def _scaled(self, vector: Vector) -> np.ndarray:
+        limits = (goal.row_limit(v) for goal, v in zip(self._goals, vector, strict=True))
+        return np.array([min(max(limit, -FAR), FAR) for limit in limits], float) * self._step
+
+    def _exact(self, point: np.ndarray) -> Vector:
+        totals = (point / self._step).tolist()
+        return tuple(goal.value(int(v)) for goal, v in zip(self._goals, totals, strict=True))
+
+    def _exact_box(self, box: np.ndarray) -> Vector:
+        """No solution lies between the search's root and the ledger's."""
+        sides = zip(self._exact(box), self._ledger.root, (box == self._root).tolist(), strict=True)
+        return tuple(outer if is_root else value for value, outer, is_root in sides)
+
+    def _read_points(self) -> None:
+        """The ledger's own: starting solutions, and what other machines have found."""
+        for vector in [vector for vector in list(self._ledger.points) if vector not in self._seen]:
+            self._seen.add(vector)
+            self.frontier.add(self._scaled(vector))
+
+    def note_solutions(self, found: np.ndarray) -> None:
+        for row in found:
+            point, values = row[: len(self._goals)], row[self._rows :]
+            if self.frontier.add(point):
+                used = np.flatnonzero(values)
+                self._solutions[(point + 0.0).tobytes()] = used, values[used]
+
+    def note_closed(self, boxes: np.ndarray) -> None:
+        self._closed += list(boxes)
+
+    def enter_if_due(self) -> None:
+        clock = self._run.clock
+        waited = clock.seconds - self._entered_at
+        if waited > _LEAST_SECONDS_BETWEEN or clock.remaining < _LEAST_SECONDS_BETWEEN:
+            cost = self._seconds_a_solution * min(len(self._solutions), len(self.frontier.points))
+            wait = min(cost / _SHARE_OF_TIME, _MOST_SECONDS_BETWEEN)
+            if waited > wait or clock.remaining < 2 * cost:
+                self.enter()
+
+    def enter(self) -> None:
+        if self._closed:
+            self._ledger.prove_empty(list(map(self._exact_box, self._closed)))
+        points = [p for p in self.frontier.points + 0.0 if p.tobytes() in self._solutions]
+        # In interleaved batches, so that an interrupt leaves points all over the front.
+        batches = math.ceil(len(points) / _SOLUTIONS_AT_ONCE) if self._run.stopped else 1
+        began = time.perf_counter()
+        for first in range(batches if points else 0):
+            vectors = list(map(self._exact, points[first::batches]))
+            rows = [self._compiled.rows(self._values(point)) for point in points[first::batches]]
+            self._ledger.add(rows, vectors)
+            self._seen.update(vectors)
+            self._seconds_a_solution = (time.perf_counter() - began) / len(points)
+        self._solutions, self._closed = {}, []
+        self._read_points()
+        self._entered_at = self._run.clock.seconds
+
+    def _values(self, point: np.ndarray) -> list[int]:
+        used, amounts = self._solutions[point.tobytes()]
+        values = np.zeros(len(self._compiled.matrix.names), np.int64)
+        values[used] = amounts
+        return values.tolist()

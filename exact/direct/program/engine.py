@@ -1,0 +1,76 @@
+"""Which programs the tree takes, and its start."""
+
+from truefront.exact.direct.program.arrays import LARGEST_SUM, new_search, table_of
+from truefront.exact.run import Run
+from truefront.exact.solvers.matrix import Row
+from truefront.exact.solvers.oracle import Compiled
+from truefront.models.program.instance import Program
+from truefront.support.clock import loading
+
+# The inverse of the basis is dense, with a number for each pair of rows.
+_MOST_ROWS = 2_000
+_MOST_SUITED_ROWS = 400
+_MOST_SUITED_VALUES = 1_000
+
+
+def _compiled(program: Program) -> Compiled:
+    """Kept on the program, as a cached property is."""
+    if "compiled_for_the_tree" not in vars(program):
+        vars(program)["compiled_for_the_tree"] = Compiled(program, intervals=False)
+    return vars(program)["compiled_for_the_tree"]
+
+
+def obstacle(program: Program) -> str | None:
+    if None in program.units:
+        return f"the variable {program.variables[program.units.index(None)].name} is continuous"
+    if len(program.constraints) > _MOST_ROWS:
+        return f"it takes at most {_MOST_ROWS:,} constraints"
+    matrix = _compiled(program).matrix
+    reach = list(map(matrix.reach, range(len(matrix.names))))
+    for name, lower, upper in zip(matrix.names, matrix.lower, matrix.upper, strict=True):
+        if max(-lower, upper) >= LARGEST_SUM:
+            return f"the variable {name} has no bound of at most 15 digits"
+    for row in (*matrix.rows, *(goal.row for goal in matrix.goals)):
+        if (
+            sum(abs(w) * reach[j] for j, w in zip(row.columns, row.weights, strict=True))
+            >= LARGEST_SUM
+        ):
+            return "scaled to whole numbers, a sum has more than 15 digits"
+    return None
+
+
+def suits(program: Program, one_point: bool) -> bool:
+    """The tree has no cuts and learns nothing, so it needs a relaxation that is tight as it is."""
+    if one_point or len(program.goals) == 1 or len(program.constraints) > _MOST_SUITED_ROWS:
+        return False
+    matrix = _compiled(program).matrix
+    widths = (upper - lower for lower, upper in zip(matrix.lower, matrix.upper, strict=True))
+    return max(widths) <= _MOST_SUITED_VALUES and all(map(_is_plain, matrix.rows))
+
+
+def _is_plain(row: Row) -> bool:
+    """A knapsack, a cover, a choice or a balance of unit flows: anything but a big M."""
+    least, most = min(row.weights, default=0), max(row.weights, default=0)
+    return least >= 0 or most <= 0 or most == -least == 1
+
+
+def search(run: Run, patient: bool) -> bool:
+    assert isinstance(run.instance, Program)
+    compiled = _compiled(run.instance)
+    table = None if compiled.matrix.plainly_infeasible else table_of(compiled.matrix)
+    if table is None or (table.lower > table.upper).any():
+        run.ledger.prove_empty([run.ledger.everything])
+        return True
+    with loading():
+        from truefront.exact.direct.program.handover import solve_while_compiling
+        from truefront.exact.direct.program.sweep import Sweep
+        from truefront.exact.direct.program.tree import explore
+
+    sample = (table, new_search(table), 0)
+    if not patient and not explore.is_compiled(*sample):
+        if not run.ledger.empty:  # so far nothing rests on this engine, and it may audit the result
+            run.engines.remove("direct")
+        if solve_while_compiling(run, lambda: explore.is_ready(*sample)) or run.stopped:
+            return not run.stopped
+        run.using("direct")
+    return Sweep(run, compiled, table, patient).search()

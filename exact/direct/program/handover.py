@@ -1,0 +1,47 @@
+"""When CP-SAT does the work instead: where it is the quicker, and until the tree is compiled."""
+
+import threading
+from collections.abc import Callable
+
+import numpy as np
+
+from truefront.exact.fronts.epsilon import FrontSearch
+from truefront.exact.run import Run, usable_cores
+from truefront.exact.solvers.matrix import Matrix
+from truefront.exact.solvers.oracle import Oracle, backend_type
+
+# With no core to spare, compiling beside a run as short as this would only slow it.
+_SECONDS_BEFORE_COMPILING = 10
+_WATCH_SECONDS = 0.1
+
+
+def solver_is_quicker(run: Run, matrix: Matrix, boxes: np.ndarray, seconds: float) -> bool:
+    """Whether CP-SAT solves all these boxes in this time. Its answers are not used."""
+    solver = backend_type("cpsat")(matrix, 1)
+    run.interrupts.append(solver.interrupt)
+    until = run.clock.seconds + min(seconds, run.clock.remaining)
+    for box in boxes.tolist():
+        left = until - run.clock.seconds
+        limits = [int(side) - 1 for side in box]
+        if left <= 0 or run.stopped or not solver.minimise(0, limits, None, left).proved:
+            return False
+    return True
+
+
+def solve_while_compiling(run: Run, is_ready: Callable[[], bool]) -> bool:
+    """True if the front is proved first. The first call of `is_ready` starts the compiler."""
+    search = FrontSearch(Oracle(run, "auto"))
+    ended = threading.Event()
+
+    def watch() -> None:
+        ended.wait(0 if run.threads < usable_cores() else _SECONDS_BEFORE_COMPILING)
+        while not ended.wait(_WATCH_SECONDS):
+            if is_ready():
+                search.leave()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        return search.search()
+    finally:
+        ended.set()
+        is_ready()
