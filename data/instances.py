@@ -67,9 +67,9 @@ def _read(source: InstanceLike) -> Instance | Draft:
     if isinstance(source, Instance):
         return source
     if isinstance(source, PyomoModel):
-        from truefront.models.program.from_pyomo import read_model
+        from truefront.data.formats.pyomo_model import read_pyomo
 
-        return read_model(source)[0]
+        return read_pyomo(source)
     if isinstance(source, Mapping):
         return from_dict(source)
     if not isinstance(source, str | os.PathLike):

@@ -15,3 +15,15 @@ class SchedulerLost(SolverError):
 
 class Declined(InputError):
     """An engine cannot take this instance."""
+
+
+class Unsupported(SolverError):
+    """The numbers do not allow a proof."""
+
+
+class Unbounded(InputError):
+    def __init__(self, objective: str = "an objective") -> None:
+        super().__init__(f"{objective} can be improved without end: bound its variables")
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
+        return InputError, (str(self),)

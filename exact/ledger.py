@@ -3,7 +3,9 @@
 Engines only add to the ledger. Whether a point is Pareto optimal or a front is complete is worked
 out here from those two lists, so no engine can declare it.
 
-Vectors are minimised and counted in the instance's steps.
+Vectors are minimised and counted in the instance's steps. An objective of a program with a tolerance
+may have no steps. A small share of its value then stands in for one, and a box counts as empty if
+it holds nothing further than the tolerance from its limits.
 """
 
 import math
@@ -17,11 +19,24 @@ from truefront.exact.fronts.boxes import boxes_of, replaced
 from truefront.models.core.dominance import Vector, at_most, below, covered, nondominated
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import Number, ratio, simplest
+from truefront.models.core.numbers import Number, absolute, ratio, simplest
 from truefront.models.core.result import Box, Point
+from truefront.models.program.instance import TOLERANCE
 
-# Stands in for one step of a continuous objective, where a closed limit has to be a strict one.
-_HAIR = Fraction(1, 10**30)
+# Shares of a value, for an objective that has no steps: the tolerance, what stands in for one step,
+# and the difference that is only rounding.
+_TOLERANCE, _STEP, _TIE = Fraction(str(TOLERANCE)), Fraction(2, 10**7), Fraction(2, 10**10)
+# Each is a share of this much more than the value, so that it does not vanish near zero.
+_NEAR_ZERO = Fraction(1, 1000)
+
+
+def _moved(value: Number, share: Fraction) -> Number:
+    return value + share * (absolute(value) + _NEAR_ZERO)
+
+
+def _moved_back(value: Number, share: Fraction) -> Number:
+    rest = value - share * _NEAR_ZERO
+    return simplest(rest / (1 + share if rest > 0 else 1 - share))
 
 
 class Ledger:
@@ -33,6 +48,7 @@ class Ledger:
         self._units = [
             sign * step for sign, step in zip(instance.signs, instance.steps, strict=True)
         ]
+        self._stepped, self._is_exact = instance.stepped, all(instance.stepped)
         self.everything: Vector = (math.inf,) * len(self._units)
         self._bounds = self.from_box(bounds) if bounds else self.everything
         self.root = self.just_above(self._bounds)
@@ -54,16 +70,56 @@ class Ledger:
     def just_above(self, vector: Vector) -> Vector:
         """The box of all that is at most `vector`."""
         return tuple(
-            v if v == math.inf else v + _HAIR if continuous else math.floor(v) + 1
-            for v, continuous in zip(vector, self.instance.continuous, strict=True)
+            v if abs(v) == math.inf else math.floor(v) + 1 if stepped else _moved(v, _STEP)
+            for v, stepped in zip(vector, self._stepped, strict=True)
         )
 
     def just_below(self, box: Vector) -> Vector:
         """The largest vector in `box`."""
         return tuple(
-            v if v == math.inf else v - _HAIR if continuous else math.ceil(v) - 1
-            for v, continuous in zip(box, self.instance.continuous, strict=True)
+            v if abs(v) == math.inf else math.ceil(v) - 1 if stepped else _moved_back(v, _STEP)
+            for v, stepped in zip(box, self._stepped, strict=True)
         )
+
+    def _shifted(self, vector: Vector, share: Fraction) -> Vector:
+        if self._is_exact:
+            return vector
+        return tuple(
+            v if stepped or abs(v) == math.inf else _moved(v, share)
+            for v, stepped in zip(vector, self._stepped, strict=True)
+        )
+
+    def tied_below(self, vector: Vector) -> Vector:
+        """The least vector that differs from this one only by rounding."""
+        return self._shifted(vector, -_TIE)
+
+    def tied_above(self, box: Vector) -> Vector:
+        """The box, grown to take in the boxes that differ from it only by rounding."""
+        return self._shifted(box, 4 * _TIE)
+
+    def past(self, vector: Vector) -> Vector:
+        """The limit of the box that is empty once a value of `vector` is proved the least."""
+        return self._shifted(vector, _STEP / 2)
+
+    def interior(self, box: Vector) -> Vector:
+        """A point is in `box` if it is below this."""
+        if self._is_exact:
+            return box
+        inner = zip(box, self._shifted(self.just_below(box), _TIE), self._stepped, strict=True)
+        return tuple(v if stepped else shifted for v, shifted, stepped in inner)
+
+    def surely(self, box: Vector) -> Vector:
+        """What is left of an empty box, or of a bound, once the tolerance is taken off."""
+        return self._shifted(box, -_TOLERANCE * 3 / 4)
+
+    def resolution(self, vector: Vector) -> Vector:
+        """In each objective, the least improvement on `vector` that a proof has to rule out."""
+        pairs = zip(vector, self._shifted(vector, _TOLERANCE / 2), strict=True)
+        return tuple(shifted - v or 1 for v, shifted in pairs)
+
+    def beating(self, vector: Vector, k: int) -> Vector:
+        """The box of all that is at most `vector`, and better in objective `k`."""
+        return replaced(self.just_above(vector), k, vector[k])
 
     def add(
         self, solutions: Sequence[Rows], claimed: Sequence[Vector] | None = None
@@ -87,15 +143,16 @@ class Ledger:
         with self.lock:
             fresh: dict[Vector, Point] = {}
             for vector, point in zip(vectors, points, strict=True):
-                if vector not in self.points and at_most(vector, self._bounds):
+                if vector not in self.points and at_most(self.tied_below(vector), self._bounds):
                     fresh.setdefault(vector, point)
-            if len(fresh) > 8:
+            if len(fresh) > 8 and self._is_exact:
                 merged = list((self.points | fresh).items())
                 self.points = dict(merged[i] for i in nondominated([v for v, _ in merged]))
             else:
                 for vector, point in fresh.items():
-                    if not any(at_most(known, vector) for known in self.points):
-                        spared = {v: p for v, p in self.points.items() if not at_most(vector, v)}
+                    least, most = self.tied_below(vector), self._shifted(vector, _TIE)
+                    if not any(at_most(known, most) for known in self.points):
+                        spared = {v: p for v, p in self.points.items() if not at_most(least, v)}
                         self.points = spared | {vector: point}
             self._check(list(fresh), self.empty)
         return vectors
@@ -118,6 +175,7 @@ class Ledger:
         self.worst = tuple(map(min, self.worst, most))
 
     def _check(self, vectors: Sequence[Vector], boxes: Sequence[Vector]) -> None:
+        boxes = [self.surely(box) for box in boxes] if vectors else []
         if len(vectors) * len(boxes) > 10_000:
             inside = any(covered([self.just_above(vector) for vector in vectors], boxes))
         else:
@@ -150,7 +208,7 @@ class Ledger:
         """These points, each marked proven if all that could beat it is known to be empty."""
         proven = [True] * len(vectors)
         for k in () if all_proven else range(len(self.root)):
-            better = [replaced(self.just_above(vector), k, vector[k]) for vector in vectors]
+            better = [self.beating(vector, k) for vector in vectors]
             proven = [a and b for a, b in zip(proven, covered(better, self.empty), strict=True)]
         return tuple(
             Point(point.objectives, point.rows, p, point.seeded)

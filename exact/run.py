@@ -157,6 +157,7 @@ class Run:
             versions=versions("pyomo", "highspy", "ortools", "numba", "numpy"),
             stopped_by=None if finished and self.stopped_by != "interrupt" else self.stopped_by,
             reason=self.reason,
+            tolerance=self.instance.tolerance,
             solves=self.solves,
             seconds=self.clock.seconds,
             loading_seconds=self.clock.loading_seconds,

@@ -31,7 +31,7 @@ class Request:
     def __post_init__(self) -> None:
         if self.solver not in ("auto", "direct", *SOLVERS):
             raise InputError(
-                f"unknown solver {self.solver!r}: choose from auto, highs, cpsat, direct"
+                f"unknown solver {self.solver!r}: choose from auto, highs, cpsat, scip, direct"
             )
         thread_count(self.threads)
         by_objective(self.instance, self.bounds or {}, "bound")
@@ -64,7 +64,9 @@ class Request:
 
 
 def holds_proofs(result: Result, instance: Instance) -> bool:
-    return not result.edited and result.instance.hash == instance.hash
+    """A result that states no tolerance where one is needed was made by a release that erred there."""
+    is_same = result.instance.hash == instance.hash and result.tolerance == instance.tolerance
+    return is_same and not result.edited
 
 
 def _proofs(earlier: Result, ledger: Ledger) -> list[tuple[Any, ...]]:

@@ -11,7 +11,7 @@ from truefront.support.errors import InputError
 Instance = Annotated[
     str, Argument(metavar="INSTANCE", help="A file, a folder of CSV files, or a bundled name.")
 ]
-Solver = Annotated[str, Option(metavar="auto|highs|cpsat|direct", help="The engine.")]
+Solver = Annotated[str, Option(metavar="auto|highs|cpsat|scip|direct", help="The engine.")]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop after this long.")]
 Threads = Annotated[int | None, Option(metavar="N", help="Threads to use; by default, the cores.")]
 Output = Annotated[

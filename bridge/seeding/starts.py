@@ -40,4 +40,7 @@ def read_start(instance: Instance, source: CandidatesLike | None) -> Start:
     if result and result.edited and result.status != "heuristic":
         message = f"{label}the result was edited after it was saved, so its proofs are not used"
         warnings.warn(message, InputWarning, stacklevel=2)
+    elif result and result.lacks_tolerance and result.status != "heuristic":
+        message = f"{label}{result.basis} Its proofs are not used"
+        warnings.warn(message, InputWarning, stacklevel=2)
     return Start(tuple(points), result)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, PlainValidator, ValidationError
+from pydantic import BaseModel, Field, PlainValidator, ValidationError
 
 from truefront.data.results.writer import seal
 from truefront.models.core.instance import Instance, check_format
@@ -25,6 +25,7 @@ class StoredPoint(BaseModel):
     exact: dict[str, Exact] = {}
     proven: bool = False
     seeded: bool = False
+    open: bool = False
 
     def values(self, instance: Instance) -> dict[str, Any]:
         if self.objectives.keys() != set(instance.objectives):
@@ -62,6 +63,8 @@ class _StoredResult(BaseModel):
     unexplored: tuple[tuple[Exact | None, ...], ...] = ()
     hypervolume_ratio_bound: float | None = None
     history: tuple[Snapshot, ...] = ()
+    tolerance: float | None = Field(None, gt=0, le=1e-6)
+    segments: tuple[tuple[int, int], ...] = ()
     front_gap: float | None = None
     lower_bounds: tuple[tuple[Exact | None, ...], ...] = ()
 
@@ -104,6 +107,8 @@ def from_fields(fields: Any, instance: Instance | None = None) -> Result:
     boxes = stored["empty"] + stored["unexplored"] + stored["lower_bounds"]
     if any(len(box) != len(instance.objectives) for box in boxes):
         raise InputError("a box must have a limit for each objective")
+    if any(not 0 <= end < len(stored["points"]) for pair in stored["segments"] for end in pair):
+        raise InputError("a segment must be a pair of indices into the points")
     validated(_StoredAim, stored["settings"])
     stored["settings"] = json.loads(json.dumps(stored["settings"], default=float))
     stored["points"] = tuple(
@@ -112,6 +117,7 @@ def from_fields(fields: Any, instance: Instance | None = None) -> Result:
             instance.compact(exact_rows(instance, point.solution)),
             point.proven,
             point.seeded,
+            point.open,
         )
         for point in stored["points"]
     )

@@ -38,6 +38,8 @@ def seal(result: Result) -> str:
     # A file from before these fields keeps the seal that it has.
     if result.front_gap is not None or result.lower_bounds:
         claims += [result.front_gap, result.lower_bounds, result.hypervolume_ratio_bound]
+    if result.tolerance is not None:
+        claims += [result.tolerance, result.segments, [point.open for point in result.points]]
     return hashlib.sha256(dumps(claims).encode()).hexdigest()
 
 
@@ -49,6 +51,7 @@ def _summary(result: Result) -> dict[str, Any]:
         "objectives": result.objectives,
         "senses": ["min" if sign > 0 else "max" for sign in result.instance.signs],
         "status": result.status,
+        "tolerance": result.tolerance,
         "seconds": result.seconds,
         "loading_seconds": result.loading_seconds,
         "engine": result.engine,
@@ -73,6 +76,7 @@ def _summary(result: Result) -> dict[str, Any]:
         fields["payoff"] = {name: plain(point.objectives) for name, point in result.payoff.items()}
         fields["compromise"] = plain(result.compromise().objectives)
     return fields | {
+        "segments": result.segments,
         "unexplored": result.unexplored,
         "empty": result.empty,
         "lower_bounds": result.lower_bounds,
@@ -84,6 +88,8 @@ def _summary(result: Result) -> dict[str, Any]:
 def point_fields(point: Point) -> dict[str, Any]:
     """All but the solution. `exact` holds each value that a JSON number would round."""
     fields = {"objectives": plain(point.objectives), "proven": point.proven, "seeded": point.seeded}
+    if point.open:
+        fields["open"] = True
     rounded = {n: to_text(v) for n, v in point.objectives.items() if isinstance(to_stored(v), str)}
     return fields | {"exact": rounded} if rounded else fields
 

@@ -78,8 +78,8 @@ def shrunk(vector: Vector, share: float, ledger: Ledger) -> Vector:
 def on_steps(box: Vector, ledger: Ledger) -> Vector:
     """Between two steps lies no Pareto optimal point, so a box reaches up to the next step."""
     return tuple(
-        v if continuous or abs(v) == math.inf else math.ceil(v)
-        for v, continuous in zip(box, ledger.instance.continuous, strict=True)
+        math.ceil(v) if stepped and abs(v) < math.inf else v
+        for v, stepped in zip(box, ledger.instance.stepped, strict=True)
     )
 
 

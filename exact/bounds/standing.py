@@ -38,7 +38,7 @@ def standing(ledger: Ledger, vectors: Sequence[Vector], unexplored: Sequence[Vec
 
 
 def _lower_bound_set(ledger: Ledger, held: Sequence[Vector]) -> list[Vector]:
-    empty = [on_steps(box, ledger) for box in ledger.largest_empty()]
+    empty = [on_steps(ledger.surely(box), ledger) for box in ledger.largest_empty()]
     most = _MOST_BOXES.get(len(ledger.root), _MOST_BOXES_BEYOND)
     if len(empty) > most:
         empty = _most_telling(empty, boxes_of(held, ledger.root), ledger.root, int(most))

@@ -14,8 +14,7 @@ from itertools import count
 from typing import NamedTuple
 
 from truefront.exact.fronts.boxes import replaced, split
-from truefront.exact.solvers.backend import Backend
-from truefront.exact.solvers.oracle import Oracle
+from truefront.exact.solvers.oracle import Oracle, Worker
 from truefront.models.core.dominance import Vector
 
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29)
@@ -26,11 +25,18 @@ class _Solve(NamedTuple):
     box: Vector
 
 
-def primary_objective(oracle: Oracle) -> int:
-    """The objective with the most values, since it has the fewest ties."""
-    continuous = oracle.run.instance.continuous
+def primary_objective(oracle: Oracle, strides: Vector | None = None) -> int:
+    """The objective with the most values, since it has the fewest ties.
+
+    Of continuous ones it is that with the fewest strides, so that the others space the points.
+    """
+    continuous, stepped = oracle.run.instance.continuous, oracle.run.instance.stepped
     widths = [most - least for least, most in oracle.spans[: len(continuous)]]
-    return max(range(len(widths)), key=lambda k: (continuous[k], widths[k], -k))
+    if strides and sum(continuous) > 1:
+        widths = [
+            -width / stride if stride else 0 for width, stride in zip(widths, strides, strict=True)
+        ]
+    return max(range(len(widths)), key=lambda k: (continuous[k], not stepped[k], widths[k], -k))
 
 
 class FrontSearch:
@@ -39,7 +45,7 @@ class FrontSearch:
     def __init__(self, oracle: Oracle, strides: Vector | None = None) -> None:
         self.oracle = oracle
         self.run, self.ledger = oracle.run, oracle.run.ledger
-        self.primary = primary_objective(oracle)
+        self.primary = primary_objective(oracle, strides)
         self.strides = strides and replaced(strides, self.primary, 0)
         self.open = [self.ledger.root]
         self.running: list[_Solve] = []
@@ -105,7 +111,7 @@ class FrontSearch:
                     self.running.remove(solve)
                     self.changed.notify_all()
 
-    def _break_ties(self, backend: Backend | None, vector: Vector) -> Vector:
+    def _break_ties(self, backend: Worker, vector: Vector) -> Vector:
         """Strides skip the boxes that would have shown a point to be weakly dominated."""
         for k in range(len(vector)):
             if k != self.primary:

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 from truefront.exact import direct
 from truefront.exact.fronts.boxes import replaced
 from truefront.exact.ledger import Ledger
 from truefront.exact.run import Run
+from truefront.exact.solvers.backend import Limit
 from truefront.exact.solvers.oracle import Oracle
 from truefront.exact.start import Request
 from truefront.models.core.dominance import Vector
@@ -73,10 +75,13 @@ class _Lexicographic:
         return sum(w * value for w, value in zip(self.weights or (), vector, strict=False) if w)
 
     def best(self) -> Vector | None:
-        def rank(vector: Vector) -> Vector:
-            return self.total(vector), *(vector[k] for k in self.order)
-
-        return min(self.ledger.points, key=rank, default=None)
+        """Values that differ only by rounding are ties, which the next objective breaks."""
+        tied = list(self.ledger.points)
+        scores: list[Callable[[Vector], Limit]] = [self.total, *map(itemgetter, self.order)]
+        for score in scores if tied else ():
+            least = min(map(score, tied))
+            tied = [vector for vector in tied if score(self.ledger.tied_below(vector)) <= least]
+        return tied[0] if tied else None
 
     def _stage_box(self, best: Vector | None, stage: int) -> Vector:
         """Holds the objectives of the earlier stages to the values of `best`."""
@@ -100,14 +105,11 @@ class _Lexicographic:
             return
         oracle = Oracle(self.run, solver, [self.weights] if self.weights else [])
         backend = oracle.backend(self.run.threads)
-        sum_limit = math.inf
+        sum_limit: Limit = math.inf
         if self.weights:
             outcome = oracle.minimise(backend, len(self.order), self.ledger.root)
             self.sum_bound = sum_limit = outcome.bound
-            if not outcome.proved:
-                return
-            if outcome.best is None:
-                self.ledger.prove_empty([self.ledger.root])
+            if not outcome.proved or outcome.best is None:
                 return
         for stage, k in enumerate(self.order):
             if self.weights or not self._is_stage_proven(stage):
@@ -153,6 +155,7 @@ def bound_and_gap(ledger: Ledger, k: int) -> dict[str, Any]:
 def _bound_fields(bound: Any, value: Any, unit: Number) -> dict[str, Any]:
     if abs(bound) == math.inf:
         return {}
+    bound = bound if value is None else min(bound, value)
     gap = None if value is None else float((value - bound) / (max(abs(value), abs(bound)) or 1))
     return {"bound": simplest(bound * unit), "gap": gap}
 

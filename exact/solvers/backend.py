@@ -1,12 +1,14 @@
 """What the search asks of a solver."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from truefront.exact.solvers.matrix import Matrix
 from truefront.models.core.numbers import Number
 
 Values = Sequence[Number]
+# A number, or an infinity.
+Limit = Number | float
 
 
 class Answer(NamedTuple):
@@ -17,7 +19,7 @@ class Answer(NamedTuple):
 
     proved: bool
     solutions: Sequence[Values]
-    bound: Any
+    bound: Limit
 
 
 class Backend(Protocol):
@@ -30,7 +32,7 @@ class Backend(Protocol):
         """Why this solver cannot be trusted with the matrix, if it cannot."""
 
     def minimise(
-        self, goal: int, limits: Sequence[Any], hint: Values | None, seconds: float
+        self, goal: int, limits: Sequence[Limit], hint: Values | None, seconds: float
     ) -> Answer:
         """Minimise one goal's row, with each goal's row at most its limit."""
 

@@ -1,30 +1,31 @@
-"""HiGHS, which computes in doubles. Each answer is rechecked in exact numbers."""
+"""HiGHS, for linear and mixed-integer programs in doubles."""
 
 import math
-import time
-from collections.abc import Sequence
-from itertools import accumulate, count
-from typing import Any
+from typing import Literal
 
 import highspy
 import numpy as np
 
-from truefront.exact.errors import Contradiction, SolverError
-from truefront.exact.fronts.boxes import replaced
-from truefront.exact.solvers.backend import Answer, Values
-from truefront.exact.solvers.digits import Digits
-from truefront.exact.solvers.matrix import Matrix, Row
-from truefront.exact.solvers.vertex import exact_vertex
-from truefront.models.core.numbers import absolute
-from truefront.support.errors import InputError
+from truefront.exact.errors import SolverError
+from truefront.exact.solvers.engine import Flags, Floats, Limits, Reply, Sparse
+from truefront.exact.solvers.guarded import Guarded
 
 Status = highspy.HighsModelStatus
 
-# Beyond these its tolerances can hide a difference of 1, and it has been seen to miss optima.
-_LARGEST_WEIGHT, _LARGEST_SUM = 10**5, 10**7
-# With larger weights it now and then stops short of the optimum, above all when given a start.
-# It then gets none, and each proof is made a second time with presolve switched the other way.
-_LARGEST_SAFE_WEIGHT = 1000
+_ALWAYS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+}
+# Its maintainers warn that an integer tolerance of 1e-9 makes it call feasible models infeasible.
+_FINE = {"mip_feasibility_tolerance": 1e-8, "small_matrix_value": 1e-12, "large_matrix_value": 1e30}
+# Strategy 0 goes on from a basis with the primal or the dual simplex, whichever it still suits.
+_LINEAR = {
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "simplex_strategy": 0,
+}
 # A front is many short solves, most with a good start. These steps then cost more than they save.
 _FOR_MANY_SOLVES = {
     "mip_heuristic_run_rins": False,
@@ -37,181 +38,112 @@ _FOR_MANY_SOLVES = {
 }
 
 
-def _excess(matrix: Matrix, row: Row) -> str | None:
-    if not all(matrix.integer[j] for j in row.columns):
-        return None  # it has no steps to tell apart
-    if (weight := max(map(abs, row.weights), default=0)) > _LARGEST_WEIGHT:
-        return (
-            f"scaled to whole numbers, a coefficient is {weight:,}, "
-            "beside which its tolerances can hide a difference of 1"
-        )
-    if matrix.magnitude(row) > _LARGEST_SUM:
-        return f"scaled to whole numbers, a sum can pass {_LARGEST_SUM:,}"
-    return None
-
-
-def _in_digits(matrix: Matrix) -> Digits:
-    return Digits(matrix, lambda row: _excess(matrix, row) is not None)
-
-
-class Solver:
-    def __init__(self, matrix: Matrix, threads: int) -> None:
-        self._digits = _in_digits(matrix)
-        self._matrix = matrix = self._digits.matrix
-        self._interrupted = False
-        self._has_open_bounds = -math.inf in matrix.lower or math.inf in matrix.upper
-        self._rows = [*(goal.row for goal in matrix.goals), *matrix.rows]
-        self._is_safe = all(
-            abs(w) <= _LARGEST_SAFE_WEIGHT for row in self._rows for w in row.weights
-        )
-        # Rows with continuous variables go back to the size that they were written in.
-        self._scales = [
-            1 if all(matrix.integer[j] for j in row.columns) else max(map(abs, row.weights))
-            for row in self._rows
-        ]
-        self._indices = np.arange(len(matrix.names), dtype=np.int32)
+class Engine:
+    def __init__(self, *, fine: bool, many_solves: bool) -> None:
         self._highs = highspy.Highs()
-        options = {
-            "output_flag": False,
-            "threads": 1,
-            "mip_rel_gap": 0.0,
-            "mip_abs_gap": 0.0,
-            **(_FOR_MANY_SOLVES if len(matrix.goals) > 1 else {}),
-        }
+        self._interrupted = False
+        self._set(_ALWAYS | (_FINE if fine else {}) | (_FOR_MANY_SOLVES if many_solves else {}))
+        self._is_listening = False
+
+    def _set(self, options: dict[str, float] | dict[str, str]) -> None:
         for name, value in options.items():
             if self._highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise SolverError(f"the option {name} was refused")
-        if self._highs.passModel(self._model()) == highspy.HighsStatus.kError:
-            raise SolverError("the model was refused")
-        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(self._interrupted))
 
-    @staticmethod
-    def obstacle(matrix: Matrix) -> str | None:
-        split = _in_digits(matrix).matrix
-        rows = [*(goal.row for goal in split.goals), *split.rows]
-        if any(_excess(split, row) for row in rows):
-            causes = (
-                _excess(matrix, row) for row in (*matrix.rows, *(g.row for g in matrix.goals))
-            )
-            return next(filter(None, causes))
-        return None
-
-    def _model(self) -> Any:
-        matrix, lp, scales = self._matrix, highspy.HighsLp(), np.array(self._scales, float)
-        lp.num_col_, lp.num_row_ = len(matrix.names), len(self._rows)
-        lp.col_cost_ = np.zeros(len(matrix.names))
-        lp.col_lower_, lp.col_upper_ = np.array(matrix.lower, float), np.array(matrix.upper, float)
-        lp.row_lower_ = np.array([row.lower for row in self._rows], float) / scales
-        lp.row_upper_ = np.array([row.upper for row in self._rows], float) / scales
-        lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-        lp.a_matrix_.start_ = [0, *accumulate(len(row.columns) for row in self._rows)]
-        lp.a_matrix_.index_ = [j for row in self._rows for j in row.columns]
-        lp.a_matrix_.value_ = [
-            w / scale
-            for row, scale in zip(self._rows, self._scales, strict=True)
-            for w in row.weights
-        ]
-        kinds = highspy.HighsVarType
-        lp.integrality_ = [
-            kinds.kInteger if whole else kinds.kContinuous for whole in matrix.integer
-        ]
-        return lp
-
-    def minimise(
-        self, goal: int, limits: Sequence[Any], hint: Values | None, seconds: float
-    ) -> Answer:
-        solve = self._solve if self._is_safe else self._solve_twice
-        return self._digits.minimise(solve, goal, limits, hint, seconds)
-
-    def _solve_twice(
-        self, goal: int, limits: Sequence[Any], hint: Values | None, seconds: float
-    ) -> Answer:
-        row, ends_at = self._matrix.goals[goal].row, time.perf_counter() + seconds
-        best: Sequence[Values] = []
-        for attempt in count():
-            self._highs.setOptionValue("presolve", "off" if attempt % 2 else "on")
-            answer = self._solve(goal, limits, None, max(0, ends_at - time.perf_counter()))
-            best = answer.solutions or best
-            if (
-                not answer.proved
-                or (attempt > 0 and not answer.solutions)
-                or self._matrix.goals[goal].continuous
-            ):
-                break
-            if best:
-                limits = replaced(tuple(limits), goal, row.activity(best[0]) - 1)
-        if answer.proved:
-            return Answer(True, best, row.activity(best[0]) if best else -math.inf)
-        return Answer(False, best, -math.inf if attempt else answer.bound)
-
-    def _solve(
-        self, goal: int, limits: Sequence[Any], hint: Values | None, seconds: float
-    ) -> Answer:
-        highs, row = self._highs, self._matrix.goals[goal].row
-        for index, limit in enumerate(limits):
-            highs.changeRowBounds(index, -math.inf, limit / self._scales[index])
-        status = self._run(
-            row.columns, [w / self._scales[goal] for w in row.weights], hint, seconds
+    def load(self, matrix: Sparse, integer: Flags) -> None:
+        self._is_linear = not integer.any()
+        if self._is_linear:
+            self._set(_LINEAR)
+        elif not self._is_listening:
+            self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(self._interrupted))
+            self._is_listening = True
+        self._costs = np.zeros(matrix.width)
+        sizes = (matrix.width, matrix.width, matrix.height, matrix.height)
+        self._limits = Limits(*map(np.zeros, sizes))
+        status = self._highs.passModel(
+            *(matrix.width, matrix.height, len(matrix.weights)),
+            *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
+            *(self._costs, *self._limits),
+            *(matrix.starts().astype(np.int32), matrix.columns.astype(np.int32), matrix.weights),
+            integer.astype(np.int32),
         )
-        if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
-            status = self._run([], [], None, seconds)
-            if status == Status.kOptimal:
-                raise InputError("an objective can be improved without end: bound its variables")
-        if status == Status.kInfeasible:
-            return Answer(True, [], -math.inf)
-        if status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
-            raise SolverError(highs.modelStatusToString(status))
+        if status == highspy.HighsStatus.kError:
+            raise SolverError("the model was refused")
 
-        info, proved = highs.getInfo(), status == Status.kOptimal
-        bound = self._safe_bound(goal, info.mip_dual_bound)
-        if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-            return Answer(False, [], bound)
-        values = self._exact_values(highs.getSolution().col_value, limits)
-        activity = float(row.activity(values) / self._scales[goal])
-        slack = 1e-6 * max(1, abs(activity)) if self._matrix.goals[goal].continuous else 0.25
-        if proved and abs(activity - info.objective_function_value) > slack:
-            raise Contradiction("its optimum changes when the variables are rounded; try cpsat")
-        return Answer(proved, [values], bound)
+    def _update(self, costs: Floats, limits: Limits) -> bool:
+        highs, old = self._highs, self._limits
+        statuses = []
+        if len(changed := np.flatnonzero(costs != self._costs)):
+            statuses.append(highs.changeColsCost(len(changed), changed, costs[changed]))
+        for change, lower, upper, old_lower, old_upper in (
+            (highs.changeColsBounds, *limits[:2], *old[:2]),
+            (highs.changeRowsBounds, *limits[2:], *old[2:]),
+        ):
+            if len(changed := np.flatnonzero((lower != old_lower) | (upper != old_upper))):
+                statuses.append(change(len(changed), changed, lower[changed], upper[changed]))
+        if highspy.HighsStatus.kError in statuses:
+            self._costs = np.full(len(costs), math.nan)
+            self._limits = Limits(*(np.full(len(side), math.nan) for side in limits))
+            return False
+        self._costs, self._limits = costs.copy(), Limits(*(side.copy() for side in limits))
+        return True
 
-    def _run(
-        self, columns: list[int], weights: list[float], hint: Values | None, seconds: float
-    ) -> Any:
+    def solve(
+        self,
+        costs: Floats,
+        limits: Limits,
+        seconds: float,
+        hint: Floats | None = None,
+        second_way: bool = False,
+        nodes: int | None = None,
+    ) -> Reply:
         highs = self._highs
-        costs = np.zeros(len(self._indices))
-        costs[columns] = weights
-        highs.changeColsCost(len(costs), self._indices, costs)
-        highs.clearSolver()
-        if hint is not None:
-            highs.setSolution(len(hint), self._indices, np.array(hint, float))
-        # The limit of a pure LP is measured on a clock that runs on from solve to solve.
-        elapsed = 0 if any(self._matrix.integer) else highs.getRunTime()
-        highs.setOptionValue("time_limit", elapsed + seconds)
+        if not self._update(costs, limits):
+            return Reply("failed")
+        if second_way or not self._is_linear:
+            highs.clearSolver()
+        if not self._is_linear:
+            highs.setOptionValue("mip_max_nodes", nodes or highspy.kHighsIInf)
+            if hint is not None:
+                highs.setSolution(len(hint), np.arange(len(hint), dtype=np.int32), hint)
+        highs.setOptionValue("presolve", "on" if self._is_linear == second_way else "off")
+        # The limit of a linear program is measured on a clock that runs on from solve to solve.
+        highs.setOptionValue("time_limit", (highs.getRunTime() if self._is_linear else 0) + seconds)
         highs.run()
-        return highs.getModelStatus()
+        return self._reply(second_way)
 
-    def _safe_bound(self, goal: int, bound: float) -> Any:
-        if not math.isfinite(bound) or self._matrix.goals[goal].continuous:
-            return -math.inf
-        return math.ceil(bound - 0.25 - 1e-9 * abs(bound))
-
-    def _exact_values(self, floats: Sequence[float], limits: Sequence[Any]) -> Values:
-        matrix = self._matrix
-        limited = [
-            goal.row._replace(upper=limit) for goal, limit in zip(matrix.goals, limits, strict=True)
-        ]
-        values = exact_vertex(matrix, [*limited, *matrix.rows], floats)
-        if not matrix.admits(values) or any(row.activity(values) > row.upper for row in limited):
-            raise SolverError("its solution is feasible only within a tolerance; try cpsat")
-        # Only now is it known how large the variables without bounds become.
-        for row in self._rows if self._has_open_bounds else ():
-            size = sum(
-                absolute(w * values[j]) for j, w in zip(row.columns, row.weights, strict=True)
+    def _reply(self, presolved: bool) -> Reply:
+        highs = self._highs
+        status = highs.getModelStatus()
+        if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
+            return Reply("unbounded")
+        if status == Status.kInfeasible:
+            if not self._is_linear or presolved:
+                return Reply("infeasible")
+            _, has_ray, ray = highs.getDualRay()
+            return Reply("infeasible", duals=np.array(ray) if has_ray else None)
+        stopped = status in (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
+        if self._is_linear:
+            solution = highs.getSolution()
+            if stopped or not (solution.value_valid and solution.dual_valid):
+                return Reply("stopped" if stopped else "failed")
+            # Where it has doubts of its own, the caller's checks decide.
+            state: Literal["optimal", "failed"] = (
+                "optimal" if status == Status.kOptimal else "failed"
             )
-            if size > _LARGEST_SUM and all(matrix.integer[j] for j in row.columns):
-                raise Contradiction(
-                    f"a sum passes {_LARGEST_SUM:,}; give the variables bounds, so that cpsat can take them"
-                )
-        return values
+            return Reply(state, np.array(solution.col_value), duals=np.array(solution.row_dual))
+        if status != Status.kOptimal and not stopped:
+            return Reply("failed")
+        info = highs.getInfo()
+        is_found = info.primal_solution_status == highspy.kSolutionStatusFeasible or not stopped
+        values = np.array(highs.getSolution().col_value) if is_found else None
+        if stopped:
+            return Reply("stopped", values, info.mip_dual_bound)
+        return Reply("optimal", values, info.objective_function_value)
 
     def interrupt(self) -> None:
         self._interrupted = True
+
+
+class Solver(Guarded):
+    engine_type = Engine

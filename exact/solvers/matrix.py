@@ -104,8 +104,8 @@ def compile_program(
     integer = [unit is not None for unit in program.units]
     units = [unit or 1 for unit in program.units]
     limits = [
-        _scaled_limits(variable.lower, variable.upper, unit, whole)
-        for variable, unit, whole in zip(program.variables, units, integer, strict=True)
+        _scaled_limits(lower, upper, unit, whole)
+        for lower, upper, unit, whole in zip(*program.implied_bounds, units, integer, strict=True)
     ]
     rows = []
     for _, terms, lower, upper in program.constraints:
@@ -114,7 +114,6 @@ def compile_program(
         rows.append(row._replace(lower=lower, upper=upper))
     names = [variable.name for variable in program.variables]
     matrix = Matrix(names, units, integer, [a for a, _ in limits], [b for _, b in limits], rows, [])
-    _close_bounds(matrix)
 
     choices = _exactly_one_sets(matrix)
     singles = [[int(j == k) for j in range(len(steps))] for k in range(len(steps))]
@@ -151,33 +150,6 @@ def _scaled_limits(
         -math.inf if lower is None else -scale(-lower, unit),
         math.inf if upper is None else scale(upper, unit),
     )
-
-
-def _close_bounds(matrix: Matrix) -> None:
-    """Give each open bound the value that some row implies, as CP-SAT takes no open ones."""
-    lower, upper = matrix.lower, matrix.upper
-    closed_one = True
-    while closed_one and (-math.inf in lower or math.inf in upper):
-        closed_one = False
-        for row in matrix.rows:
-            for sign, limit in ((1, row.upper), (-1, -row.lower)):
-                if limit < math.inf:
-                    terms = [(j, sign * w) for j, w in zip(row.columns, row.weights, strict=True)]
-                    closed_one |= _close_from(matrix, terms, limit)
-
-
-def _close_from(matrix: Matrix, terms: list[tuple[int, int]], limit: Number) -> bool:
-    least = {j: w * (matrix.lower[j] if w > 0 else matrix.upper[j]) for j, w in terms}
-    unbounded = {j for j in least if least[j] == -math.inf}
-    room = limit - sum(value for j, value in least.items() if j not in unbounded)
-    closed_one = False
-    for j, w in terms if len(unbounded) <= 1 else ():
-        far = matrix.upper if w > 0 else matrix.lower
-        if abs(far[j]) == math.inf and unbounded <= {j}:
-            scale = whole_units if matrix.integer[j] else ratio
-            far[j] = (1 if w > 0 else -1) * scale(room + (0 if unbounded else least[j]), abs(w))
-            closed_one = True
-    return closed_one
 
 
 def _exactly_one_sets(matrix: Matrix) -> list[list[int]]:

@@ -2,66 +2,24 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from truefront.exact import direct
 from truefront.exact.errors import Declined
+from truefront.exact.floating.prover import Prover
 from truefront.exact.fronts.boxes import replaced
 from truefront.exact.run import Run
-from truefront.exact.solvers.backend import Backend, Values
-from truefront.exact.solvers.matrix import Matrix, compile_program
-from truefront.models.core.dominance import Vector, at_most, below
-from truefront.models.core.evaluation import Rows
+from truefront.exact.solvers.backend import Backend, Limit
+from truefront.exact.solvers.compiled import Aim, Compiled, InDoubles, backend_type
+from truefront.models.core.dominance import Vector, below
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import Number, ratio, simplest
+from truefront.models.core.numbers import Number
 from truefront.models.program.instance import Program
-from truefront.support.clock import load, loading
 
-SOLVERS = ("cpsat", "highs")
+SOLVERS = ("cpsat", "highs", "scip")
 
-
-def backend_type(solver: str) -> type[Backend]:
-    return load(f"truefront.exact.solvers.{solver}").Solver
-
-
-class Compiled:
-    """An instance as a matrix, with the ways between its solutions and the matrix's columns."""
-
-    def __init__(
-        self, instance: Instance, intervals: bool, sums: Sequence[Sequence[Number]] = ()
-    ) -> None:
-        self._formulation = None
-        if isinstance(instance, Program):
-            program, variables = instance, list[Any]()
-        else:
-            self._formulation = instance.formulation(intervals)
-            with loading():
-                from truefront.models.program.from_pyomo import read_model
-            program, variables = read_model(self._formulation.model)
-        self._program = program
-        self._column = {id(variable): j for j, variable in enumerate(variables)}
-        self.matrix: Matrix = compile_program(program, instance.steps, sums)
-        self.matrix.resources = [
-            (capacity, [tuple(self._column.get(id(part), part) for part in span) for span in spans])
-            for capacity, spans in (self._formulation.resources if self._formulation else ())
-        ]
-
-    def rows(self, values: Values) -> Rows:
-        if self._formulation:
-            return self._formulation.decode(lambda variable: values[self._column[id(variable)]])
-        named = zip(self.matrix.names, values, self.matrix.units, strict=True)
-        return [{"variable": name, "value": simplest(value * unit)} for name, value, unit in named]
-
-    def values(self, rows: Rows) -> Values | None:
-        """None for a solution outside the model, such as a schedule that waits without need."""
-        if self._formulation:
-            given = [(self._column[id(v)], value) for v, value in self._formulation.encode(rows)]
-        else:
-            given = [(self._program.variable_index[row["variable"]], row["value"]) for row in rows]
-        values: list[Number] = [0] * len(self.matrix.names)
-        for j, value in given:
-            values[j] = ratio(value, self.matrix.units[j])
-        return values if self.matrix.admits(values) else None
+# One thread's solver. There is none for a model that plainly has no solution.
+Worker = Backend | Prover | None
 
 
 class Outcome(NamedTuple):
@@ -69,7 +27,7 @@ class Outcome(NamedTuple):
 
     proved: bool
     best: Vector | None
-    bound: Any
+    bound: Limit
 
 
 class Oracle:
@@ -78,88 +36,149 @@ class Oracle:
     def __init__(self, run: Run, solver: str, sums: Sequence[Sequence[Number]] = ()) -> None:
         self.run = run
         self._sums = sums
-        self._hints: dict[Vector, Values | None] = {}
-        self.solver, self._compiled = _choose(run.instance, solver, sums)
+        self.solver, self.compiled = _choose(run.instance, solver, sums)
         run.using(self.solver)
-        matrix = self._compiled.matrix
-        self._hopeless = matrix.plainly_infeasible
-        self.spans = [tuple(map(goal.value, matrix.span(goal.row))) for goal in matrix.goals]
-        if not self._hopeless:
-            least, most = zip(*self.spans[: len(run.ledger.root)], strict=True)
-            run.ledger.prove_range(least, most)
+        spans, objectives = self.compiled.spans, len(run.ledger.root)
+        self._hopeless = spans is None
+        self.spans = spans or [(0, 0)] * (objectives + len(sums))
+        if spans:
+            run.ledger.prove_range(*zip(*spans[:objectives], strict=True))
 
-    def backend(self, threads: int = 1) -> Backend | None:
+    def backend(self, threads: int = 1) -> Worker:
         if self._hopeless:
             return None
-        backend = backend_type(self.solver)(self._compiled.matrix, threads)
+        backend = self.compiled.backend(self.solver, threads)
         self.run.interrupts.append(backend.interrupt)
         return backend
 
-    def scores(self, vector: Vector) -> Vector:
-        """The value of every goal."""
-        return (
-            *vector,
-            *(sum(w * v for w, v in zip(ws, vector, strict=True)) for ws in self._sums),
+    def score(self, aim: Aim, vector: Vector) -> Number:
+        if isinstance(aim, int) and aim < len(vector):
+            return vector[aim]
+        return sum(w * v for w, v in zip(self._weights(aim), vector, strict=True))
+
+    def _weights(self, aim: Aim) -> Sequence[Number]:
+        return self._sums[aim - len(self.run.ledger.root)] if isinstance(aim, int) else aim
+
+    def _keeps_to(self, vector: Vector, sum_limit: Limit) -> bool:
+        """Whether every weighted sum is within the limit."""
+        return sum_limit == math.inf or all(
+            self.score(tuple(weights), self.run.ledger.tied_below(vector)) <= sum_limit
+            for weights in self._sums
         )
 
-    def best_known(self, goal: int, box: Vector, sum_limit: Any = math.inf) -> Vector | None:
-        inside = [self.scores(vector) for vector in self.run.ledger.points if below(vector, box)]
-        allowed = [s for s in inside if all(total <= sum_limit for total in s[len(box) :])]
-        return min(allowed, key=lambda s: (s[goal], s))[: len(box)] if allowed else None
+    def best_known(self, aim: Aim, box: Vector, sum_limit: Limit = math.inf) -> Vector | None:
+        ledger = self.run.ledger
+        inner = ledger.interior(box)
+        inside = (v for v in ledger.points if below(v, inner) and self._keeps_to(v, sum_limit))
+        return min(inside, key=lambda vector: (self.score(aim, vector), vector), default=None)
 
     def minimise(
         self,
-        backend: Backend | None,
-        goal: int,
+        backend: Worker,
+        aim: Aim,
         box: Vector,
-        sum_limit: Any = math.inf,
+        sum_limit: Limit = math.inf,
         seconds: float = math.inf,
     ) -> Outcome:
-        run, ledger, goals = self.run, self.run.ledger, self._compiled.matrix.goals
+        run, ledger = self.run, self.run.ledger
         if backend is None:
             ledger.prove_empty([ledger.everything])
             return Outcome(True, None, math.inf)
         limits = [*ledger.just_below(box), *[sum_limit] * len(self._sums)]
         with ledger.lock:
-            known = self.best_known(goal, box, sum_limit)
-            start = None if known is None else ledger.points[known]
-        hint = None
-        if known is not None and start is not None:
-            if known not in self._hints:
-                self._hints[known] = self._compiled.values(start.rows)
-            hint = self._hints[known]
-            if not goals[goal].continuous:
-                limits[goal] = self.scores(known)[goal]
+            known = self.best_known(aim, box, sum_limit)
+            start = None if known is None else ledger.points[known].rows
+        is_exact = run.instance.tolerance is None
+        if known is not None and is_exact and isinstance(aim, int):
+            limits[aim] = self.score(aim, known)
         if run.stopped:
             return Outcome(False, known, -math.inf)
 
-        row_limits = [g.row_limit(limit) for g, limit in zip(goals, limits, strict=True)]
-        answer = backend.minimise(goal, row_limits, hint, min(seconds, run.clock.remaining))
+        seconds = min(seconds, run.clock.remaining)
+        proved, solutions, bound, trouble = self.compiled.minimise(
+            backend, aim, limits, start, seconds
+        )
         run.count_solves()
-        found = ledger.add([self._compiled.rows(values) for values in answer.solutions])
-        if found and not at_most(self.scores(found[0]), tuple(limits)):
+        found = ledger.add(solutions)
+        if found and not (below(found[0], box) and self._keeps_to(found[0], sum_limit)):
             raise ledger.distrust("a solution lies outside the limits that it was given")
+        best = self.best_known(aim, box, sum_limit)
+        if best is not None and (value := self.score(aim, best)) < bound:
+            if is_exact:
+                raise ledger.distrust("a feasible solution is better than the bound that it proved")
+            # The solver was given this one, and found that it leans on the tolerance.
+            bound = value
+        if proved and found and best is None:
+            raise ledger.distrust("a solution lies outside the limits that it was given")
+        if sum_limit == math.inf and bound > -math.inf:
+            self._record(aim, box, Outcome(proved, best, bound))
+        if trouble:
+            raise trouble
+        return Outcome(proved, best, self.score(aim, best) if proved and best else bound)
 
-        if not answer.proved:
-            bound = goals[goal].value(answer.bound)
-        elif found:
-            bound = goals[goal].value(goals[goal].row.activity(answer.solutions[0]))
-        else:
-            bound = math.inf
-        best = self.best_known(goal, box, sum_limit)
-        if best is not None and self.scores(best)[goal] < bound:
-            raise ledger.distrust("a feasible solution is better than the bound that it proved")
-        if goal < len(box) and sum_limit == math.inf and bound > -math.inf:
-            ledger.prove_empty([replaced(box, goal, min(bound, box[goal]))])
-        return Outcome(answer.proved, best, bound)
+    def _record(self, aim: Aim, box: Vector, outcome: Outcome) -> None:
+        ledger, (proved, best, bound) = self.run.ledger, outcome
+        if isinstance(aim, int) and aim < len(box):
+            if proved and best:
+                bound = ledger.past(best)[aim]
+            ledger.prove_empty(
+                [replaced(ledger.tied_above(box), aim, min(bound, ledger.tied_above(box)[aim]))]
+            )
+        elif best is None and proved:
+            ledger.prove_empty([ledger.tied_above(box)])
+        elif best is not None and proved:
+            # What beats `best` by d in one objective beats its sum by d times that weight.
+            slack, around = (
+                self.score(aim, best) - bound,
+                ledger.tied_above(ledger.just_above(best)),
+            )
+            shares = zip(
+                self._weights(aim), ledger.resolution(best), ledger.past(best), strict=True
+            )
+            ledger.prove_empty(
+                [
+                    replaced(around, k, past)
+                    for k, (w, least, past) in enumerate(shares)
+                    if slack < w * least
+                ]
+            )
+
+    def pareto_point(
+        self, backend: Worker, aim: Aim, box: Vector, seconds: float = math.inf
+    ) -> Outcome:
+        """The best for `aim` in the box, then improved until the ledger has it as Pareto optimal."""
+        ledger, outcome = self.run.ledger, self.minimise(backend, aim, box, seconds=seconds)
+        for k in range(len(box)):
+            if (
+                outcome.proved
+                and outcome.best
+                and not ledger.is_empty(ledger.beating(outcome.best, k))
+            ):
+                proved, best, _ = self.minimise(
+                    backend, k, ledger.just_above(outcome.best), seconds=seconds
+                )
+                outcome = Outcome(proved, best or outcome.best, outcome.bound)
+        return outcome
+
+
+def _why_inexact(program: Program) -> str:
+    if None in program.units:
+        return f"the variable {program.names[program.units.index(None)]} is continuous"
+    return "its numbers cannot be scaled to whole ones that it carries, or a variable has no bound"
 
 
 def _choose(
     instance: Instance, solver: str, sums: Sequence[Sequence[Number]]
-) -> tuple[str, Compiled]:
+) -> tuple[str, Compiled | InDoubles]:
     """The solver asked for, or for `auto` the first that can carry the numbers."""
+    if isinstance(instance, Program) and instance.tolerance:
+        if solver == "cpsat":
+            raise Declined(
+                f"cpsat cannot prove this instance: {_why_inexact(instance)}. The solver highs can"
+            )
+        return "scip" if solver == "scip" else "highs", InDoubles(instance, sums)
     obstacles = {}
-    for name in sorted(SOLVERS, key=lambda name: name != solver):
+    for name in dict.fromkeys((solver if solver in SOLVERS else "cpsat", "cpsat", "highs")):
         compiled = Compiled(instance, name == "cpsat", sums)
         obstacles[name] = backend_type(name).obstacle(compiled.matrix)
         if obstacles[name] is None:

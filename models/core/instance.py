@@ -81,6 +81,16 @@ class Instance(ABC):
         """Which objectives can take values between their steps."""
         return (False,) * len(self.objectives)
 
+    @property
+    def tolerance(self) -> float | None:
+        """The share of an objective's value within which proofs hold. None is exact arithmetic."""
+        return None
+
+    @property
+    def stepped(self) -> tuple[bool, ...]:
+        """Which objectives are compared step by step, and not within the tolerance."""
+        return (True,) * len(self.objectives)
+
     @cached_property
     def hash(self) -> str:
         """SHA-256 of the content. The name and the order of rows play no part."""

@@ -12,8 +12,9 @@ from truefront.support.errors import quote
 Number = int | Fraction
 
 MOST_DIGITS = 60
+_MOST_PLACES = 345  # the smallest double has fewer
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_RATIO = re.compile(r"([+-]?[0-9]{1,200})/(0*[1-9][0-9]{0,200})")
+_RATIO = re.compile(r"([+-]?[0-9]{1,800})/(0*[1-9][0-9]{0,800})")
 
 
 def simplest(value: Number) -> Number:
@@ -28,6 +29,8 @@ def absolute(value: Number) -> Number:
 
 def exact(value: object) -> Number:
     """The number that `value` spells. A float means its shortest decimal, so 0.1 is 1/10."""
+    if type(value) is float and abs(value) < 2**53:
+        return int(value) if value.is_integer() else Fraction(Decimal(repr(value)))
     if isinstance(value, bool):
         raise ValueError(f"{value} is not a number")
     if isinstance(value, int | Integral):
@@ -52,11 +55,29 @@ def decimal(value: object) -> Decimal:
         raise ValueError(f"{quote(value)} is not a number")
     try:
         number = Decimal(text)
-        if number.adjusted() < MOST_DIGITS and int(number.as_tuple().exponent) >= -MOST_DIGITS:
+        if number.adjusted() < MOST_DIGITS and int(number.as_tuple().exponent) >= -_MOST_PLACES:
             return number
     except InvalidOperation:
         pass
-    raise ValueError(f"{quote(text)} has more than {MOST_DIGITS} digits on one side of the point")
+    raise ValueError(
+        f"{quote(text)} has more than {MOST_DIGITS} digits before the point, or {_MOST_PLACES} after it"
+    )
+
+
+def simple_fraction(value: float, error: float) -> Number | None:
+    """A fraction within `error` of `value` whose denominator is at most 10,000, if there is one."""
+    rest, top, bottom, last_top, last_bottom = value, 1, 0, 0, 1
+    while True:
+        whole = math.floor(rest)
+        top, last_top = whole * top + last_top, top
+        bottom, last_bottom = whole * bottom + last_bottom, bottom
+        if bottom > 10_000:
+            return None
+        if abs(top / bottom - value) <= error:
+            return simplest(Fraction(top, bottom))
+        if rest - whole < 1e-6:
+            return None
+        rest = 1 / (rest - whole)
 
 
 def common_unit(values: Iterable[Number]) -> Number:
@@ -82,7 +103,7 @@ def to_text(value: Number) -> str:
     """The exact decimal, or `p/q` where there is none."""
     if value.denominator == 1:
         return str(value.numerator)
-    for places in range(1, MOST_DIGITS + 1):
+    for places in range(1, _MOST_PLACES + 1) if 10**_MOST_PLACES % value.denominator == 0 else ():
         if 10**places % value.denominator == 0:
             digits = str(abs(value.numerator) * 10**places // value.denominator).zfill(places + 1)
             return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:]}"

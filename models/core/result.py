@@ -100,6 +100,26 @@ class Result:
         return [point.vector for point in self.points]
 
     @property
+    def lacks_tolerance(self) -> bool:
+        """Whether it claims exactness for a program that does not allow it, as release 0.1.0 did."""
+        return self.tolerance is None and self.instance.tolerance is not None
+
+    @property
+    def basis(self) -> str:
+        """What the result's claims rest on, as a sentence."""
+        if self.lacks_tolerance:
+            return (
+                "The result states no tolerance, so an early release made it, and may have been "
+                "wrong on a model like this one. Run `truefront audit` on it."
+            )
+        if self.tolerance is None:
+            return "Its claims hold in exact arithmetic."
+        return (
+            f"Its claims hold to within {self.tolerance:g} of each objective's own value "
+            "(1e-9 near zero). Integer variables are exactly whole."
+        ).replace("e-0", "e-")
+
+    @property
     def payoff(self) -> dict[str, Point]:
         """For each objective, the point that is best in it, with ties broken by the others."""
         rows = [(minimised(self.instance, point.vector), point) for point in self.points]

@@ -1,43 +1,56 @@
-"""Read a linear Pyomo model without changing it.
-
-Pyomo's own collectors multiply coefficients as floats, so expressions are walked in fractions.
-"""
+"""Read a linear Pyomo model without changing it, and put a solution back into one."""
 
 import math
-from collections import defaultdict
-from fractions import Fraction
-from functools import lru_cache
-from typing import Any
+from collections.abc import Iterator
+from typing import TypeAlias
 
 import pyomo.environ as pyo
-from pyomo.core import expr as nodes
+from pyomo.core.base.component import ActiveComponent
+from pyomo.core.kernel.base import ICategorizedObject
+from pyomo.core.kernel.sos import ISOS
 
-from truefront.models.core.numbers import Number, exact, ratio, simplest
+from truefront.models.core.evaluation import Rows
+from truefront.models.core.numbers import Number, simplest, to_plain
+from truefront.models.program.expressions import Expression, Walker, number
 from truefront.models.program.instance import Constraint, Objective, Program, Variable
 from truefront.support.errors import InputError
 
-_UNDERSTOOD = (
-    *(pyo.Block, pyo.Var, pyo.Constraint, pyo.Objective, pyo.Expression, pyo.Param),
-    *(pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck),
-)
+Model: TypeAlias = pyo.Block
+# Its name, how many neighbours may be other than 0, and the weights that order its members.
+OrderedSet = tuple[str, int, dict[int, Number]]
+
+# Solvers take a bound of this size for no bound.
+_NO_BOUND = 1e20
+_UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix, pyo.SOSConstraint)
+_TRANSFORMATIONS = {
+    "Disjunction": "gdp.bigm",
+    "Disjunct": "gdp.bigm",
+    "LogicalConstraint": "core.logical_to_linear",
+    "Arc": "network.expand_arcs",
+    "DerivativeVar": "dae.finite_difference",
+    "Complementarity": "mpec.simple_disjunction",
+}
 
 
-def read_model(model: Any) -> tuple[Program, list[Any]]:
-    """The program, and the model's variables in the program's order."""
-    if not model.is_constructed():
-        raise InputError("the Pyomo model is abstract: call create_instance() first")
-    for component in model.component_objects(active=True):
-        if component.ctype not in _UNDERSTOOD:
-            kind = component.ctype.__name__
-            raise InputError(f"{component.name} is a {kind}; only linear constraints are supported")
-    declared = list(model.component_data_objects(pyo.Var, active=True))
-    walker = _Walker(declared)
+def read_model(model: Model) -> tuple[Program, list[pyo.Var]]:
+    """One of our own formulations, and its variables in the program's order."""
+    return read_parts(model)[:2]
+
+
+def read_parts(model: Model) -> tuple[Program, list[pyo.Var], list[OrderedSet]]:
+    if not isinstance(model, ICategorizedObject):
+        _check_components(model)
+    walker = Walker(list(model.component_data_objects(pyo.Var, active=True)))
     constraints = []
     for row in model.component_data_objects(pyo.Constraint, active=True):
         name = row.name
         lower, body, upper = row.to_bounded_expression()
         terms, constant = walker.linear(body, name)
-        lower, upper = (walker.limit(side, name, constant) for side in (lower, upper))
+        lower, upper = _limit(walker, lower, name, -1), _limit(walker, upper, name, 1)
+        if constant:
+            lower, upper = (
+                None if side is None else simplest(side - constant) for side in (lower, upper)
+            )
         if lower is not None or upper is not None:
             constraints.append(Constraint(name, terms, lower, upper))
     goals = [
@@ -46,97 +59,85 @@ def read_model(model: Any) -> tuple[Program, list[Any]]:
         )
         for goal in _objectives(model)
     ]
-    variables = [walker.variable(variable) for variable in walker.declared]
-    return Program(model.name, variables, constraints, goals), walker.declared
+    sets = list(_ordered_sets(model, walker))
+    variables = [_variable(walker, variable) for variable in walker.variables]
+    name = "model" if model.name in (None, "unknown") else model.name
+    return Program(name, variables, constraints, goals), walker.variables, sets
 
 
-def _objectives(model: Any) -> list[Any]:
+def _check_components(model: Model) -> None:
+    """Whatever is active and is not a linear row may be a rule that we would miss."""
+    if not model.is_constructed():
+        raise InputError("the Pyomo model is abstract: call create_instance() first")
+    for component in model.component_objects(active=True):
+        kind = component.ctype.__name__
+        is_rule = isinstance(component, ActiveComponent) and component.ctype not in _UNDERSTOOD
+        if kind == "DerivativeVar" or (is_rule and any(part.active for part in component.values())):
+            cure = _TRANSFORMATIONS.get(kind)
+            raise InputError(
+                f"{component.name} is a {kind}; only linear constraints are supported"
+                + (f". Apply a transformation such as {cure} first" if cure else "")
+            )
+
+
+def _objectives(model: Model) -> list[pyo.Objective]:
     """All of `obj_list` and the active ones; where that is none, every objective."""
-    every = list(model.component_data_objects(pyo.Objective))
+    every = list(model.component_data_objects(pyo.Objective, active=None))
     active = {id(goal) for goal in model.component_data_objects(pyo.Objective, active=True)}
-    listed = model.component("obj_list")
-    return [
-        goal for goal in every if id(goal) in active or goal.parent_component() is listed
-    ] or every
+    listed = getattr(model, "obj_list", None)
+    if isinstance(listed, ICategorizedObject):
+        active |= {id(goal) for goal in every if goal.parent is listed}
+    elif isinstance(listed, pyo.Objective):
+        active |= set(map(id, listed.values()))
+    return [goal for goal in every if id(goal) in active] or every
 
 
-@lru_cache(maxsize=65536)
-def _meant(value: float) -> Number:
-    """The number behind a float that Python has already computed with, such as 0.1 * 3 or 1 / 3."""
-    if float(f"{value:.15g}") != value:
-        for simpler in (Fraction(f"{value:.12g}"), Fraction(value).limit_denominator(10_000)):
-            if abs(simpler - Fraction(value)) <= 2 * math.ulp(value) < 0.01:
-                return simplest(simpler)
-    return exact(value)
+def _ordered_sets(model: Model, walker: Walker) -> Iterator[OrderedSet]:
+    for rule in model.component_data_objects(pyo.SOSConstraint, active=True):
+        members = rule.items() if isinstance(rule, ISOS) else rule.get_items()
+        if rule.level not in (1, 2):
+            raise InputError(f"{rule.name}: a special ordered set must be of type 1 or 2")
+        weights = {walker.position(member): number(pyo.value(w)) for member, w in members}
+        yield rule.name, rule.level, weights
 
 
-class _Walker:
-    def __init__(self, declared: list[Any]) -> None:
-        self.declared = declared
-        self.position = {id(variable): j for j, variable in enumerate(declared)}
-
-    def variable(self, variable: Any) -> Variable:
-        name = variable.name
-        lower, upper = (self.limit(side, name) for side in (variable.lower, variable.upper))
-        if variable.fixed:
-            value = self.linear(variable, name)[1]
-            return Variable(name, value, value, value.denominator == 1)
-        if not variable.is_integer() and not variable.is_continuous():
-            raise InputError(f"{name}: the domain must be a range of integers or of reals")
-        return Variable(name, lower, upper, variable.is_integer())
-
-    def limit(self, side: Any, name: str, shift: Number = 0) -> Number | None:
-        if side is None or (type(side) is not int and pyo.value(side) in (math.inf, -math.inf)):
-            return None
-        return simplest(self.linear(side, name)[1] - shift)
-
-    def linear(self, expression: Any, name: str) -> tuple[dict[int, Number], Number]:
-        try:
-            return self._collect(expression)
-        except (ValueError, ZeroDivisionError) as error:
-            raise InputError(f"{name}: {error}") from None
-
-    def _collect(self, expression: Any) -> tuple[dict[int, Number], Number]:
-        terms: dict[int, Number] = defaultdict(int)
-        constant: Number = 0
-        waiting: list[tuple[Any, Number]] = [(expression, 1)]
-        while waiting:
-            node, factor = waiting.pop()
-            if not hasattr(node, "is_expression_type"):
-                constant += factor * _number(node)
-            elif node.is_variable_type() and not node.fixed:
-                if self.position.setdefault(id(node), len(self.declared)) == len(self.declared):
-                    self.declared.append(node)
-                terms[self.position[id(node)]] += factor
-            elif node.is_named_expression_type():
-                waiting.append((node.expr, factor))
-            elif isinstance(node, nodes.SumExpression | nodes.NPV_SumExpression):
-                waiting += ((argument, factor) for argument in reversed(node.args))
-            elif isinstance(node, nodes.NegationExpression):
-                waiting.append((node.args[0], -factor))
-            elif isinstance(node, nodes.ProductExpression):
-                scale, other = node.args if pyo.is_fixed(node.args[0]) else node.args[::-1]
-                waiting.append((other, factor * self._fixed(scale)))
-            elif isinstance(node, nodes.DivisionExpression):
-                waiting.append((node.args[0], ratio(factor, self._fixed(node.args[1]))))
-            elif node.is_fixed():
-                constant += factor * _number(pyo.value(node))
-            else:
-                raise ValueError("the expression is not linear")
-        return {j: simplest(weight) for j, weight in terms.items() if weight}, simplest(constant)
-
-    def _fixed(self, expression: Any) -> Number:
-        if type(expression) in (int, float):
-            return _number(expression)
-        terms, constant = self._collect(expression)
-        if terms:
-            raise ValueError("the expression is not linear")
-        return constant
+def _variable(walker: Walker, variable: pyo.Var) -> Variable:
+    name = variable.name
+    if variable.fixed:
+        value = walker.linear(variable, name)[1]
+        return Variable(name, value, value, value.denominator == 1)
+    integer = variable.is_integer()
+    if not integer and not variable.is_continuous():
+        raise InputError(f"{name}: the domain must be a range of integers or of reals")
+    lower, upper = _limit(walker, variable.lower, name, -1), _limit(walker, variable.upper, name, 1)
+    return Variable(name, lower, upper, integer)
 
 
-def _number(value: Any) -> Number:
-    if isinstance(value, int):
-        return int(value)
-    return (
-        _meant(float(value)) if isinstance(value, float) and math.isfinite(value) else exact(value)
-    )
+def _limit(walker: Walker, side: Expression | None, name: str, sign: int) -> Number | None:
+    if side is None:
+        return None
+    value = side if type(side) in (int, float) else pyo.value(side, exception=False)
+    if value is not None and sign * value >= _NO_BOUND:
+        return None
+    if value is side and math.isfinite(value):
+        return number(value)
+    return walker.linear(side, name)[1]
+
+
+def load_solution(model: Model, solution: Rows) -> None:
+    """Give the model's variables these values. If it lacks one of them, nothing is changed."""
+    if not hasattr(model, "component_data_objects"):
+        raise InputError("a point is loaded into a Pyomo model")
+    if any("variable" not in row for row in solution[:1]):
+        raise InputError("the point is not from a Pyomo model or a program")
+    values = {row["variable"]: row["value"] for row in solution}
+    variables = {v.name: v for v in model.component_data_objects(pyo.Var, active=True)}
+    if values.keys() != variables.keys():
+        program, used = read_model(model)
+        # A name with a # is a binary that stands in for a special ordered set.
+        if unknown := {name for name in values.keys() - set(program.names) if "#" not in name}:
+            raise InputError(f"the model has no variable {min(unknown)}: the point is not from it")
+        variables = dict(zip(program.names, used, strict=False))
+    for name, variable in variables.items():
+        if name in values and not variable.fixed:
+            variable.set_value(to_plain(values[name]), skip_validation=True)

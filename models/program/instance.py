@@ -1,23 +1,29 @@
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
+from truefront.models.core.evaluation import Evaluation, Rows
 from truefront.models.core.instance import FORMAT, Instance
 from truefront.models.core.numbers import (
     Number,
     absolute,
     common_unit,
     exact,
-    ratio,
     show,
     to_stored,
 )
 from truefront.models.core.tables import Column, identifier
+from truefront.models.program import grid
+from truefront.models.program.solution import Doubles, as_doubles
 from truefront.support.errors import InputError, quote
 
 # Coefficients by the position of their variable.
 Terms = Mapping[int, Number]
+Form = TypeVar("Form")
+
+# The share of an objective's value within which claims hold, where they cannot be exact.
+TOLERANCE = 1e-6
 
 
 class Variable(NamedTuple):
@@ -73,51 +79,85 @@ class Program(Instance):
         return {variable.name: index for index, variable in enumerate(self.variables)}
 
     @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(variable.name for variable in self.variables)
+
+    @cached_property
+    def bounds(self) -> grid.Ranges:
+        return grid.bounds(self)
+
+    @cached_property
+    def implied_bounds(self) -> grid.Ranges:
+        return grid.implied_bounds(self)
+
+    @cached_property
     def units(self) -> list[Number | None]:
         """A number of which each variable is always a multiple, or None if it is continuous.
 
         A continuous variable that an equation defines from integer ones is on a grid too.
         """
-        units: list[Number | None] = [
-            1
-            if v.integer
-            else common_unit([v.lower])
-            if v.lower is not None and v.lower == v.upper
-            else None
-            for v in self.variables
-        ]
-        equations = [c for c in self.constraints if c.lower is not None and c.lower == c.upper]
-        while None in units:
-            unknown = units.count(None)
-            for _, terms, constant, _ in equations:
-                free = [j for j in terms if units[j] is None]
-                if len(free) == 1:
-                    others = [weight * (units[j] or 0) for j, weight in terms.items()]
-                    units[free[0]] = ratio(
-                        common_unit([constant or 0, *others]), absolute(terms[free[0]])
-                    )
-            if units.count(None) == unknown:
-                break
-        return units
+        return grid.units(self)
+
+    @cached_property
+    def tolerance(self) -> float | None:
+        return None if grid.allows_exact_proofs(self) else TOLERANCE
 
     @cached_property
     def continuous(self) -> tuple[bool, ...]:
         return tuple(any(self.units[j] is None for j in goal.terms) for goal in self.goals)
 
     @cached_property
+    def stepped(self) -> tuple[bool, ...]:
+        return tuple(self.tolerance is None or self._is_coarse(goal) for goal in self.goals)
+
+    def _is_coarse(self, goal: Objective) -> bool:
+        """Whether doubles can tell one step of an objective from the next."""
+        if not all(self.variables[j].integer for j in goal.terms):
+            return False
+        numbers = [goal.constant, *goal.terms.values()]
+        return max(map(absolute, numbers)) <= 10**6 * (unit := common_unit(numbers)) and (
+            unit.denominator <= 10**6
+        )
+
+    @cached_property
     def steps(self) -> tuple[Number, ...]:
         return tuple(
             common_unit([goal.constant, *(w * (self.units[j] or 1) for j, w in goal.terms.items())])
-            for goal in self.goals
+            if stepped
+            else 1
+            for goal, stepped in zip(self.goals, self.stepped, strict=True)
         )
+
+    def derived(self, build: Callable[["Program"], Form]) -> Form:
+        """Another form of this program, built once."""
+        forms = vars(self).setdefault("_forms", {})
+        if build not in forms:
+            forms[build] = build(self)
+        return forms[build]
+
+    def evaluate(self, solution: Rows, tolerance: float | None = None) -> Evaluation:
+        """Within the program's own tolerance, unless another is given."""
+        share = self.tolerance if tolerance is None else tolerance
+        return self.module("evaluator").evaluate(self, solution, share or 0)
+
+    def evaluate_all(self, solutions: Sequence[Rows]) -> list[Evaluation]:
+        return self.module("evaluator").evaluate_all(self, solutions)
+
+    def tidy(self, solution: Rows) -> Rows:
+        return solution if isinstance(solution, Doubles) else super().tidy(solution)
+
+    def doubles(self, solution: Rows) -> Doubles:
+        """A tidy solution with a value for every variable."""
+        if isinstance(solution, Doubles) and solution.names == self.names:
+            return solution
+        given = {row["variable"]: row["value"] for row in solution}
+        return as_doubles(self.names, [given.get(name, 0) for name in self.names])
 
     def why_infeasible(self) -> str | None:
         for name, lower, upper, integer in self.variables:
-            if (
-                lower is not None
-                and upper is not None
-                and lower > (upper // 1 if integer else upper)
-            ):
+            if lower is None or upper is None or lower <= (upper // 1 if integer else upper):
+                continue
+            if not grid.is_computed(lower) and not grid.is_computed(upper):
                 return f"variable {name} has no value from {show(lower)} to {show(upper)}"
         return None
 

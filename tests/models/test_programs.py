@@ -176,12 +176,13 @@ def test_differences_of_one_in_large_numbers(seed, first, second, solver):
     ]
 
 
-def test_variables_without_bounds_do_not_slip_past_the_guard():
+def test_variables_without_bounds_are_not_claimed_exactly_in_large_numbers():
     model = pyo.ConcreteModel()
     model.x = x = pyo.Var(range(3), within=pyo.NonNegativeIntegers)
     model.need = pyo.Constraint(expr=55 * x[0] + 81 * x[1] + 98 * x[2] >= 177016831)
     model.cost = pyo.Objective(expr=57 * x[0] + 81 * x[1] + 98 * x[2])
-    with pytest.raises(truefront.InputError, match="has no bound"):
-        truefront.solve(model)
+    result = truefront.solve(model)
+    assert result.tolerance == 1e-6 and result.vectors[0][0] == pytest.approx(177016831, 1e-6)
     x.setub(3540337)
-    assert truefront.solve(model).vectors == [(177016831,)]
+    result = truefront.solve(model)
+    assert (result.tolerance, result.vectors) == (None, [(177016831,)])

@@ -1,12 +1,7 @@
-from typing import TYPE_CHECKING
-
 from truefront.cli.console import counted, long_table, say, table
 from truefront.models.core.numbers import show
 from truefront.models.core.result import Result, bounds_text
 from truefront.support.percent import gap_in_words, hypervolume_in_words
-
-if TYPE_CHECKING:
-    pass
 
 _STOPS = {
     "time_limit": "the time limit",
@@ -27,6 +22,8 @@ def show_result(result: Result) -> None:
     say(
         f"{result.instance.name}: {result.status}, {points} in {result.seconds:.3g} s ({result.engine}{effort})"
     )
+    if result.status != "heuristic":
+        say(result.basis)
     if result.reason:
         say(result.reason)
     if result.settings.get("bounds"):

@@ -70,7 +70,7 @@ class _Boxes:
 
     def __init__(self, shape: Outline, run: Run) -> None:
         self.exact, self.known = shape
-        self.continuous = run.instance.continuous
+        self.continuous = [not stepped for stepped in run.instance.stepped]
         self.limits = np.array(self.exact, float)
         self.open = np.isinf(self.limits)
         self.fixed = self.limits >= np.array(run.ledger.root, float)

@@ -12,8 +12,8 @@ import highspy
 import numpy as np
 
 from truefront.exact.bounds.methods.cuts import Cut, Piece
+from truefront.exact.solvers.compiled import Compiled
 from truefront.exact.solvers.matrix import Row
-from truefront.exact.solvers.oracle import Compiled
 from truefront.models.core.instance import Instance
 
 _EPSILON = 2.0**-52

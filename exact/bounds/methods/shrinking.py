@@ -17,8 +17,7 @@ from truefront.exact.fronts.boxes import boxes_of, replaced
 from truefront.exact.fronts.epsilon import primary_objective
 from truefront.exact.ledger import Ledger
 from truefront.exact.run import Run
-from truefront.exact.solvers.backend import Backend
-from truefront.exact.solvers.oracle import Oracle
+from truefront.exact.solvers.oracle import Oracle, Worker
 from truefront.models.core.dominance import Vector, below, nondominated
 from truefront.models.core.result import Point
 from truefront.support.clock import Clock
@@ -96,7 +95,7 @@ class Solving:
     def __init__(self, run: Run) -> None:
         self.run = run
         self._oracle: Oracle | None = None
-        self._backends: dict[int, Backend | None] = {}
+        self._backends: dict[int, Worker] = {}
         self._failures: Counter[Vector] = Counter()
 
     def step(self, seconds: float, threads: int) -> bool:
@@ -117,7 +116,7 @@ class Solving:
         return bool(shares.any())
 
     def _narrow(
-        self, oracle: Oracle, backend: Backend | None, box: Vector, gap: float, seconds: float
+        self, oracle: Oracle, backend: Worker, box: Vector, gap: float, seconds: float
     ) -> None:
         ledger, failures = self.run.ledger, self._failures[box]
         stride = max(_LEAST_STRIDE, _STRIDE / 2 ** (failures // 2))

@@ -1,0 +1,145 @@
+"""Exact proofs from a solver that computes in doubles.
+
+It is given only whole numbers that are small enough for its tolerances to tell apart, and each of
+its answers is rechecked in integers.
+"""
+
+import math
+import time
+from collections.abc import Sequence
+from itertools import count
+from typing import ClassVar
+
+import numpy as np
+
+from truefront.exact.errors import Contradiction, SolverError, Unbounded
+from truefront.exact.fronts.boxes import replaced
+from truefront.exact.solvers.backend import Answer, Limit, Values
+from truefront.exact.solvers.digits import Digits
+from truefront.exact.solvers.engine import Engine, Floats, Limits, Sparse
+from truefront.exact.solvers.matrix import Matrix, Row
+from truefront.models.program.grid import LARGEST_FLOAT_SUM, LARGEST_FLOAT_WEIGHT
+
+# With larger weights HiGHS now and then stops short of the optimum, above all when given a start.
+# A solver then gets none, and each proof is made a second time with presolve switched the other way.
+_LARGEST_SAFE_WEIGHT = 1000
+
+
+def _excess(matrix: Matrix, row: Row) -> str | None:
+    if (weight := max(map(abs, row.weights), default=0)) > LARGEST_FLOAT_WEIGHT:
+        return (
+            f"scaled to whole numbers, a coefficient is {weight:,}, "
+            "beside which its tolerances can hide a difference of 1"
+        )
+    if matrix.magnitude(row) > LARGEST_FLOAT_SUM:
+        return f"scaled to whole numbers, a sum can pass {LARGEST_FLOAT_SUM:,}"
+    return None
+
+
+def _in_digits(matrix: Matrix) -> Digits:
+    return Digits(matrix, lambda row: _excess(matrix, row) is not None)
+
+
+class Guarded:
+    engine_type: ClassVar[type[Engine]]
+
+    def __init__(self, matrix: Matrix, threads: int) -> None:
+        self._digits = _in_digits(matrix)
+        self._matrix = matrix = self._digits.matrix
+        self._has_open_bounds = -math.inf in matrix.lower or math.inf in matrix.upper
+        self._rows = rows = [*(goal.row for goal in matrix.goals), *matrix.rows]
+        self._is_safe = all(abs(w) <= _LARGEST_SAFE_WEIGHT for row in rows for w in row.weights)
+        sides = (matrix.lower, matrix.upper, [r.lower for r in rows], [r.upper for r in rows])
+        self._limits = Limits(*(np.array(side, float) for side in sides))
+        self._engine = self.engine_type(fine=False, many_solves=len(matrix.goals) > 1)
+        entries = Sparse(
+            np.repeat(np.arange(len(rows)), [len(row.columns) for row in rows]),
+            np.array([j for row in rows for j in row.columns], np.intp),
+            np.array([w for row in rows for w in row.weights], float),
+            len(rows),
+            len(matrix.names),
+        )
+        self._engine.load(entries, np.ones(len(matrix.names), bool))
+
+    @staticmethod
+    def obstacle(matrix: Matrix) -> str | None:
+        split = _in_digits(matrix).matrix
+        rows = [*(goal.row for goal in split.goals), *split.rows]
+        if any(_excess(split, row) for row in rows):
+            causes = (
+                _excess(matrix, row) for row in (*matrix.rows, *(g.row for g in matrix.goals))
+            )
+            return next(filter(None, causes))
+        return None
+
+    def minimise(
+        self, goal: int, limits: Sequence[Limit], hint: Values | None, seconds: float
+    ) -> Answer:
+        solve = self._solve if self._is_safe else self._solve_twice
+        return self._digits.minimise(solve, goal, limits, hint, seconds)
+
+    def _solve_twice(
+        self, goal: int, limits: Sequence[Limit], hint: Values | None, seconds: float
+    ) -> Answer:
+        row, ends_at = self._matrix.goals[goal].row, time.perf_counter() + seconds
+        best: Sequence[Values] = []
+        for attempt in count():
+            left = max(0, ends_at - time.perf_counter())
+            answer = self._solve(goal, limits, None, left, second_way=attempt % 2 == 1)
+            best = answer.solutions or best
+            if not answer.proved or (attempt > 0 and not answer.solutions):
+                break
+            if best:
+                limits = replaced(tuple(limits), goal, row.activity(best[0]) - 1)
+        if answer.proved:
+            return Answer(True, best, row.activity(best[0]) if best else -math.inf)
+        return Answer(False, best, -math.inf if attempt else answer.bound)
+
+    def _solve(
+        self,
+        goal: int,
+        limits: Sequence[Limit],
+        hint: Values | None,
+        seconds: float,
+        second_way: bool = False,
+    ) -> Answer:
+        row, costs = self._matrix.goals[goal].row, np.zeros(len(self._matrix.names))
+        costs[row.columns] = row.weights
+        self._limits.row_upper[: len(limits)] = limits
+        start = None if hint is None else np.array(hint, float)
+        reply = self._engine.solve(costs, self._limits, seconds, start, second_way)
+        if reply.state == "unbounded":
+            reply = self._engine.solve(0 * costs, self._limits, seconds)._replace(bound=-math.inf)
+            if reply.state == "optimal":
+                raise Unbounded
+        if reply.state == "infeasible":
+            return Answer(True, [], -math.inf)
+        if reply.state not in ("optimal", "stopped"):
+            raise SolverError("it gave up on the model")
+
+        proved, bound = reply.state == "optimal", -math.inf
+        if math.isfinite(reply.bound):
+            bound = math.ceil(reply.bound - 0.25 - 1e-9 * abs(reply.bound))
+        if reply.values is None:
+            return Answer(False, [], bound)
+        values = self._rounded(reply.values, limits)
+        if proved and abs(row.activity(values) - reply.bound) > 0.25:
+            raise Contradiction("its optimum changes when the variables are rounded")
+        return Answer(proved, [values], bound)
+
+    def _rounded(self, floats: Floats, limits: Sequence[Limit]) -> Values:
+        matrix, values = self._matrix, [round(value) for value in floats.tolist()]
+        goals = zip(matrix.goals, limits, strict=True)
+        if not matrix.admits(values) or any(g.row.activity(values) > most for g, most in goals):
+            raise SolverError("its solution is feasible only within a tolerance")
+        # Only now is it known how large the variables without bounds become.
+        for row in self._rows if self._has_open_bounds else ():
+            size = sum(abs(w * values[j]) for j, w in zip(row.columns, row.weights, strict=True))
+            if size > LARGEST_FLOAT_SUM:
+                raise Contradiction(
+                    f"a sum passes {LARGEST_FLOAT_SUM:,}: give the variables bounds"
+                )
+        return values
+
+    def interrupt(self) -> None:
+        self._engine.interrupt()
