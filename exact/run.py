@@ -10,7 +10,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from truefront.exact.errors import Contradiction, SolverError
+from truefront.exact.cluster.connection import Cluster
+from truefront.exact.errors import Contradiction, SchedulerLost, SolverError
 from truefront.exact.ledger import Ledger
 from truefront.models.core.result import Point, Result, Status
 from truefront.support.clock import WORKER_NAME, Clock, Progress
@@ -19,6 +20,9 @@ from truefront.support.versions import versions
 
 _GRACE_SECONDS = 0.4
 _PROGRESS_SECONDS = 0.5
+# One piece runs while the next is on its way.
+_PIECES_A_SLOT = 2
+_MOST_PIECES_AT_ONCE = 1024
 
 
 def usable_cores() -> int:
@@ -39,6 +43,7 @@ class Run:
         self.instance = ledger.instance
         self.clock = clock
         self.threads = thread_count(threads)
+        self.cluster: Cluster | None = None
         self.engines: list[str] = []
         self.solves = 0
         self.stopped_by: str | None = None
@@ -80,6 +85,23 @@ class Run:
         others = [self._start(work) for _ in range((threads or self.threads) - 1)]
         self._guarded(work)
         for thread in others:
+            thread.join()
+
+    def all_hands(self, work: Callable[[], None]) -> None:
+        """`side_by_side`, or on a cluster with threads enough to feed the workers that it has.
+
+        `work` must return only when nothing is left for any thread to begin.
+        """
+        if self.cluster is None:
+            self.side_by_side(work)
+            return
+        threads: list[threading.Thread] = []
+        ended = threading.Event()
+        while not ended.is_set():
+            wanted = min(_PIECES_A_SLOT * self.cluster.slots, _MOST_PIECES_AT_ONCE)
+            threads += [self._start(work, ended) for _ in range(wanted - len(threads))]
+            ended.wait(_PROGRESS_SECONDS)
+        for thread in threads:
             thread.join()
 
     def execute(
@@ -128,7 +150,7 @@ class Run:
             self.stop("interrupt")
         except Exception as error:
             self._failures.append(error)
-            self.stop("error")
+            self.stop("scheduler" if isinstance(error, SchedulerLost) else "error")
 
     def _report_failures(self) -> None:
         for error in self._failures:
@@ -136,6 +158,8 @@ class Run:
                 self.ledger.distrust(str(error))
             if isinstance(error, InputError):
                 raise error
+            if isinstance(error, SchedulerLost):
+                self.reason = self.reason or str(error)
             cause = (
                 str(error) if isinstance(error, SolverError) else f"{type(error).__name__}: {error}"
             )

@@ -10,7 +10,7 @@ from typing import cast
 from typer import Exit
 
 import truefront
-from truefront.cli.exits import INTERRUPTED, Stoppable
+from truefront.cli.exits import AFTER_A_STOP, Stoppable
 from truefront.support.errors import InputError
 from truefront.support.files import check_writable
 
@@ -62,5 +62,5 @@ def deliver(
         show()
     if plot:
         truefront.plot.save(cast("truefront.Result | truefront.Check", outcome), plot)
-    if outcome.stopped_by == "interrupt":
-        raise Exit(INTERRUPTED)
+    if outcome.stopped_by in AFTER_A_STOP:
+        raise Exit(AFTER_A_STOP[outcome.stopped_by])

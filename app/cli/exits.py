@@ -9,6 +9,9 @@ UNEXPECTED = 3
 INTERRUPTED = 130
 READER_LEFT = 141
 
+# By `stopped_by`. What was found is delivered first.
+AFTER_A_STOP: dict[str | None, int] = {"interrupt": INTERRUPTED, "scheduler": UNEXPECTED}
+
 
 class _Outcome(Protocol):
     @property

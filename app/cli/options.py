@@ -14,6 +14,9 @@ Instance = Annotated[
 Solver = Annotated[str, Option(metavar="auto|highs|cpsat|scip|direct", help="The engine.")]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop after this long.")]
 Threads = Annotated[int | None, Option(metavar="N", help="Threads to use; by default, the cores.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Spread the work over this Dask cluster.")
+]
 Output = Annotated[
     Path | None, Option("-o", "--output", metavar="FILE", help="Write the result here.")
 ]

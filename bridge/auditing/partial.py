@@ -9,6 +9,7 @@ from truefront.exact.bounds import problems
 from truefront.exact.bounds.gap import boxes_under, gap_of, shortfalls
 from truefront.exact.bounds.methods import Aside
 from truefront.exact.bounds.standing import standing
+from truefront.exact.cluster.connection import Cluster
 from truefront.exact.errors import Contradiction, Declined
 from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.fronts.epsilon import primary_objective
@@ -35,12 +36,18 @@ class Findings(NamedTuple):
 
 
 def audit_boxes(
-    stored: Result, solvers: Sequence[str], clock: Clock, threads: int | None, progress: OnProgress
+    stored: Result,
+    solvers: Sequence[str],
+    clock: Clock,
+    threads: int | None,
+    progress: OnProgress,
+    cluster: Cluster | None = None,
 ) -> Findings:
     """The stored points must have passed the evaluator."""
     instance = stored.instance
     bounds = by_objective(instance, stored.settings.get("bounds") or {}, "bound")
     claimed, run = Ledger(instance, bounds), Run(Ledger(instance, bounds), clock, threads)
+    run.cluster = cluster
     points = [Point(point.objectives, instance.tidy(point.rows)) for point in stored.points]
     vectors = claimed.admit(points)
     corners = [
@@ -117,21 +124,26 @@ def _with_a_solver(oracle: Oracle, boxes: list[Vector], claimed: Ledger) -> None
     at_once = max(1, min(run.threads, len(boxes)))
 
     def work() -> None:
-        backend = oracle.backend(run.threads // at_once)
+        backend = oracle.spread_backend(run.threads // at_once)
         for box in waiting:
             if not run.stopped and not run.ledger.is_empty(box):
                 oracle.minimise(backend, goal, box)
                 if any(_counterexamples(run.ledger, claimed, [box])):
                     run.give_way()
 
-    run.side_by_side(work, at_once)
+    if run.cluster:
+        run.all_hands(work)
+    else:
+        run.side_by_side(work, at_once)
 
 
 def _with_the_direct_engine(run: Run, boxes: list[Vector]) -> None:
     ledger = run.ledger
     for box in boxes:
         within = Ledger(run.instance, ledger.to_box(ledger.just_below(box)))
-        direct.settle(Aside(run, within, run.clock, run.threads), "direct")
+        aside = Aside(run, within, run.clock, run.threads)
+        aside.cluster = run.cluster
+        direct.settle(aside, "direct")
         ledger.admit(list(within.points.values()))
         if within.points or within.unexplored():
             return

@@ -3,12 +3,12 @@
 import queue
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import closing
+from contextlib import suppress
 from itertools import islice
 
 from truefront.bridge.campaign.records import Record
 from truefront.bridge.campaign.sandbox import Sandbox, Task, run_on_cluster
-from truefront.exact.cluster.connection import Cluster, Sealed
+from truefront.exact.cluster.connection import Call, Cluster
 
 Finish = Callable[[str, Record], None]
 
@@ -43,12 +43,16 @@ def run_locally(tasks: Iterator[Task], finish: Finish, processes: int) -> None:
                 sandbox.close()
 
 
-def run_on_dask(tasks: Iterator[Task], finish: Finish, address: str) -> None:
-    with closing(Cluster[str, Record](address)) as cluster:
-        while True:
-            for task in islice(tasks, max(0, 2 * max(1, cluster.slots) - len(cluster.pending))):
-                cluster.submit(task.key, Sealed("truefront-run", run_on_cluster, task))
-            if not cluster.pending:
-                return
-            if arrival := cluster.arrival(0.5):
-                finish(*arrival)
+def run_on_dask(tasks: Iterator[Task], finish: Finish, cluster: Cluster) -> None:
+    running: dict[Future[Record], str] = {}
+    arrivals: queue.SimpleQueue[Future[Record]] = queue.SimpleQueue()
+    while True:
+        for task in islice(tasks, max(0, 2 * cluster.slots - len(running))):
+            running[cluster.submit(Call("run", run_on_cluster, task), arrivals.put)] = task.key
+        if not running:
+            return
+        with suppress(queue.Empty):
+            future = arrivals.get(timeout=0.5)
+            with cluster.watching():
+                record = future.result()
+            finish(running.pop(future), record)

@@ -12,6 +12,7 @@ from truefront.bridge.campaign.sandbox import Task
 from truefront.bridge.campaign.store import Store
 from truefront.bridge.campaign.summary import Campaign, reference_key, summarise
 from truefront.bridge.seeding.warm_up import with_warm_up
+from truefront.exact.cluster.connection import Cluster, connected
 from truefront.exact.errors import SchedulerLost
 from truefront.exact.fronts.front import front
 from truefront.exact.run import thread_count, usable_cores
@@ -42,15 +43,18 @@ def bench(
             if progress:
                 progress(done, plan.size)
 
+        unproved = [entry for entry in plan.entries if _needs_reference(entry, plan, store)]
         try:
-            # Before any run, so that no proof competes with a timed method for a core.
-            for entry in plan.entries:
-                _ensure_reference(entry, plan, store, min(8, processes))
-            tasks = _tasks(plan, store, on_cluster=scheduler is not None)
-            if scheduler is None:
-                pools.run_locally(tasks, finish, processes)
-            elif done < plan.size:
-                pools.run_on_dask(tasks, finish, scheduler)
+            with connected(scheduler if unproved or done < plan.size else None) as cluster:
+                # Before any run, so that no proof competes with a timed method for a core.
+                for entry in unproved:
+                    if _needs_reference(entry, plan, store):
+                        _prove_reference(entry, plan, store, min(8, processes), cluster)
+                tasks = _tasks(plan, store, on_cluster=cluster is not None)
+                if cluster:
+                    pools.run_on_dask(tasks, finish, cluster)
+                else:
+                    pools.run_locally(tasks, finish, processes)
         except KeyboardInterrupt:
             return summarise(plan, store, folder, "interrupt")
         except SchedulerLost as error:
@@ -61,14 +65,20 @@ def bench(
         return summarise(plan, store, folder, None)
 
 
-def _ensure_reference(entry: Entry, plan: Plan, store: Store, threads: int) -> None:
+def _needs_reference(entry: Entry, plan: Plan, store: Store) -> bool:
     stored = store.reference(reference_key(entry))
-    if stored and (stored["true"] or stored["time_limit"] >= plan.reference_time_limit):
-        return
+    return not (stored and (stored["true"] or stored["time_limit"] >= plan.reference_time_limit))
+
+
+def _prove_reference(
+    entry: Entry, plan: Plan, store: Store, threads: int, cluster: Cluster | None
+) -> None:
     request = Request(entry.instance, Clock(plan.reference_time_limit), threads=threads)
     result = with_warm_up(request, front, False, None)
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt
+    if result.stopped_by == "scheduler":
+        raise SchedulerLost(result.reason)
     record: Reference = {
         "true": result.status in ("complete", "infeasible"),
         "time_limit": plan.reference_time_limit,

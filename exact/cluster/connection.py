@@ -1,31 +1,47 @@
-"""A Dask scheduler: handing it calls, and taking their answers as they arrive."""
+"""A Dask scheduler: handing it calls, and taking their answers."""
 
 import logging
-import queue
+import pickle
+import threading
 import time
+import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Generic, TypeVar
 
-from truefront.exact.errors import SchedulerLost
+from truefront.exact.errors import SchedulerLost, SolverError
+from truefront.models.core.instance import Instance
 from truefront.support.clock import loading
 from truefront.support.errors import InputError
+from truefront.support.versions import VERSION
 
 if TYPE_CHECKING:
     from distributed import Future
 
-Label = TypeVar("Label")
 Answer = TypeVar("Answer")
 
 _CONNECT_SECONDS = 10
-_RECOUNT_SECONDS = 2
+_RECOUNT_SECONDS = 1
+_WATCH_SECONDS = 0.1
 
 
-class Cluster(Generic[Label, Answer]):
-    """Dask runs a call again elsewhere if its worker is lost. A lost scheduler ends everything."""
+class Call(Generic[Answer]):
+    """A function with its arguments. Dask would search plain arguments for its own keys."""
+
+    def __init__(self, name: str, function: Callable[..., Answer], *arguments: object) -> None:
+        self.__name__, self._function, self._arguments = f"truefront-{name}", function, arguments
+
+    def __call__(self) -> Answer:
+        return self._function(*self._arguments)
+
+
+class Cluster:
+    """Dask makes a call again elsewhere if its worker is lost. A lost scheduler ends everything."""
 
     def __init__(self, address: str) -> None:
+        if not isinstance(address, str) or not address.strip():
+            raise InputError("the scheduler is given by its address, such as tcp://127.0.0.1:8786")
         self.address = address
         with loading():
             try:
@@ -36,42 +52,58 @@ class Cluster(Generic[Label, Answer]):
                 ) from None
             try:
                 self.client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-            except (OSError, ValueError) as error:
+            except (OSError, ValueError, AssertionError) as error:
                 raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-        self.pending: dict[Future, Label] = {}
-        self._arrivals: queue.SimpleQueue[Future] = queue.SimpleQueue()
+        self._lock = threading.RLock()
         self._slots: int | None = None
         self._recount_at = 0.0
+        self._posted: tuple[Instance, str] | None = None
 
     @property
     def slots(self) -> int:
-        """How many calls the workers can run at once. Workers may come and go."""
-        if self._slots is None or time.monotonic() > self._recount_at:
-            with self._watching():
-                slots = sum(self.client.nthreads().values())
-            if not slots and self._slots != 0:
-                logging.getLogger("truefront").info("Waiting for workers at %s.", self.address)
-            self._slots, self._recount_at = slots, time.monotonic() + _RECOUNT_SECONDS
-        return self._slots
+        """How many calls the workers can run at once, or 1 if there are none. They come and go."""
+        with self._lock:
+            if self._slots is None or time.monotonic() > self._recount_at:
+                with self.watching():
+                    slots = sum(self.client.nthreads().values())
+                if not slots and self._slots != 0:
+                    logging.getLogger("truefront").info("Waiting for workers at %s.", self.address)
+                self._slots, self._recount_at = slots, time.monotonic() + _RECOUNT_SECONDS
+            return max(1, self._slots)
 
-    def submit(self, label: Label, function: Callable[..., Answer], *arguments: object) -> None:
-        """A `Future` among the arguments reaches the function as its value."""
-        with self._watching():
-            future = self.client.submit(function, *arguments, pure=False)
-            self.pending[future] = label
-            future.add_done_callback(self._arrivals.put)
+    def ticket(self, instance: Instance) -> str:
+        """The name under which the scheduler keeps this instance, for each worker to fetch once."""
+        with self._lock, self.watching():
+            if self._posted is None or self._posted[0] is not instance:
+                self._withdraw()
+                self._posted = instance, f"truefront-{uuid.uuid4().hex}"
+                parcel = pickle.dumps((VERSION, instance.to_dict()))
+                self.client.set_metadata([self._posted[1], "instance"], parcel)
+            return self._posted[1]
 
-    def arrival(self, seconds: float) -> tuple[Label, Answer] | None:
-        """The next answer, if one comes in time. What a call raised is raised here."""
-        with self._watching():
-            try:
-                future = self._arrivals.get(timeout=seconds)
-            except queue.Empty:
-                return None
-            return self.pending.pop(future), future.result()
+    def submit(self, call: Call[Answer], on_end: Callable[["Future"], None]) -> "Future":
+        with self.watching():
+            future = self.client.submit(call, pure=False)
+            future.add_done_callback(on_end)
+            return future
+
+    def wait_for(self, call: Call[Answer], give_up: Callable[[], bool]) -> Answer | None:
+        """The answer, or None once `give_up` is true. What the call raised is raised here."""
+        ended = threading.Event()
+        future = self.submit(call, lambda _: ended.set())
+        while not give_up():
+            if ended.wait(_WATCH_SECONDS):
+                # An answer that is lost with its worker takes as long again.
+                with self.watching(), suppress(TimeoutError):
+                    return future.result(timeout=10 * _WATCH_SECONDS)
+            _ = self.slots  # which fails if the scheduler has left without a word
+        future.release()
+        return None
 
     @contextmanager
-    def _watching(self) -> Iterator[None]:
+    def watching(self) -> Iterator[None]:
+        """Dask's errors inside become ours."""
+        from distributed import KilledWorker
         from distributed.comm import CommClosedError
 
         lost = SchedulerLost(f"the Dask scheduler at {self.address} went away")
@@ -79,24 +111,36 @@ class Cluster(Generic[Label, Answer]):
             raise lost
         try:
             yield
+        except KilledWorker:
+            raise SolverError("several workers in a row died on the same piece") from None
         except Exception as error:
             if self.client.status != "running" or isinstance(
                 error, CancelledError | CommClosedError
             ):
                 raise lost from error
+            if isinstance(cause := error.__cause__ or error, ModuleNotFoundError):
+                raise InputError(
+                    f"the scheduler and every worker need truefront {VERSION} installed: {cause}"
+                ) from None
             raise
 
+    def _withdraw(self) -> None:
+        if self._posted and self.client.status == "running":
+            self.client.set_metadata([self._posted[1]], None)
+
     def close(self) -> None:
-        """Calls that have not begun are dropped."""
+        """Calls that have not ended are dropped."""
+        with suppress(OSError):
+            self._withdraw()
         with suppress(OSError):
             self.client.close(timeout=2)
 
 
-class Sealed(Generic[Answer]):
-    """A call with its first arguments. Dask would search plain arguments for its own keys."""
-
-    def __init__(self, name: str, function: Callable[..., Answer], *arguments: object) -> None:
-        self.__name__, self._function, self._arguments = name, function, arguments
-
-    def __call__(self, *more: object) -> Answer:
-        return self._function(*self._arguments, *more)
+@contextmanager
+def connected(address: str | None) -> Iterator[Cluster | None]:
+    cluster = None if address is None else Cluster(address)
+    try:
+        yield cluster
+    finally:
+        if cluster:
+            cluster.close()

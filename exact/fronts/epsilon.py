@@ -50,8 +50,9 @@ class FrontSearch:
         self.open = [self.ledger.root]
         self.running: list[_Solve] = []
         self.changed = threading.Condition()
-        self.backends: list[Backend] = []
+        self.backends: list[Worker] = []
         self.is_leaving = False
+        self.is_dry = False  # nothing can begin until a solve ends
         self.probes_made = self.boxes_solved = 0
         # Under a time limit, one hard box must not use up the time of all the others.
         self.allowance = self.run.clock.remaining / 4 if len(self.ledger.root) > 1 else math.inf
@@ -66,15 +67,18 @@ class FrontSearch:
 
     def search(self) -> bool:
         """Whether every box was closed."""
-        boxes_at_once = self.run.threads if len(self.ledger.root) > 1 else 1
-        self.run.side_by_side(lambda: self._work(self.run.threads // boxes_at_once), boxes_at_once)
+        if len(self.ledger.root) == 1:
+            self._work(self.oracle.backend(self.run.threads))
+        else:
+            self.run.all_hands(lambda: self._work(self.oracle.spread_backend()))
         return all(map(self.ledger.is_empty, self.open))
 
     def leave(self) -> None:
         """From another thread: make `search` return, and let the run go on."""
         self.is_leaving = True
         for backend in self.backends:
-            backend.interrupt()
+            if backend is not None:
+                backend.interrupt()
 
     def _is_anchored(self, vector: Vector) -> bool:
         """Splitting at a point that a solve may yet beat would only make boxes to solve twice."""
@@ -91,9 +95,8 @@ class FrontSearch:
         kept, children = split(self.open, vector)
         self.open = kept + children
 
-    def _work(self, threads: int) -> None:
-        backend = self.oracle.backend(threads)
-        self.backends += [backend] if backend else []
+    def _work(self, backend: Worker) -> None:
+        self.backends.append(backend)
         while solve := self._claim():
             try:
                 seconds = self.allowance * 2 ** self.attempts.get(solve, 0)
@@ -109,6 +112,7 @@ class FrontSearch:
             finally:
                 with self.changed:
                     self.running.remove(solve)
+                    self.is_dry = False
                     self.changed.notify_all()
 
     def _break_ties(self, backend: Worker, vector: Vector) -> Vector:
@@ -122,9 +126,10 @@ class FrontSearch:
     def _claim(self) -> _Solve | None:
         with self.changed:
             while not (self.run.stopped or self.is_leaving):
-                if solve := self._next():
+                if not self.is_dry and (solve := self._next()):
                     self.running.append(solve)
                     return solve
+                self.is_dry = True
                 if not self.running:
                     break
                 self.changed.wait(0.05)
@@ -134,7 +139,7 @@ class FrontSearch:
         while self.ideals:
             if self._is_worth(solve := self.ideals.pop(0)):
                 return solve
-        if probe := self._next_probe():
+        if probe := self._next_probe(1 + math.isqrt(4 + self.boxes_solved)):
             return probe
         waiting = None
         for box in list(self.open):
@@ -148,12 +153,17 @@ class FrontSearch:
                 return solve
             elif waiting is None or self.attempts[solve] < self.attempts[waiting]:
                 waiting = solve
-        return waiting
+        return waiting or self._probe_for_an_idle_worker()
+
+    def _probe_for_an_idle_worker(self) -> _Solve | None:
+        """With two objectives a solve leaves one box for one, so only probes widen the search."""
+        slots = self.run.cluster.slots if self.run.cluster else 0
+        return self._next_probe(4 * slots) if 0 < len(self.running) < slots else None
 
     def _solve_for(self, box: Vector) -> _Solve:
         return _Solve(self.primary, replaced(box, self.primary, self.ledger.root[self.primary]))
 
-    def _next_probe(self) -> _Solve | None:
+    def _next_probe(self, most_probes: int) -> _Solve | None:
         known = list(self.ledger.points)
         if not known or not self.open:
             return None
@@ -163,7 +173,7 @@ class FrontSearch:
             end = replaced(self.ledger.root, k, self.ledger.just_above(least)[k])
             if self._is_worth(solve := self._solve_for(end)):
                 return solve
-        while len(known) > 1 and not self.strides and self.probes_made**2 <= 4 + self.boxes_solved:
+        while len(known) > 1 and not self.strides and self.probes_made < most_probes:
             self.probes_made += 1
             shares = next(self.shares)
             others = iter(shares)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from truefront.exact import direct
+from truefront.exact.cluster.solves import RemoteSolver
 from truefront.exact.errors import Declined
 from truefront.exact.floating.prover import Prover
 from truefront.exact.fronts.boxes import replaced
@@ -19,7 +20,7 @@ from truefront.models.program.instance import Program
 SOLVERS = ("cpsat", "highs", "scip")
 
 # One thread's solver. There is none for a model that plainly has no solution.
-Worker = Backend | Prover | None
+Worker = Backend | Prover | RemoteSolver | None
 
 
 class Outcome(NamedTuple):
@@ -48,6 +49,14 @@ class Oracle:
         if self._hopeless:
             return None
         backend = self.compiled.backend(self.solver, threads)
+        self.run.interrupts.append(backend.interrupt)
+        return backend
+
+    def spread_backend(self, threads: int = 1) -> Worker:
+        """For a thread of `Run.all_hands`: its solves go to the run's cluster, if there is one."""
+        if self._hopeless or self.run.cluster is None:
+            return self.backend(threads)
+        backend = RemoteSolver(self.run, self.solver, self._sums)
         self.run.interrupts.append(backend.interrupt)
         return backend
 
@@ -95,8 +104,10 @@ class Oracle:
             return Outcome(False, known, -math.inf)
 
         seconds = min(seconds, run.clock.remaining)
-        proved, solutions, bound, trouble = self.compiled.minimise(
-            backend, aim, limits, start, seconds
+        proved, solutions, bound, trouble = (
+            backend.minimise(aim, limits, start, seconds)
+            if isinstance(backend, RemoteSolver)
+            else self.compiled.minimise(backend, aim, limits, start, seconds)
         )
         run.count_solves()
         found = ledger.add(solutions)

@@ -9,7 +9,7 @@ import pytest
 
 import truefront
 from truefront.exact import direct
-from truefront.exact.direct.program import arrays, pruning, simplex, sweep, tree
+from truefront.exact.direct.program import arrays, hand, pruning, simplex, sweep, tree
 from truefront.exact.direct.program.region import cut
 from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.solvers.matrix import compile_program
@@ -191,7 +191,7 @@ def test_a_first_run_does_not_wait_for_the_compiler(monkeypatch):
 def test_a_tree_that_crawls_hands_over_to_the_solver(monkeypatch):
     program = KNAPSACK
     monkeypatch.setattr(sweep, "_FIRST_TRIAL_SECONDS", 0)
-    monkeypatch.setattr(sweep, "_WORK_A_SLICE", 1)
-    monkeypatch.setattr(sweep, "solver_is_quicker", lambda *_: True)
+    monkeypatch.setattr(hand, "_WORK_A_SLICE", 1)
+    monkeypatch.setattr(hand, "solver_is_quicker", lambda *_: True)
     result = truefront.front(program, threads=1)
     assert (result.engine, set(result.vectors)) == ("direct+cpsat", true_front(program))

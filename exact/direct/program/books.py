@@ -8,7 +8,7 @@ import numpy as np
 from truefront.exact.direct.program.arrays import FAR, Table
 from truefront.exact.direct.program.frontier import CLOSED, Frontier
 from truefront.exact.run import Run
-from truefront.exact.solvers.oracle import Compiled
+from truefront.exact.solvers.compiled import Compiled
 from truefront.models.core.dominance import Vector, covered
 
 _LEAST_SECONDS_BETWEEN = 0.25

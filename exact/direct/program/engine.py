@@ -1,9 +1,9 @@
 """Which programs the tree takes, and its start."""
 
-from truefront.exact.direct.program.arrays import LARGEST_SUM, new_search, table_of
+from truefront.exact.direct.program.arrays import LARGEST_SUM, new_search
+from truefront.exact.direct.program.forms import compiled_of, table_for
 from truefront.exact.run import Run
 from truefront.exact.solvers.matrix import Row
-from truefront.exact.solvers.oracle import Compiled
 from truefront.models.program.instance import Program
 from truefront.support.clock import loading
 
@@ -13,19 +13,14 @@ _MOST_SUITED_ROWS = 400
 _MOST_SUITED_VALUES = 1_000
 
 
-def _compiled(program: Program) -> Compiled:
-    """Kept on the program, as a cached property is."""
-    if "compiled_for_the_tree" not in vars(program):
-        vars(program)["compiled_for_the_tree"] = Compiled(program, intervals=False)
-    return vars(program)["compiled_for_the_tree"]
-
-
 def obstacle(program: Program) -> str | None:
     if None in program.units:
         return f"the variable {program.variables[program.units.index(None)].name} is continuous"
+    if program.tolerance:
+        return "its numbers or bounds do not allow a proof in whole numbers"
     if len(program.constraints) > _MOST_ROWS:
         return f"it takes at most {_MOST_ROWS:,} constraints"
-    matrix = _compiled(program).matrix
+    matrix = compiled_of(program).matrix
     reach = list(map(matrix.reach, range(len(matrix.names))))
     for name, lower, upper in zip(matrix.names, matrix.lower, matrix.upper, strict=True):
         if max(-lower, upper) >= LARGEST_SUM:
@@ -43,7 +38,7 @@ def suits(program: Program, one_point: bool) -> bool:
     """The tree has no cuts and learns nothing, so it needs a relaxation that is tight as it is."""
     if one_point or len(program.goals) == 1 or len(program.constraints) > _MOST_SUITED_ROWS:
         return False
-    matrix = _compiled(program).matrix
+    matrix = compiled_of(program).matrix
     widths = (upper - lower for lower, upper in zip(matrix.lower, matrix.upper, strict=True))
     return max(widths) <= _MOST_SUITED_VALUES and all(map(_is_plain, matrix.rows))
 
@@ -55,9 +50,8 @@ def _is_plain(row: Row) -> bool:
 
 
 def search(run: Run, patient: bool) -> bool:
-    assert isinstance(run.instance, Program)
-    compiled = _compiled(run.instance)
-    table = None if compiled.matrix.plainly_infeasible else table_of(compiled.matrix)
+    is_hopeless = compiled_of(run.instance).matrix.plainly_infeasible
+    table = None if is_hopeless else table_for(run.instance)
     if table is None or (table.lower > table.upper).any():
         run.ledger.prove_empty([run.ledger.everything])
         return True
@@ -67,10 +61,10 @@ def search(run: Run, patient: bool) -> bool:
         from truefront.exact.direct.program.tree import explore
 
     sample = (table, new_search(table), 0)
-    if not patient and not explore.is_compiled(*sample):
+    if not patient and not run.cluster and not explore.is_compiled(*sample):
         if not run.ledger.empty:  # so far nothing rests on this engine, and it may audit the result
             run.engines.remove("direct")
         if solve_while_compiling(run, lambda: explore.is_ready(*sample)) or run.stopped:
             return not run.stopped
         run.using("direct")
-    return Sweep(run, compiled, table, patient).search()
+    return Sweep(run, patient).search()

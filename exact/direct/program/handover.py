@@ -7,8 +7,9 @@ import numpy as np
 
 from truefront.exact.fronts.epsilon import FrontSearch
 from truefront.exact.run import Run, usable_cores
+from truefront.exact.solvers.compiled import backend_type
 from truefront.exact.solvers.matrix import Matrix
-from truefront.exact.solvers.oracle import Oracle, backend_type
+from truefront.exact.solvers.oracle import Oracle
 
 # With no core to spare, compiling beside a run as short as this would only slow it.
 _SECONDS_BEFORE_COMPILING = 10
