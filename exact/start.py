@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from truefront.exact.errors import Contradiction
 from truefront.exact.ledger import Ledger
@@ -14,10 +14,16 @@ from truefront.models.core.result import Point, Result, by_objective
 from truefront.support.clock import Clock
 from truefront.support.errors import InputError
 
+if TYPE_CHECKING:
+    from truefront.exact.bounds.methods import Improver
+
 
 @dataclass(frozen=True)
 class Request:
-    """`points` have passed the evaluator. The proofs of `earlier`, which gave them, are not repeated."""
+    """`points` have passed the evaluator. The proofs of `earlier`, which gave them, are not repeated.
+
+    An `improver` is a heuristic that takes turns with the methods which narrow a front's gap.
+    """
 
     instance: Instance
     clock: Clock
@@ -27,6 +33,7 @@ class Request:
     points: Sequence[Point] = ()
     earlier: Result | None = None
     inspect: bool = True
+    improver: "Improver | None" = None
 
     def __post_init__(self) -> None:
         if self.solver not in ("auto", "direct", *SOLVERS):

@@ -40,15 +40,15 @@ def execute_with_bounds(
     if not request.inspect:
         run.execute(search, progress)
         return
-    escort = _Escort(run, request.solver, whole)
+    escort = _Escort(run, request, whole)
     run.execute(lambda: escort.beside(search), progress)
     escort.conclude()
 
 
 class _Escort:
-    def __init__(self, run: Run, solver: str, whole: bool) -> None:
-        self.run, self.whole = run, whole
-        self.may_search = whole and solver == "auto"
+    def __init__(self, run: Run, request: Request, whole: bool) -> None:
+        self.run, self.whole, self.improver = run, whole, request.improver
+        self.may_search = whole and request.solver == "auto"
         self.tightening: Tightening | None = None
         self.ended = threading.Event()
         self.contradiction: Contradiction | None = None
@@ -77,7 +77,9 @@ class _Escort:
             with loading():
                 from truefront.exact.bounds.tightening import Tightening
             run = self.run
-            self.tightening = Tightening(run.ledger, run.clock, run.threads, self.may_search)
+            self.tightening = Tightening(
+                run.ledger, run.clock, run.threads, self.may_search, self.improver
+            )
         return self.tightening
 
     def _end(self) -> None:

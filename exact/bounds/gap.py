@@ -45,10 +45,11 @@ def gap_of(points: Sequence[Vector], corners: Sequence[Vector]) -> float | None:
     if not doubtful:
         return 0.0
     table = _floats(points)[None]
-    nearest, _ = _least_of_rows(table, _floats(doubtful)[:, None], np.abs(table))
+    nearest, shares = _least_of_rows(table, _floats(doubtful)[:, None], np.abs(table))
     widest = Fraction(0)
-    for corner, index in zip(doubtful, nearest, strict=True):
-        for value, least in zip(points[index], corner, strict=True):
+    # The floats err by far less than these margins, so no other corner can be the widest.
+    for i in np.flatnonzero(shares >= min(shares.max(), 1e9) * (1 - 1e-9) - 1e-12).tolist():
+        for value, least in zip(points[nearest[i]], doubtful[i], strict=True):
             if value > least:
                 if not value:
                     return None
@@ -92,6 +93,13 @@ def shortfalls(
     limits = _floats(boxes)
     scales = np.where(limits < _floats([root]), np.abs(limits), 0)
     return _least_of_rows(limits[:, None], _floats(empty)[None], scales[:, None])
+
+
+def deepest(corners: Sequence[Vector], box: Vector) -> Vector:
+    """The corner that stays in the box longest as it shrinks."""
+    limits = _floats([box])
+    depths = (limits - _floats(corners)) / np.maximum(np.abs(limits), 1 / _FAR)
+    return corners[int(np.where(limits < _FAR, depths, math.inf).min(axis=1).argmax())]
 
 
 def _least_of_rows(

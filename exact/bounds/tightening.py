@@ -3,10 +3,10 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from truefront.exact.bounds import problems
-from truefront.exact.bounds.methods import Aside, Method, outline
+from truefront.exact.bounds.methods import Aside, Improver, Method, outline
 from truefront.exact.bounds.methods.cuts import Cutting
 from truefront.exact.bounds.methods.shrinking import Passes
 from truefront.exact.errors import Contradiction
@@ -27,14 +27,21 @@ class Tightening:
     Unless it `may_search`, it only relaxes, and so adds no points and uses no engine.
     """
 
-    def __init__(self, shared: Ledger, clock: Clock, threads: int, may_search: bool) -> None:
+    def __init__(
+        self,
+        shared: Ledger,
+        clock: Clock,
+        threads: int,
+        may_search: bool,
+        improver: Improver | None = None,
+    ) -> None:
         self._shared, self._may_search = shared, may_search
         self.ledger = Ledger(shared.instance, shared.to_box(shared.just_below(shared.root)))
         self.run = Run(self.ledger, clock, threads)
         self.gap = math.inf
         self.seconds = 0.0
         self.failures: list[Exception] = []
-        self._groups = problems.methods(self.run)
+        self._groups = self._all_groups(improver if may_search else None)
         self._charged: dict[Method, float] = {}
         self._busy: set[Method] = set()
         # Methods that had no work when the ledger last held these points.
@@ -42,6 +49,12 @@ class Tightening:
         self._points_seen: set[object] = set()
         self._lock = threading.RLock()
         problems.inspect(self.ledger)
+
+    def _all_groups(self, improver: Improver | None) -> Iterator[list[Method]]:
+        groups = problems.methods(self.run)
+        first, own = next(groups, []), improver and improver(self.run)
+        yield [*first, own] if own else first
+        yield from groups
 
     @property
     def is_busy(self) -> bool:

@@ -6,18 +6,24 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from truefront.exact.bounds.gap import shortfalls
+from truefront.exact.bounds.gap import corners_of, deepest, shortfalls
 from truefront.exact.errors import Contradiction
 from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.ledger import Ledger
 from truefront.exact.run import Run
-from truefront.models.core.dominance import Vector
+from truefront.models.core.dominance import Vector, below
 from truefront.support.clock import Clock
+
+_MOST_OPENINGS = 20
 
 
 class Method(Protocol):
     def step(self, seconds: float, threads: int) -> bool:
         """Work for about `seconds`, or longer if nothing shorter helps. False if it has no work."""
+
+
+# Makes a method that adds better points to the run's ledger, or None if it has none for the instance.
+Improver = Callable[[Run], Method | None]
 
 
 class Outline(NamedTuple):
@@ -29,6 +35,20 @@ class Outline(NamedTuple):
     @property
     def gap(self) -> float:
         return float(self.shares.max(initial=0))
+
+
+def openings(ledger: Ledger) -> list[tuple[float, Vector, Vector]]:
+    """Where a new point would narrow the gap, widest first, as (share, box, corner).
+
+    The point must be in the box. As far as is proved, it could be as good as the corner.
+    """
+    boxes, shares = outline(ledger)
+    corners = corners_of(ledger.largest_empty(), ledger.root)
+    found = []
+    for i in np.argsort(-shares)[:_MOST_OPENINGS].tolist():
+        if inside := [corner for corner in corners if below(corner, boxes[i])]:
+            found.append((float(shares[i]), boxes[i], deepest(inside, boxes[i])))
+    return found
 
 
 def outline(ledger: Ledger) -> Outline:
