@@ -28,7 +28,7 @@ def ratio_bound(
     size = len(ledger.root)
     if size == 1 or not unexplored:
         return None
-    ideal = [ledger.least(k, ledger.root) for k in range(size)]
+    ideal = ledger.surely(tuple(ledger.least(k, ledger.root) for k in range(size)))
     known = list(ledger.points)
     too_slow = size > 4 and len(ledger.empty) > _MOST_BOXES.get(size, 50)
     if not vectors or not known or -math.inf in ideal or too_slow:
@@ -40,7 +40,7 @@ def ratio_bound(
             [[float(v - low) for v, low in zip(row, ideal, strict=True)] for row in vectors]
         )
 
-    points, empty = scaled(known), scaled(ledger.largest_empty())
+    points, empty = scaled(known), scaled([*map(ledger.surely, ledger.largest_empty())])
     lowest = _least_nadir(points, empty)
     near = lowest + 0.1 * np.maximum(0, lowest - points.min(axis=0))
     if near.min() <= 0:

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 from itertools import count
 
+import pyomo.environ as pyo
 import pytest
 import tiny
 from hypothesis import given, settings
@@ -136,6 +137,23 @@ def test_the_gap_only_narrows_and_ends_at_the_whole_front(problem):
     assert (
         sorted(p.vector for p in work.ledger.points.values()) == truefront.front(instance).vectors
     )
+
+
+@pytest.mark.parametrize("scale", [1, 10**9 + 7, 0.1 + 0.2, 1e-7 / 3])
+@pytest.mark.parametrize("domain", [pyo.NonNegativeIntegers, pyo.NonNegativeReals])
+def test_the_linear_bound_of_a_cover_in_any_units_with_no_upper_bounds(scale, domain):
+    """The LP front runs from (3, 9) to (12, 3), and lies 35.3% below (12, 9)."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), within=domain)
+    model.cover = pyo.Constraint(expr=sum(model.x.values()) >= 3)
+    model.first = pyo.Objective(expr=scale * (model.x[0] + 4 * model.x[1] + 4 * model.x[2]))
+    model.second = pyo.Objective(expr=3 * model.x[0] + model.x[1] + 3 * model.x[2])
+    program = truefront.read(model)
+    ends = [[{"variable": f"x[{j}]", "value": 3 * (j == i)} for j in range(3)] for i in range(2)]
+    points = [Point(program.evaluate(rows).objectives, program.tidy(rows)) for rows in ends]
+    _, claims = tightened(program, points, 8, may_search=False)
+    least = Fraction(1, 3) if domain is pyo.NonNegativeIntegers else Fraction(6, 17)
+    assert least <= claims.front_gap < 0.3531
 
 
 @pytest.mark.parametrize(
