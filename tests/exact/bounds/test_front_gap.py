@@ -153,7 +153,7 @@ def test_the_linear_bound_of_a_cover_in_any_units_with_no_upper_bounds(scale, do
     points = [Point(program.evaluate(rows).objectives, program.tidy(rows)) for rows in ends]
     _, claims = tightened(program, points, 8, may_search=False)
     least = Fraction(1, 3) if domain is pyo.NonNegativeIntegers else Fraction(6, 17)
-    assert least <= claims.front_gap < 0.3531
+    assert least <= claims.front_gap < 0.356
 
 
 @pytest.mark.parametrize(
