@@ -17,12 +17,15 @@ from truefront.cli.options import (
     Solver,
     Threads,
     TimeLimit,
+    split_names,
 )
 
 
 def check(
     instance: Instance,
-    candidates: Annotated[str, Argument(metavar="CANDIDATES", help="JSON, CSV, .xlsx or .front.")],
+    candidates: Annotated[
+        str, Argument(metavar="CANDIDATES", help="Text, JSON, a workbook, .npy or .mat.")
+    ],
     reference: Annotated[
         str | None, Option(metavar="FILE", help="A front that is known already.")
     ] = None,
@@ -32,6 +35,19 @@ def check(
     output: Output = None,
     as_json: Json = False,
     plot: Plot = None,
+    tolerance: Annotated[
+        float, Option(metavar="SHARE", help="Forgive noise of this share of a value; 0 for none.")
+    ] = 1e-6,
+    negated: Annotated[
+        bool, Option("--negated", help="Maximised objectives are given with the other sign.")
+    ] = False,
+    columns: Annotated[
+        str | None,
+        Option(metavar="A,B,...", help="The objectives' columns, by name or by number from 1."),
+    ] = None,
+    header: Annotated[
+        bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")
+    ] = None,
     add_objective: AddObjectives = None,
 ) -> None:
     """Say what is true of a heuristic's output."""
@@ -48,11 +64,13 @@ def check(
             time_limit=time_limit,
             threads=threads,
             progress=progress,
+            tolerance=tolerance,
+            negated=negated,
+            columns=None if columns is None else split_names(columns),
+            header=header,
         )
     show = (
-        (lambda: console.write([outcome.to_json(), "\n"]))
-        if as_json
-        else (lambda: show_check(outcome))
+        (lambda: console.write(outcome.json_chunks())) if as_json else (lambda: show_check(outcome))
     )
     delivery.deliver(outcome, show, truefront.Check.save, output, plot)
     raise Exit(0 if outcome.passed else FAULT_FOUND)

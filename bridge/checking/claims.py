@@ -1,20 +1,30 @@
 """Objective values as someone printed them. A claim stands for all that rounds to it."""
 
-from collections.abc import Iterable, Mapping
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
 
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import Number, absolute, decimal, exact, simplest
+from truefront.models.core.numbers import Number, absolute, decimal, exact, ratio, simplest
 from truefront.models.core.tables import canonical, is_blank
 from truefront.support.errors import quote
 
-# A double that has been through a few sums is good to about this many digits.
-_DIGITS_OF_A_DOUBLE = 14
-_HALF = Fraction(1, 2)
+# The margins of 100 and of 100.0, either of which may have lost further zeros in print.
+_HALF, _POINT_ZERO = Fraction(1, 2), Fraction(1, 20)
+_PLAIN = re.compile(r"(-?\d{1,20})(?:\.(\d{1,25}))?", re.ASCII)
+_DIGITS_OF_A_DOUBLE, _DIGITS_OF_A_SINGLE = 15, 7
+# Where any value can occur, 35 is more likely meant exactly than rounded, and 35,217 is not.
+_LEAST_ROUNDED_WHOLE = 1000
 
 
 class Claim(NamedTuple):
+    """`margin` is half of the last digit printed."""
+
     value: Number
     margin: Number
 
@@ -22,26 +32,86 @@ class Claim(NamedTuple):
         return absolute(value - self.value) <= self.margin
 
 
+@cache
+def _half_of_place(place: int) -> Number:
+    return _HALF if place == 0 else simplest(Fraction(10) ** place / 2)
+
+
 def read_claim(printed: object) -> Claim:
-    if isinstance(printed, Fraction) or (isinstance(printed, str) and "/" in printed):
+    if isinstance(printed, str):
+        return _read_text(printed)
+    if type(printed) in (int, float):
+        return _read_text(repr(printed))
+    if isinstance(printed, np.float32 | np.float16) and math.isfinite(printed):
+        return _of_single_precision(printed)
+    if isinstance(printed, Fraction):
         return Claim(exact(printed), 0)
-    number = decimal(printed)
-    last_place = int(number.as_tuple().exponent)
-    if len(number.as_tuple().digits) == 1:
-        last_place = min(last_place, 0)  # 1e+06 is how programs print a round million
-    if last_place < 0 and number:
-        last_place = max(last_place, min(0, number.adjusted() + 1 - _DIGITS_OF_A_DOUBLE))
-    return Claim(exact(number), simplest(Fraction(10) ** last_place / 2))
+    return _read_text(str(decimal(printed)))
 
 
-def read_claims(instance: Instance, given: Any) -> dict[str, Claim]:
+def _of_single_precision(number: np.floating) -> Claim:
+    return Claim(
+        simplest(Fraction(float(number))), simplest(Fraction(float(np.spacing(abs(number)))) / 2)
+    )
+
+
+@lru_cache(maxsize=4096)
+def _read_text(text: str) -> Claim:
+    value: Number
+    if plain := _PLAIN.fullmatch(text):  # the usual form, and several times as quick
+        whole, decimals = plain.groups("")
+        digits, power = int(whole + decimals), 10 ** len(decimals)
+        value = Fraction(digits, power) if digits % power else digits // power
+        if decimals == "0":
+            return Claim(value, _POINT_ZERO)
+        place, length = -len(decimals), len((whole + decimals).lstrip("-0"))
+    elif "/" in text:
+        return Claim(exact(text), 0)
+    else:
+        number = decimal(text)
+        value, place, length = (
+            exact(number),
+            int(number.as_tuple().exponent),
+            len(number.as_tuple().digits),
+        )
+        if length == 1:
+            place = min(place, 0)  # 1e+06 is how programs print a round million
+        if place >= 0 and "e+" in text and _is_single_precision(value):
+            return _of_single_precision(np.float32(text))
+    if length > _DIGITS_OF_A_DOUBLE and place < 0:
+        return Claim(value, _margin_of_double(place, math.ulp(float(text))))
+    return Claim(value, _half_of_place(place))
+
+
+@cache
+def _margin_of_double(place: int, spacing: float) -> Number:
+    """The digits name a double, and that stands for all that is nearer to it than to the next."""
+    return _half_of_place(place) + Fraction(spacing) / 2
+
+
+def _is_single_precision(value: Number) -> bool:
+    """Whether a number of many digits is one of single precision, or the way that one is printed."""
+    if not 1e-30 < absolute(value) < 1e30:
+        return False
+    single = np.float32(float(value))
+    digits = re.sub(r"e.*|\D", "", repr(float(value))).strip("0")
+    return len(digits) >= _DIGITS_OF_A_SINGLE and float(value) in (
+        float(single),
+        float(str(single)),
+    )
+
+
+def read_claims(instance: Instance, given: object) -> dict[str, Claim]:
     """By name or in order. Raises `ValueError`, naming what cannot be read."""
     names = instance.objectives
-    if isinstance(given, Mapping):
+    values: Sequence[object]
+    if isinstance(given, tuple | list):
+        values = given
+    elif isinstance(given, Mapping):
         by_name = {canonical(name): value for name, value in given.items()}
-        printed = {name: given.get(name, by_name.get(canonical(name))) for name in names}
+        values = [given.get(name, by_name.get(canonical(name))) for name in names]
         strangers = by_name.keys() - set(map(canonical, names))
-        if strangers and any(value is None for value in printed.values()):
+        if strangers and any(value is None for value in values):
             raise ValueError(
                 f"unknown objective {quote(min(strangers))}: they are {', '.join(names)}"
             )
@@ -49,29 +119,35 @@ def read_claims(instance: Instance, given: Any) -> dict[str, Claim]:
         values = (
             list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
         )
-        if len(values) != len(names):
-            raise ValueError(f"{len(values)} values for the objectives {', '.join(names)}")
-        printed = dict(zip(names, values, strict=True))
+    if len(values) != len(names):
+        raise ValueError(f"{len(values)} values for the objectives {', '.join(names)}")
     claims = {}
-    for name, value in printed.items():
+    for name, value in zip(names, values, strict=True):
         try:
-            if not is_blank(value):
-                claims[name] = read_claim(value)
+            claims[name] = read_claim(value)
         except ValueError as error:
-            raise ValueError(f"{name}: {error}") from None
+            if not is_blank(value):
+                raise ValueError(f"{name}: {error}") from None
     return claims
 
 
-def as_one_table(rows: list[dict[str, Claim]]) -> list[dict[str, Claim]]:
-    """Where an objective is printed with decimals, a bare 100 has lost its zeros, and is 100.0."""
-    coarsest: dict[str, Number] = {}
-    for name, claim in (item for row in rows for item in row.items()):
-        if 0 < claim.margin < _HALF:
-            coarsest[name] = max(coarsest.get(name, 0), claim.margin)
-    return [
-        {
-            name: c._replace(margin=coarsest.get(name, _HALF)) if c.margin == _HALF else c
-            for name, c in row.items()
-        }
-        for row in rows
-    ]
+def read_as_one_table(instance: Instance, rows: list[dict[str, Claim]]) -> None:
+    """Narrows the margins of whole numbers. Beside 99.75, a bare 100 has lost its zeros."""
+    for name, is_continuous in zip(instance.objectives, instance.continuous, strict=True):
+        margins = {id(row[name].margin): row[name].margin for row in rows if name in row}
+        wholes = [margins.pop(id(m)) for m in (_HALF, _POINT_ZERO) if id(m) in margins]
+        coarsest = max((m for m in margins.values() if 0 < m < _HALF), default=min(wholes or [0]))
+        if wholes in ([], [coarsest]) and not (is_continuous and coarsest is _HALF):
+            continue
+        for row in rows:
+            if name in row and (row[name].margin is _HALF or row[name].margin is _POINT_ZERO):
+                value, margin = row[name]
+                is_exact = coarsest is _HALF and absolute(value) < _LEAST_ROUNDED_WHOLE
+                row[name] = Claim(value, 0 if is_exact else min(margin, coarsest))
+
+
+def may_be_noisy(value: Number, step: Number) -> bool:
+    """A value that the objective can take is meant as it stands, unless precision ran out there."""
+    if ratio(value, step).denominator != 1 or absolute(value) > step * 10**13:
+        return True
+    return value.denominator != 1 and _is_single_precision(value)

@@ -1,8 +1,10 @@
 """How far the candidates, taken as a set, are proved to be from the front."""
 
 from collections.abc import Sequence
+from itertools import compress
 
-from truefront.bridge.checking.indicators import Yardstick
+from truefront.bridge.checking.indicators import Yardstick, unbeaten
+from truefront.bridge.checking.population import as_doubles, vector_of
 from truefront.bridge.checking.verdicts import Verdict
 from truefront.exact.bounds.coverage import rounded_down
 from truefront.exact.bounds.standing import Standing, standing
@@ -15,11 +17,12 @@ def candidates_standing(
     ledger: Ledger, verdicts: Sequence[Verdict], yardstick: Yardstick | None
 ) -> Standing:
     """A bare vector counts only if a known solution equals or beats it."""
-    given = [
-        tuple(v.objectives.values())
-        for v in verdicts
-        if v.objectives and v.verdict not in ("infeasible", "impossible")
-    ]
+    instance = ledger.instance
+    settled = [v for v in verdicts if v.verdict in ("pareto_optimal", "dominated")]
+    doubles = as_doubles([vector_of(instance, v) for v in settled], len(instance.objectives))
+    best = list(compress(settled, unbeaten(doubles)))
+    best += (v for v in verdicts if v.verdict in ("pareto_optimal", "unsettled"))
+    given = list({tuple(v.objectives.values()) for v in best if v.objectives})
     vectors = [ledger.in_steps(values) for values in given]
     with ledger.lock:
         counts = reached(vectors, list(ledger.points))

@@ -1,11 +1,13 @@
 """How close a set of vectors is to a front. All vectors are exact and minimised."""
 
 from collections.abc import Collection, Sequence
+from fractions import Fraction
+from functools import reduce
 
 import moocore
 import numpy as np
 
-from truefront.models.core.dominance import Vector, nondominated
+from truefront.models.core.dominance import Vector
 
 NAMES = (
     "recall",
@@ -24,7 +26,26 @@ Indicators = dict[str, float | None]
 
 
 def without_front(vectors: Collection[Vector]) -> Indicators:
-    return dict.fromkeys(NAMES) | {"onvg": len(nondominated(list(vectors)))}
+    offsets = _offsets(list(vectors), next(iter(vectors), ()))
+    return dict.fromkeys(NAMES) | {"onvg": int(unbeaten(offsets).sum())}
+
+
+def _offsets(vectors: Sequence[Vector], origin: Vector) -> np.ndarray:
+    """Subtracted exactly first, so that large values keep their small differences."""
+    columns = []
+    for values, low in zip(zip(*vectors, strict=True), origin, strict=False):
+        top, bottom = Fraction(low).as_integer_ratio()
+        # Several times as quick as subtracting fractions, which reduces each difference.
+        ratios = (v.as_integer_ratio() for v in values)
+        columns.append([(n * bottom - top * d) / (d * bottom) for n, d in ratios])
+    return np.array(columns, float).T.reshape(len(vectors), len(origin))
+
+
+def unbeaten(points: np.ndarray) -> np.ndarray:
+    """Which rows no other row dominates. Of equal ones, only the first."""
+    if len(points) and points.shape[1] > 1:
+        return moocore.is_nondominated(points)
+    return np.arange(len(points)) == (points.argmin() if len(points) else 0)
 
 
 class Yardstick:
@@ -40,10 +61,7 @@ class Yardstick:
         self._volume = _hypervolume(self._raw / self._range)
 
     def _from_ideal(self, vectors: Sequence[Vector]) -> np.ndarray:
-        """Subtracted exactly first, so that large values keep their small differences."""
-        return np.array(
-            [[float(v - low) for v, low in zip(row, self._ideal, strict=True)] for row in vectors]
-        )
+        return _offsets(vectors, self._ideal)
 
     def hypervolume_ratio(self, vectors: Sequence[Vector]) -> float:
         return (
@@ -55,27 +73,39 @@ class Yardstick:
 
         Infeasible and impossible candidates, the `unreachable`, count in `error_ratio` alone.
         """
-        distinct = sorted(set(vectors))
-        measures = without_front(distinct)
-        hits = len(self.front.intersection(distinct))
+        listed = list(vectors)
+        raw, firsts = np.unique(self._from_ideal(listed), axis=0, return_index=True)
+        squares = _squared_distances(raw, self._raw)
+        hits = len(self.front.intersection(listed[n] for n in firsts[squares == 0]))
+        best = raw[unbeaten(raw)]
+        points, front = best / self._range, self._raw / self._range
+        measures: Indicators = dict.fromkeys(NAMES)
         measures["recall"] = hits / len(self.front)
-        measures["onvg_ratio"] = (measures["onvg"] or 0) / len(self.front)
-        measures["hypervolume_ratio"] = self.hypervolume_ratio(distinct)
-        if distinct or unreachable:
-            measures["error_ratio"] = 1 - hits / (len(distinct) + unreachable)
-        if not distinct:
+        measures["onvg"], measures["onvg_ratio"] = len(best), len(best) / len(self.front)
+        measures["hypervolume_ratio"] = _hypervolume(points) / self._volume if listed else 0.0
+        if listed or unreachable:
+            measures["error_ratio"] = 1 - hits / (len(raw) + unreachable)
+        if not listed:
             return measures
-        raw = self._from_ideal(distinct)
-        squares = np.array([((self._raw - row) ** 2).sum(axis=1).min() for row in raw])
-        points, front = raw / self._range, self._raw / self._range
         if points.shape[1] == 1:  # moocore wants two objectives; a constant one changes nothing
             points, front = np.pad(points, ((0, 0), (0, 1))), np.pad(front, ((0, 0), (0, 1)))
         return measures | {
             "igd_plus": float(moocore.igd_plus(points, ref=front)),
             "epsilon_additive": float(moocore.epsilon_additive(points, ref=front)),
-            "gd": float(np.sqrt(squares.sum())) / len(distinct),
+            "gd": float(np.sqrt(squares.sum())) / len(raw),
             "max_error": float(np.sqrt(squares.max())),
         }
+
+
+def _squared_distances(points: np.ndarray, front: np.ndarray) -> np.ndarray:
+    """From each point to the nearest of the front."""
+    if len(points) * len(front) > 10_000_000:
+        from scipy.spatial import KDTree
+
+        return KDTree(front).query(points)[0] ** 2
+    if len(points) < len(front):
+        return np.array([((front - row) ** 2).sum(axis=1).min() for row in points])
+    return reduce(np.minimum, (((points - row) ** 2).sum(axis=1) for row in front))
 
 
 def _hypervolume(points: np.ndarray) -> float:

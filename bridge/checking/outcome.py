@@ -1,16 +1,21 @@
 """What `check` returns."""
 
 import json
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from truefront.bridge.checking.indicators import Indicators
 from truefront.bridge.checking.verdicts import Verdict
 from truefront.data.results.writer import dumps, plain, point_fields
+from truefront.models.core.evaluation import Use
 from truefront.models.core.instance import FORMAT, Instance
 from truefront.models.core.numbers import Number, show, to_plain
 from truefront.models.core.result import Box, Point, html_table
 from truefront.support.files import FilePath, write_text
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,6 +24,7 @@ class Check:
 
     Only then are the `indicators` that need a front given. Otherwise `lower_bounds` is what has
     been proved of it. No solution beats the feasible candidates by more than `front_gap`.
+    `tolerance` is the share of a value within which noise in the candidates was forgiven.
     """
 
     instance: Instance
@@ -35,6 +41,7 @@ class Check:
     front_gap: float | None = None
     lower_bounds: tuple[Box, ...] = ()
     hypervolume_ratio_bound: float | None = None
+    tolerance: float = 0
 
     @property
     def passed(self) -> bool:
@@ -42,6 +49,21 @@ class Check:
         return not any(point.is_faulty for point in self.points)
 
     def to_json(self) -> str:
+        return "".join(self.json_chunks())
+
+    def json_chunks(self) -> Iterator[str]:
+        """A line for each verdict. Many share a witness, whose text is made once."""
+        yield self._summary()[:-1] + ', "points": ['
+        witnesses: dict[int, str] = {id(None): "null"}
+        for number, verdict in enumerate(self.points):
+            witness = verdict.dominated_by
+            if witness and id(witness) not in witnesses:
+                witnesses[id(witness)] = dumps(_point_fields(witness))
+            fields = dumps(_verdict_fields(verdict))[:-1]
+            yield f'{"," * bool(number)}\n{fields}, "dominated_by": {witnesses[id(witness)]}}}'
+        yield "]}\n"
+
+    def _summary(self) -> str:
         return dumps(
             {
                 "format": FORMAT,
@@ -54,6 +76,8 @@ class Check:
                 "stopped_by": self.stopped_by,
                 "passed": self.passed,
                 "notes": self.notes,
+                "tolerance": self.tolerance,
+                "front_tolerance": self.instance.tolerance,
                 "front_is_complete": self.front_is_complete,
                 "bound": None if self.bound is None else to_plain(self.bound),
                 "front_gap": self.front_gap,
@@ -62,7 +86,6 @@ class Check:
                 "indicators": self.indicators,
                 "unseeded_recall": self.unseeded_recall,
                 "indicators_against_reference": self.indicators_against_reference,
-                "points": [_verdict_fields(point) for point in self.points],
                 "front": [_point_fields(point) for point in self.front],
                 "instance": self.instance.to_dict(),
             }
@@ -72,11 +95,11 @@ class Check:
         return json.loads(self.to_json())
 
     def save(self, path: FilePath) -> None:
-        write_text(path, self.to_json() + "\n")
+        write_text(path, self.to_json())
 
-    def _table(self, number: Any) -> tuple[list[str], list[list[Any]]]:
+    def _table(self, number: Callable[[Number], object]) -> tuple[list[str], list[list[object]]]:
         names = self.instance.objectives
-        rows = [
+        rows: list[list[object]] = [
             [
                 *(number(point.objectives[name]) if point.objectives else None for name in names),
                 point.verdict,
@@ -87,7 +110,7 @@ class Check:
         ]
         return [*names, "verdict", "misreported", "findings"], rows
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> "pandas.DataFrame":
         header, rows = self._table(to_plain)
         import pandas
 
@@ -101,19 +124,20 @@ class Check:
         return html_table(repr(self)[1:-1], *self._table(show))
 
 
-def _point_fields(point: Point) -> dict[str, Any]:
+def _point_fields(point: Point) -> dict[str, object]:
     return point_fields(point) | {"solution": list(point.rows)}
 
 
-def _verdict_fields(verdict: Verdict) -> dict[str, Any]:
+def _verdict_fields(verdict: Verdict) -> dict[str, object]:
+    improvement = verdict.improvement
     return {
         "verdict": verdict.verdict,
         "objectives": verdict.objectives and plain(verdict.objectives),
         "claimed": plain(verdict.claimed) or None,
         "misreported": verdict.misreported,
+        "needed_tolerance": verdict.needed_tolerance,
         "violations": [_violation_fields(violation) for violation in verdict.violations],
-        "dominated_by": verdict.dominated_by and _point_fields(verdict.dominated_by),
-        "improvement": verdict.improvement and plain(verdict.improvement),
+        "improvement": improvement and plain(improvement),
         "gap": verdict.gap,
         "prdb": verdict.prdb,
         "findings": verdict.explain(),
@@ -121,6 +145,6 @@ def _verdict_fields(verdict: Verdict) -> dict[str, Any]:
     }
 
 
-def _violation_fields(violation: Any) -> dict[str, Any]:
+def _violation_fields(violation: Use) -> dict[str, object]:
     used, limit = (None if value is None else to_plain(value) for value in violation[2:])
     return {"rule": violation.rule, "subject": violation.subject, "used": used, "limit": limit}

@@ -1,124 +1,134 @@
-"""What someone's heuristic returned, or a paper printed: solutions, objective values or both."""
+"""The one place that picks a reader for candidates. A file's content decides, not its suffix."""
 
 import os
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+import re
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
-from truefront.data.sheets import grids, workbooks
-from truefront.models.core.instance import Instance, check_format
-from truefront.models.core.result import Point, Result
+from truefront.data.candidates.arrays import arrays_grid, holds_arrays, load_arrays
+from truefront.data.candidates.candidate import Candidate, Hints, Reading
+from truefront.data.candidates.headers import as_table, named_header
+from truefront.data.candidates.objects import read_object
+from truefront.data.candidates.slots import Slots, truth_as_number
+from truefront.data.candidates.tables import read_grids
+from truefront.data.candidates.text import text_grid
+from truefront.data.instances import PAPERS
+from truefront.data.sheets.grids import Grid
+from truefront.data.sheets.workbooks import is_workbook, read_workbook
+from truefront.models.core.instance import Instance
+from truefront.models.core.result import Result
 from truefront.models.core.tables import canonical
-from truefront.support.errors import InputError, quote
-from truefront.support.files import naming, read_json
+from truefront.support.errors import InputError
+from truefront.support.files import FilePath, decode, naming, parse_json, read_bytes, read_text
+
+_NOT_READ = {
+    rb"\x80[\x02-\x05]": "a pickle, and reading one could run code",
+    rb"PAR1|ARROW1|\x89HDF|RD[XA][23]\n|X\n\0\0": "a binary table of a kind that is not read",
+}
+_JMETAL = re.compile(r"(FUN|VAR)(?![a-zA-Z]).*")
 
 
-@dataclass(frozen=True)
-class Candidate:
-    """Both fields are as given: nothing about them has been checked."""
-
-    objectives: Any = None
-    solution: Any = None
+def read_source(source: object, instance: Instance) -> tuple[list[Candidate], Result | None]:
+    """The candidates, and the result that they came in, if they did."""
+    return read_candidates(source, instance, Hints())[:2]
 
 
-def locate(source: Any) -> Path:
+def read_candidates(source: object, instance: Instance, hints: Hints) -> Reading:
+    slots = Slots(instance)
+    if not isinstance(source, str | os.PathLike):
+        return read_object(source, slots, hints)
+    path = _locate(source)
+    with naming(path):
+        if _JMETAL.fullmatch(path.name) and not hints.columns:
+            return _read_jmetal(path, slots, hints)
+        return _read_file(path, slots, hints)
+
+
+def _locate(source: FilePath) -> Path:
     """A path, or the name of a bundled table such as `mahdavi2008.claims`."""
-    from truefront.data.instances import PAPERS
-
-    papers = PAPERS
-    bundled = {path.stem: path for path in papers.glob("*.claims.json")}
+    bundled = {path.stem: path for path in PAPERS.glob("*.claims.json")}
     return Path(source) if os.path.exists(source) else bundled.get(str(source), Path(source))
 
 
-def read_source(source: Any, instance: Instance) -> tuple[list[Candidate], Result | None]:
-    """The candidates, and the result that they came in, if they did."""
-    if isinstance(source, Result):
-        return _from_object(source, instance), source
-    if not isinstance(source, str | os.PathLike):
-        return _from_object(source, instance), None
-    path = locate(source)
-    if path.suffix.lower() in (
-        *grids.TEXT_SUFFIXES,
-        *workbooks.WORKBOOK_SUFFIXES,
-        ".front",
-        ".dat",
-    ):
-        from truefront.data.candidates.tables import read_table
+def _read_file(path: Path, slots: Slots, hints: Hints) -> Reading:
+    content = read_bytes(path)
+    for mark, what in _NOT_READ.items():
+        if re.match(mark, content):
+            raise InputError(f"this is {what}: save the candidates as CSV")
+    if holds_arrays(content):
+        grid = arrays_grid(load_arrays(content), str(path), slots, hints)
+        return read_grids([grid], slots, Hints(hints.columns, True))
+    if is_workbook(content):
+        return read_grids(_sheets(path, slots), slots, hints)
+    text = decode(content)
+    if (fields := _json(text, path)) is None:
+        return read_grids([text_grid(text, str(path), slots)], slots, hints)
+    reading = read_object(fields, slots, hints, str(path))
+    if isinstance(fields, dict) and "instance_hash" in fields:
+        from truefront.data.results.reader import from_fields
 
-        return read_table(path, instance), None
-    fields = read_json(path)
-    with naming(path):
-        candidates = _from_object(fields, instance)
-        if not (isinstance(fields, dict) and "instance_hash" in fields):
-            return candidates, None
-        try:
-            from truefront.data.results.reader import from_fields
-
-            return candidates, from_fields(fields, instance)
-        except InputError:
-            return candidates, None  # its points can still be judged one by one
+        with suppress(InputError):  # its points can still be judged one by one
+            return reading._replace(result=from_fields(fields, slots.instance))
+    return reading
 
 
-def _from_object(source: Any, instance: Instance) -> list[Candidate]:
-    if isinstance(source, Result):
-        _check_problem(source.problem, instance)
-        source = source.points
-    elif hasattr(source, "columns") and hasattr(source, "to_dict"):
-        source = (
-            source.to_dict("records")
-            if set(instance.objectives) <= set(source.columns)
-            else source.to_numpy()
-        )
-    if isinstance(source, Mapping):
-        fields = {canonical(name): value for name, value in source.items()}
-        check_format(fields.get("format"))
-        _check_problem(fields.get("problem", instance.problem), instance)
-        if "points" not in fields and not _describes_point(fields, instance):
-            raise InputError(
-                "there are no 'points': give a list of points, each with a solution, objectives or both"
-            )
-        source = fields.get("points", [source])
-    if isinstance(source, Point):
-        source = [source]
-    if isinstance(source, str | Mapping) or not isinstance(source, Iterable):
-        raise InputError(f"expected a list of points, not {quote(source)}")
-    points = list(source)
-    if points and all(_is_solution_row(point, instance) for point in points):
-        points = [points]
-    return [_candidate(point, instance) for point in points]
+def _json(text: str, path: Path) -> object:
+    """None if this is not JSON, nor a line of it for each candidate."""
+    if not re.match(r"\s*[\[{]", text):
+        return None
+    try:
+        return parse_json(text, path)
+    except InputError:
+        with suppress(InputError):
+            return parse_json(f"[{','.join(filter(str.strip, text.splitlines()))}]", path)
+        if re.search(r'[{"]', text) and re.match(r"\s*(\{|\[\s*[\[{])", text):
+            raise
+        return None
 
 
-def _check_problem(problem: object, instance: Instance) -> None:
-    if instance.problem != "program" and canonical(str(problem)) != instance.problem:
+def _sheets(path: Path, slots: Slots) -> list[Grid]:
+    sheets = {}
+    for name, grid in read_workbook(path).items():
+        header = named_header(grid, slots)
+        rows = [
+            r
+            for n, r in enumerate(grid.rows)
+            if n == header or not re.match(r"[#%]+\s", str(r[1][0]))
+        ]
+        if rows:
+            sheets[canonical(name)] = grid._replace(rows=rows)
+    ours = [sheets[name] for name in ("points", "solutions") if name in sheets]
+    headed = [grid for grid in sheets.values() if named_header(grid, slots) is not None]
+    if not ours and len(headed or sheets) > 1:
         raise InputError(
-            f"these points are for the problem {quote(problem)}, and the instance is {instance.problem}"
+            "several sheets could hold the candidates: name the right one 'points' or 'solutions'"
         )
+    return ours or headed or list(sheets.values())
 
 
-def _describes_point(fields: Mapping[str, Any], instance: Instance) -> bool:
-    return any(
-        canonical(name) in fields for name in ("solution", "objectives", *instance.objectives)
-    )
-
-
-def _is_solution_row(row: Any, instance: Instance) -> bool:
-    return isinstance(row, Mapping) and instance.solution_columns[0].name in map(canonical, row)
-
-
-def _candidate(point: Any, instance: Instance) -> Candidate:
-    if isinstance(point, Point):
-        return Candidate(point.objectives, point.rows)
-    if isinstance(point, Mapping):
-        fields = {canonical(name): value for name, value in point.items()}
-        if "solution" in fields or "objectives" in fields:
-            return Candidate(fields.get("objectives"), fields.get("solution"))
-        return Candidate(point)
-    if isinstance(point, Iterable) and not isinstance(point, str):
-        items = list(point)
-        return (
-            Candidate(None, items)
-            if any(isinstance(item, Mapping) for item in items)
-            else Candidate(items)
-        )
-    return Candidate([point])
+def _read_jmetal(path: Path, slots: Slots, hints: Hints) -> Reading:
+    """jMetal writes objectives to FUN and, line for line, solutions to VAR. Either brings the other."""
+    fun, var = (path.with_name(stem + path.name[3:]) for stem in ("FUN", "VAR"))
+    claims = _read_file(fun, slots, hints) if fun == path or fun.is_file() else Reading([])
+    if not var.is_file() and var != path:
+        return claims
+    table = as_table(text_grid(read_text(var), str(var), slots), slots, hints.header)
+    columns = [cells for cells in table.columns if any(cells)]
+    places = slots.in_order(columns)
+    if not places or len(claims.candidates) not in (0, len(table.rows)):
+        if var == path and table.header:
+            return _read_file(path, slots, hints)
+        cause = f"its rows are not values for the instance's {slots.key_names[-1]}s, in order"
+        if var == path:
+            raise InputError(f"{cause}: add a header that names the columns, or check {fun.name}")
+        return claims._replace(notes=(*claims.notes, f"{var.name} is left out: {cause}."))
+    try:
+        solutions = [
+            slots.solution(dict(zip(places, map(truth_as_number, row), strict=True)))
+            for row in zip(*columns, strict=True)
+        ]
+    except ValueError as error:
+        raise InputError(f"{var.name}: {error}") from None
+    claimed = [candidate.objectives for candidate in claims.candidates] or [None] * len(solutions)
+    note = f"Read solutions from {var.name}, in the instance's order of {slots.key_names[-1]}s."
+    return Reading(list(map(Candidate, claimed, solutions)), None, (*claims.notes, note))

@@ -49,36 +49,46 @@ def filled(
 
 
 def read_csv(path: FilePath, headers: Collection[str]) -> Grid:
-    """The delimiter is the one that shows the most of `headers`, or else splits most evenly."""
-    text = read_text(path, MOST_BYTES)
-    declared = re.match(r'"?sep=(.)"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE)
     with naming(path):
-        try:
-            if declared:
-                return Grid(
-                    str(path), filled(_split(text[declared.end() :], declared[1]), 2), declared[1]
-                )
-            delimiter = max((*_DELIMITERS, " "), key=lambda d: _fitness(text[:100_000], d, headers))
-            return Grid(str(path), filled(_split(text, delimiter)), delimiter)
-        except (csv.Error, ValueError) as error:
-            raise (
-                error
-                if isinstance(error, InputError)
-                else InputError(f"not readable as CSV: {error}")
-            ) from None
+        return split_text(read_text(path, MOST_BYTES), str(path), headers)
+
+
+def split_text(
+    text: str, file: str, headers: Collection[str], delimiter: str | None = None
+) -> Grid:
+    """The delimiter is the one that shows the most of `headers`, or else splits most evenly."""
+    try:
+        if declared := re.match(r'"?sep=(.)"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE):
+            return Grid(file, filled(_split(text[declared.end() :], declared[1]), 2), declared[1])
+        sample = text.lstrip("\r\n")[:100_000]
+        delimiter = delimiter or max(
+            (*_DELIMITERS, " "), key=lambda d: _fitness(sample, d, headers)
+        )
+        return Grid(file, filled(_split(text, delimiter)), delimiter)
+    except InputError:
+        raise
+    except (csv.Error, ValueError) as error:
+        raise InputError(f"not readable as CSV: {error}") from None
 
 
 def _split(text: str, delimiter: str) -> Iterator[list[str]]:
     if delimiter == " ":
-        # The mark of a comment stays with its first word, which may be a header.
-        return (re.findall(r"^[#%]+\s+\S+|\S+", line) for line in text.splitlines())
+        return map(_between_spaces, text.splitlines())
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+
+
+def _between_spaces(line: str) -> list[str]:
+    """The mark of a comment stays with its first word, which may be a header."""
+    if '"' not in line and not line.startswith(("#", "%")):
+        return line.split()
+    return [q or word for q, word in re.findall(r'"([^"]*)"(?!\S)|(^[#%]+\s+\S+|\S+)', line)]
 
 
 def _fitness(sample: str, delimiter: str, headers: Collection[str]) -> tuple[int, ...]:
     rows = [row for row in islice(_split(sample, delimiter), 100) if row]
+    apart = [row for row in rows if delimiter != " " or not re.search("[,;]", "".join(row))]
     named = max(
-        (sum(canonical(cell.lstrip("#% ")) in headers for cell in row) for row in rows), default=0
+        (sum(canonical(cell.lstrip("#% ")) in headers for cell in row) for row in apart), default=0
     )
     widths = Counter(len(row) for row in rows if len(row) > 1).most_common(1)
     # A file that semicolons or tabs split has its commas inside numbers.

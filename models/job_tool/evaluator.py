@@ -19,7 +19,7 @@ from truefront.models.job_tool.instance import JobTool
 
 def evaluate(shop: JobTool, solution: Rows) -> Evaluation:
     malformed: list[Use] = []
-    rows = read_solution(solution, shop.solution_columns, malformed)
+    rows = read_solution(shop.compact(solution), shop.solution_columns, malformed)
     wanted = dict.fromkeys(operation[:2] for operation in shop.operations)
     malformed += each_once((row[:2] for row in rows), wanted, operation_label)
     if malformed:

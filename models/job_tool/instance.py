@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Annotated, NamedTuple
 
-from truefront.models.core.evaluation import Rows
+from truefront.models.core.evaluation import Rows, read_solution
 from truefront.models.core.instance import TabularInstance
 from truefront.models.core.numbers import Number, common_unit, exact, simplest, whole_units
 from truefront.models.core.tables import (
@@ -14,6 +14,7 @@ from truefront.models.core.tables import (
     Table,
     Whole,
     amount,
+    canonical,
     identifier,
     whole,
 )
@@ -58,7 +59,7 @@ class JobTool(TabularInstance):
     solution_columns = (
         Column("job", identifier),
         Column("operation", whole),
-        Column("work_centre", whole),
+        Column("work_centre", whole, None),
         Column("start", exact),
     )
     scalars = (Column("work_centres", _at_least_one),)
@@ -146,6 +147,11 @@ class JobTool(TabularInstance):
         return (tick, common_unit(prices)) if prices else (tick,)
 
     @property
+    def tick(self) -> Number:
+        """A time of which every duration is a multiple."""
+        return self.steps[0]
+
+    @property
     def usable_centres(self) -> int:
         return min(self.work_centres, len(self.jobs))
 
@@ -168,6 +174,33 @@ class JobTool(TabularInstance):
     def busy_for(self, tool: str, copies: int) -> int:
         """The least number of steps in which this many copies can do the tool's work."""
         return -(-self.ticks(self.users[tool]) // copies)
+
+    def compact(self, solution: Rows) -> Rows:
+        """A schedule may leave out the centres. Each job then takes the first that is free."""
+        columns = [column for column in self.solution_columns if column.default is not None]
+        if not isinstance(solution, Sequence) or any(
+            not isinstance(row, Mapping)
+            or "work_centre" in row
+            or "work_centre" in map(canonical, row)
+            for row in solution
+        ):
+            return solution
+        rows = read_solution(solution, columns, [])
+        times = {operation[:2]: operation.time for operation in self.operations}
+        spans: dict[str, tuple[Number, Number]] = {}
+        for job, operation, start in rows:
+            first, last = spans.get(job, (start, start))
+            spans[job] = min(first, start), max(last, start + times.get((job, operation), 0))
+        if len(rows) < len(solution):
+            return [{**row, "work_centre": 1} for row in solution]  # the evaluator names the fault
+        own = self.work_centres >= len(spans)
+        centres = dict(
+            zip(spans, range(len(spans)) if own else lanes(list(spans.values())), strict=True)
+        )
+        return [
+            {**given, "work_centre": centres[row[0]] + 1}
+            for given, row in zip(solution, rows, strict=True)
+        ]
 
     def schedule_rows(
         self, starts: Sequence[int], centres: Sequence[int]

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import truefront
-from truefront.bridge.checking import check as checker
+from truefront.bridge.checking import settling
 from truefront.bridge.checking.indicators import Yardstick
 
 MAHDAVI = truefront.front("mahdavi2008")
@@ -70,7 +70,7 @@ def test_bare_and_malformed_candidates():
 
 
 def test_one_solve_each_where_the_front_is_out_of_reach(monkeypatch):
-    monkeypatch.setattr(checker, "_MOST_SECONDS_FOR_THE_FRONT", 0)
+    monkeypatch.setattr(settling, "_MOST_SECONDS_FOR_THE_FRONT", 0)
     outcome = truefront.check("mahdavi2008", [*VECTORS, MAHDAVI.points[7]])
     assert [point.verdict for point in outcome.points] == [*EXPECTED, "pareto_optimal"]
     assert (outcome.front_is_complete, outcome.indicators["recall"]) == (False, None)

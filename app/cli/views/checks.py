@@ -1,7 +1,8 @@
 from collections import Counter
+from itertools import islice
 from typing import TYPE_CHECKING
 
-from truefront.cli.console import MOST_ROWS, counted, long_table, say, table
+from truefront.cli.console import MOST_ROWS, counted, say, table
 from truefront.models.core.numbers import show
 from truefront.support.percent import gap_in_words, hypervolume_in_words
 
@@ -10,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def show_check(check: "Check") -> None:
-    names, counts = check.instance.objectives, Counter(point.verdict for point in check.points)
+    counts = Counter(point.verdict for point in check.points)
     tally = [f"{count} {verdict}" for verdict, count in counts.items()]
     if misreported := sum(point.misreported for point in check.points):
         tally.append(f"{misreported} misreported")
@@ -26,28 +27,34 @@ def show_check(check: "Check") -> None:
         say(gap_in_words(check.front_gap, "the feasible candidates"))
     if check.hypervolume_ratio_bound and not check.front_is_complete:
         say(hypervolume_in_words(check.hypervolume_ratio_bound))
+    if check.points:
+        say()
+        _show_verdicts(check)
+    _show_indicators(check.indicators | {"unseeded_recall": check.unseeded_recall}, "indicator")
+    _show_indicators(check.indicators_against_reference or {}, "against the unproved reference")
+
+
+def _show_verdicts(check: "Check") -> None:
+    """Of a large population, rows from end to end, and the findings on the faulty ones first."""
+    names, points = check.instance.objectives, check.points
+    stride = -(-len(points) // MOST_ROWS)
+    shown = [*range(0, len(points) - 1, stride), len(points) - 1]
     rows = [
         [
-            n,
+            n + 1,
             *(show(p.objectives[name]) if p.objectives else "-" for name in names),
             p.verdict + ", misreported" * p.misreported,
         ]
-        for n, p in enumerate(check.points, 1)
+        for n in shown
+        for p in [points[n]]
     ]
-    if rows:
-        say()
-        long_table(["#", *names, "verdict"], rows, (len(names) + 1,))
-    numbered = sorted(
-        enumerate(check.points, 1),
-        key=lambda item: len(rows) > MOST_ROWS and not item[1].is_faulty,
-    )
-    for number, lines in [(n, lines) for n, point in numbered if (lines := point.explain())][
-        :MOST_ROWS
-    ]:
-        say(f"\nCandidate {number}")
-        say("\n".join(f"  {line}" for line in lines))
-    _show_indicators(check.indicators | {"unseeded_recall": check.unseeded_recall}, "indicator")
-    _show_indicators(check.indicators_against_reference or {}, "against the unproved reference")
+    table(["#", *names, "verdict"], rows, [len(names) + 1])
+    if len(shown) < len(points):
+        say(f"Showing {len(shown)} of {len(points):,} rows; -o FILE or --json has them all.")
+    order = sorted(range(len(points)), key=lambda n: stride > 1 and not points[n].is_faulty)
+    findings = ((n + 1, lines) for n in order if (lines := points[n].explain()))
+    for number, lines in islice(findings, MOST_ROWS):
+        say(f"\nCandidate {number}\n" + "\n".join(f"  {line}" for line in lines))
 
 
 def _show_indicators(indicators: dict[str, float | None], title: str) -> None:

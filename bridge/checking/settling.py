@@ -1,0 +1,143 @@
+"""Proving as much as the verdicts need: the whole front if time allows, and then one box at a time."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from truefront.bridge.checking.population import against_all
+from truefront.bridge.checking.verdicts import Reach, Verdict
+from truefront.bridge.seeding.warm_up import with_warm_up
+from truefront.exact.fronts.boxes import replaced
+from truefront.exact.fronts.front import front
+from truefront.exact.run import Run
+from truefront.exact.solvers.oracle import SOLVERS, Oracle
+from truefront.exact.start import Request
+from truefront.models.core.dominance import Vector, at_most
+from truefront.models.core.result import Point, minimised
+from truefront.support.clock import Clock, OnProgress
+
+_SHARE_FOR_THE_FRONT = 0.5
+_MOST_SECONDS_FOR_THE_FRONT = 60
+# A shorter solve on a hard instance finds nothing, so fewer candidates get a longer one each.
+_LEAST_SECONDS_FOR_A_BOX = 1
+_INSIDE = Fraction(99, 100)
+
+
+def prove_front(request: Request, progress: OnProgress) -> Run:
+    """A run whose ledger holds all that a share of the time could prove."""
+    instance, clock = request.instance, request.clock
+    if sum(instance.continuous) > 1:
+        return request.begin()
+    seconds = (
+        _MOST_SECONDS_FOR_THE_FRONT
+        if clock.limit == math.inf
+        else _SHARE_FOR_THE_FRONT * clock.remaining
+    )
+    if len(instance.objectives) == 1 and clock.limit < math.inf:
+        seconds = clock.remaining
+    attempt = replace(request, clock=Clock(seconds))
+    result = with_warm_up(
+        attempt, lambda request: front(request, progress=progress), False, progress
+    )
+    run = replace(request, points=result.points, earlier=result).begin()
+    run.reason = result.reason
+    if result.stopped_by == "interrupt":
+        run.stop("interrupt")
+    return run
+
+
+class Judge:
+    def __init__(self, run: Run, solver: str, tolerance: float) -> None:
+        self.run, self.ledger, self.instance = run, run.ledger, run.instance
+        self.solver, self.tolerance = solver if solver in SOLVERS else "auto", tolerance
+
+    def known(self) -> dict[Vector, Point]:
+        with self.ledger.lock:
+            vectors = sorted(self.ledger.points)
+            points = self.ledger.marked(vectors, all_proven=not self.ledger.unexplored())
+        return {minimised(self.instance, p.vector): replace(p, seeded=False) for p in points}
+
+    def _reach(self, verdict: Verdict) -> Reach:
+        return Reach(self.instance, verdict, self.tolerance)
+
+    def _in_steps(self, vector: Vector) -> Vector:
+        return self.ledger.in_steps(minimised(self.instance, vector))
+
+    def _box(self, vector: Vector) -> Vector:
+        return self.ledger.just_above(self._in_steps(vector))
+
+    def judged(self, verdicts: Sequence[Verdict]) -> list[Verdict]:
+        """By what is known so far."""
+        complete = not self.ledger.unexplored()
+
+        def is_exhaustive(verdict: Verdict) -> bool:
+            return complete or self.ledger.is_empty(self._box(self._reach(verdict).doubt))
+
+        return against_all(self.instance, verdicts, self.known(), is_exhaustive, self.tolerance)
+
+    def settle(self, verdicts: Sequence[Verdict], progress: OnProgress) -> list[Verdict]:
+        judged = self.judged(verdicts)
+        if self.run.stopped or not self.ledger.unexplored():
+            return judged
+        # Between the points known, a front of continuous objectives may still pass through a
+        # candidate that one of them seems to beat.
+        waiting = [
+            self._reach(given)
+            for given, now in zip(verdicts, judged, strict=True)
+            if now.verdict == "unsettled"
+            or (sum(self.instance.continuous) > 1 and now.verdict == "dominated")
+        ]
+        if not waiting:
+            return judged
+        self.run.execute(lambda: self._solve_each(waiting), progress)
+        return self.judged(verdicts)
+
+    def _solve_each(self, reaches: list[Reach]) -> None:
+        size = len(self.instance.objectives)
+        oracle = Oracle(self.run, self.solver, [[1] * size] if size > 1 else [])
+        total, backend = size if size > 1 else 0, oracle.backend(self.run.threads)
+
+        distinct = list({self._box(reach.doubt): reach for reach in reaches}.values())
+        for done, reach in enumerate(distinct):
+            share = self.run.clock.remaining / (len(distinct) - done)
+            for box, aim in self._probes(reach, total):
+                if self.run.stopped:
+                    return
+                if self._is_clear(reach):
+                    break
+                if not self.ledger.is_empty(box):
+                    oracle.pareto_point(backend, aim, box, max(share, _LEAST_SECONDS_FOR_A_BOX))
+
+    def _probes(self, reach: Reach, total: int) -> list[tuple[Vector, int]]:
+        """Boxes, each with what to minimise in it. The least sum in a box is Pareto optimal."""
+        whole = (self._box(reach.doubt), total)
+        if all(self.instance.stepped):
+            return [whole]
+        probes = [(self._box(reach.own), total), whole]
+        if sum(self.instance.continuous) > 1:
+            # A front that crosses the candidate's own small box does so through one of its sides.
+            best, worst = (
+                self._box(
+                    tuple(
+                        v + (edge - v) * _INSIDE for v, edge in zip(reach.own, edges, strict=True)
+                    )
+                )
+                for edges in (reach.best, reach.worst)
+            )
+            probes += [(best, total), *((worst, k) for k in range(len(best)))]
+            probes += [(replaced(worst, k, best[k]), (k + 1) % len(best)) for k in range(len(best))]
+        return probes
+
+    def _is_clear(self, reach: Reach) -> bool:
+        """Whether a proven point is the candidate, or some point beats all that it can stand for."""
+        best, worst = self._in_steps(reach.best), self._in_steps(reach.worst)
+        with self.ledger.lock:
+            rivals = [vector for vector in self.ledger.points if at_most(vector, worst)]
+            equals = [vector for vector in rivals if at_most(best, vector)]
+            if any(point.proven for point in self.ledger.marked(equals)):
+                return True
+        beaten = [vector for vector in rivals if vector not in equals]
+        if sum(self.instance.continuous) < 2:
+            return bool(beaten) and not equals
+        return any(at_most(vector, best) for vector in beaten)

@@ -1,0 +1,156 @@
+"""Candidates as Python objects, or as the JSON that stands for those."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import cast
+
+import numpy as np
+
+from truefront.data.candidates.arrays import arrays_grid, cells_of
+from truefront.data.candidates.candidate import Candidate, Hints, Reading
+from truefront.data.candidates.slots import Slot, Slots, truth_as_number
+from truefront.data.candidates.tables import read_grids
+from truefront.data.sheets.grids import Cell, Grid
+from truefront.models.core.evaluation import Rows
+from truefront.models.core.instance import Instance, check_format
+from truefront.models.core.result import Point, Result
+from truefront.models.core.tables import canonical
+from truefront.support.errors import InputError, quote
+
+
+def read_object(source: object, slots: Slots, hints: Hints, file: str = "") -> Reading:
+    instance = slots.instance
+    if isinstance(source, Result):
+        _check_problem(source.problem, instance)
+        return Reading([Candidate(p.objectives, p.rows) for p in source.points], source)
+    if grid := _as_grid(source, slots, hints, file):
+        return read_grids([grid], slots, Hints(hints.columns, True))
+    if isinstance(source, Mapping):
+        fields = {canonical(name): value for name, value in source.items()}
+        check_format(fields.get("format"))
+        _check_problem(fields.get("problem", instance.problem), instance)
+        if "points" in fields and not isinstance(fields["points"], Mapping):
+            return read_object(fields["points"], slots, hints, file)
+        described = ("solution", "objectives", *map(canonical, instance.objectives))
+        if fields.keys().isdisjoint(described) and not any(slots.named(str(n)) for n in source):
+            raise InputError(
+                "there are no 'points': give a list of points, each with a solution, objectives or both"
+            )
+        return read_object([source], slots, hints, file)
+    if isinstance(source, Point):
+        source = [source]
+    if isinstance(source, str) or not isinstance(source, Iterable):
+        raise InputError(f"expected a list of points, not {quote(source)}")
+    if not isinstance(source, list):
+        return read_object(list(source), slots, hints, file)
+    if source and all(_is_solution_row(point, slots) for point in source):
+        source = [source]
+    return Reading([_candidate(point, slots) for point in source])
+
+
+def _check_problem(problem: object, instance: Instance) -> None:
+    if instance.problem != "program" and canonical(str(problem)) != instance.problem:
+        raise InputError(
+            f"these points are for the problem {quote(problem)}, and the instance is {instance.problem}"
+        )
+
+
+def _is_flat(values: Iterable[object]) -> bool:
+    return not any(isinstance(value, Mapping | list | tuple) for value in values)
+
+
+def _as_grid(source: object, slots: Slots, hints: Hints, file: str) -> Grid | None:
+    """An array, a DataFrame, or any of the shapes in which pandas writes one as JSON."""
+    header: Sequence[Cell]
+    rows: Iterable[Sequence[Cell]]
+    if isinstance(source, np.ndarray) and source.dtype != object and source.size:
+        return arrays_grid({"": source}, file, slots, hints)
+    if hasattr(source, "columns") and hasattr(source, "iloc"):
+        frame = source.reset_index() if any(source.index.names) else source  # type: ignore[attr-defined]
+        header = list(frame.columns)
+        columns = (frame.iloc[:, at] for at in range(len(header)))
+        rows = zip(*(_blanked(cells_of(c.to_numpy()), c.isna()) for c in columns), strict=True)
+    elif isinstance(source, Mapping) and isinstance(source.get("data"), list):
+        if "columns" not in source:
+            return _as_grid(source["data"], slots, hints, file)
+        header, rows = source["columns"], source["data"]
+        if not isinstance(header, list) or not all(isinstance(row, list) for row in rows):
+            return None
+    elif isinstance(source, Mapping) and _is_by_column(source):
+        header = list(source)
+        lists = [list(v.values()) if isinstance(v, Mapping) else v for v in source.values()]
+        rows = zip(*lists, strict=True)
+    elif isinstance(source, list) and source and all(isinstance(row, Mapping) for row in source):
+        header = list(dict.fromkeys(name for row in source for name in row))
+        names = set(map(canonical, header))
+        is_plain = names <= {"solution", "objectives", *map(canonical, slots.instance.objectives)}
+        is_one_solution = names <= {*slots.key_names, *slots.fields}
+        if (
+            is_plain
+            or is_one_solution
+            or "objectives" in names
+            or not all(_is_flat(row.values()) for row in source)
+        ):
+            return None
+        rows = ([row.get(name) for name in header] for row in source)
+    elif isinstance(source, list) and source and (file or hints.columns):
+        if not all(isinstance(row, list | tuple) and row and _is_flat(row) for row in source):
+            return None
+        header, rows = [f"V{n + 1}" for n in range(len(source[0]))], source
+    else:
+        return None
+    return Grid(
+        file, [(0, header), *((n, row) for n, row in enumerate(rows, 1) if row)] if header else []
+    )
+
+
+def _blanked(cells: list[Cell], is_missing: Iterable[bool]) -> list[Cell]:
+    return [None if missing else cell for cell, missing in zip(cells, is_missing, strict=True)]
+
+
+def _is_by_column(source: Mapping[object, object]) -> bool:
+    columns = [list(v.values()) if isinstance(v, Mapping) else v for v in source.values()]
+    return (
+        {"points", "solution", "objectives"}.isdisjoint(map(canonical, source))
+        and all(isinstance(column, list) and _is_flat(column) for column in columns)
+        and len({len(cast(list[object], column)) for column in columns}) == 1
+    )
+
+
+def _is_solution_row(row: object, slots: Slots) -> bool:
+    return isinstance(row, Mapping) and slots.key_names[0] in map(canonical, row)
+
+
+def _candidate(point: object, slots: Slots) -> Candidate:
+    if isinstance(point, Point):
+        return Candidate(point.objectives, point.rows)
+    if isinstance(point, Mapping):
+        fields = {canonical(name): value for name, value in point.items()}
+        if "solution" in fields or "objectives" in fields:
+            return Candidate(fields.get("objectives"), _solution(fields.get("solution"), slots))
+        return Candidate(point)
+    if isinstance(point, Iterable) and not isinstance(point, str):
+        items = list(point)
+        has_rows = any(
+            isinstance(item, Mapping) for item in items if type(item) not in (int, float)
+        )
+        return Candidate(None, items) if has_rows else Candidate(items)
+    return Candidate([point])
+
+
+def _solution(given: object, slots: Slots) -> Rows | None:
+    """Rows, from values by name or in order. Anything else is left for the evaluator to fault."""
+    places: Sequence[Slot | None] | None = None
+    cells: list[Cell] = []
+    if isinstance(given, Mapping):
+        places, cells = [slots.named(str(name)) for name in given], list(given.values())
+    elif isinstance(given, list | tuple | np.ndarray) and len(given) and _is_flat(given):
+        cells = given.tolist() if isinstance(given, np.ndarray) else list(given)
+        places = slots.in_order([[cell] for cell in cells], are_sure=True)
+    if places and all(places):
+        try:
+            return slots.solution(
+                {p: truth_as_number(c) for p, c in zip(places, cells, strict=True) if p}
+            )
+        except ValueError as error:
+            raise InputError(str(error)) from None
+    return cast(Rows | None, given)

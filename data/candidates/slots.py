@@ -1,0 +1,203 @@
+"""A solution as one wide row: a column for each variable, stage or operation."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from truefront.data.formats.conditions import IN_USE
+from truefront.data.sheets.cells import has_decimal_ids, id_text
+from truefront.data.sheets.grids import Cell
+from truefront.models.core.evaluation import Rows
+from truefront.models.core.instance import Instance, TabularInstance
+from truefront.models.core.tables import REQUIRED, identifier, is_blank
+from truefront.models.program.instance import Program
+from truefront.support.errors import quote
+
+# Names a row of a solution: a variable, a stage, or a part or job and its operation.
+Key = tuple[str | int, ...]
+Words = tuple[str, ...]
+
+_PREFIXES = ("params", "var", "variable", "solution")
+_FILLERS = {"x", "o", "op", "operation", "part", "job", "stage", "work", "time", "of", "for"}
+_ROWS_SAMPLED = 200
+
+
+class Slot(NamedTuple):
+    """One cell of a solution's row. With no `field` it holds the whole choice, as `M1/T3` does."""
+
+    key: Key
+    field: str | None
+
+
+def words(name: object) -> Words:
+    """What is left of a name when case and punctuation, which tools change freely, are gone."""
+    return tuple(re.findall(r"[^\W\d_]+|\d+", str(name).lower().replace("center", "centre")))
+
+
+class Slots:
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        columns = instance.solution_columns
+        names = [column.name for column in columns]
+        depth = 2 if "operation" in names else 1
+        self.key_names, self.fields = names[:depth], names[depth:]
+        self.needed = [c.name for c in columns[depth:] if c.default is REQUIRED]
+        self.numeric = {column.name for column in columns if column.read is not identifier}
+        # For each key, the ids that may follow it in a row, such as a machine and a tool.
+        self.choices: dict[Key, list[Key]] = {}
+        # A variable that is fixed, or that only tells whether another is in use, needs no column.
+        self.implied: set[Key] = set()
+        self._fixed: dict[Key, Cell] = {}
+        if isinstance(instance, Program):
+            for name, lower, upper, _ in instance.variables:
+                self.choices[name,] = []
+                if lower is not None and lower == upper:
+                    self._fixed[name,] = lower
+                if name.endswith(IN_USE) or (name,) in self._fixed:
+                    self.implied.add((name,))
+        elif isinstance(instance, TabularInstance):
+            table = next(t for t in instance.schema if list(t.key) == names[: len(t.key)])
+            rows = getattr(instance, table.name)
+            owners = getattr(instance, table.references.get(names[0], table.name))
+            place = {name: n for n, name in enumerate(dict.fromkeys(row[0] for row in owners))}
+            for row in sorted(rows, key=lambda row: (place[row[0]], row[1:depth])):
+                options = self.choices.setdefault(row[:depth], [])
+                options += [row[depth : len(table.key)]] * (len(table.key) > depth)
+        self.ids = {str(key[0]) for key in self.choices}
+
+    @cached_property
+    def _by_words(self) -> dict[Words, Key]:
+        spelt = {key: self._significant(words(" ".join(map(str, key)))) for key in self.choices}
+        counts = Counter(spelt.values())
+        return {
+            spelling: key for key, spelling in spelt.items() if spelling and counts[spelling] == 1
+        }
+
+    def _significant(self, spelling: Words) -> Words:
+        if isinstance(self.instance, Program):
+            return spelling
+        return tuple(word for word in spelling if word not in _FILLERS)
+
+    def named(self, header: str) -> Slot | None:
+        only = self.needed[0] if len(self.needed) == 1 else None
+        if (header,) in self.choices:
+            return Slot((header,), only)
+        spelling = words(header)
+        for rest in (spelling, spelling[1:]) if set(spelling[:1]) & set(_PREFIXES) else (spelling,):
+            if key := self._by_words.get(self._significant(rest)):
+                return Slot(key, only)
+            for field in self.fields:
+                others = tuple(word for word in rest if word != words(field)[-1])
+                if others != rest and (key := self._by_words.get(self._significant(others))):
+                    return Slot(key, field)
+        return None
+
+    def missing(self, slots: Sequence[Slot]) -> list[str]:
+        given = self.implied | {slot.key for slot in slots}
+        return [" operation ".join(map(str, key)) for key in self.choices if key not in given]
+
+    def in_order(
+        self, columns: Sequence[Sequence[Cell]], are_sure: bool = False
+    ) -> list[Slot] | None:
+        """The slots of columns that have no names. Unless they are sure to be a solution, most
+        rows must hold values that a solution can have.
+        """
+        keys = list(self.choices)
+        keys = keys if len(keys) == len(columns) else [k for k in keys if k not in self.implied]
+        if len(keys) != len(columns) or not self._has_one_order:
+            return None
+        field = self.needed[0] if len(self.needed) == 1 else None
+        rows = list(zip(*(column[:_ROWS_SAMPLED] for column in columns), strict=True))
+        fitting = sum(all(map(self._may_be, keys, row)) for row in rows)
+        return [Slot(key, field) for key in keys] if are_sure or 2 * fitting > len(rows) else None
+
+    @cached_property
+    def _has_one_order(self) -> bool:
+        """Not where a file lists x10 before x2: a row may follow the file, or the numbers."""
+        last: dict[Words, list[int]] = {}
+        for name, *_ in self.choices if isinstance(self.instance, Program) else ():
+            stem = tuple(word for word in words(name) if not word.isdecimal())
+            numbers = [int(word) for word in words(name) if word.isdecimal()]
+            if numbers < last.get(stem, []):
+                return False
+            last[stem] = numbers
+        return True
+
+    def _may_be(self, key: Key, cell: Cell) -> bool:
+        try:
+            if options := self.choices[key]:
+                return tuple(self._choice(key, {None: cell}).values()) in options
+            value = float(str(truth_as_number(cell)))
+        except ValueError:
+            return False
+        if not isinstance(self.instance, Program):
+            return value > -1e-3
+        _, lower, upper, integer = self.instance.variables[
+            self.instance.variable_index[str(key[0])]
+        ]
+        inside = (lower is None or value > lower - 1e-3) and (upper is None or value < upper + 1e-3)
+        return inside and (not integer or abs((value + 0.5) % 1 - 0.5) < 1e-3)
+
+    def solution(self, cells: Mapping[Slot, Cell]) -> Rows:
+        """Raises `ValueError` for cells that do not say what was chosen."""
+        by_key: dict[Key, dict[str | None, Cell]] = {}
+        for (key, field), cell in cells.items():
+            if not is_blank(cell):
+                by_key.setdefault(key, {})[field] = cell
+        by_key |= {key: {"value": v} for key, v in self._fixed.items() if key not in by_key}
+        return [
+            dict(zip(self.key_names, key, strict=True))
+            | (self._choice(key, given) if self.choices[key] else {})
+            | {field: cell for field, cell in given.items() if field and field in self.numeric}
+            for key, given in by_key.items()
+        ]
+
+    @cached_property
+    def _chosen_ids(self) -> set[str]:
+        return {str(i) for options in self.choices.values() for option in options for i in option}
+
+    def _choice(self, key: Key, given: Mapping[str | None, Cell]) -> dict[str, Cell]:
+        """The ids in a row. One that is left out is filled in where only one option has the others."""
+        keep_decimals = self._has_decimal_ids
+        ids: dict[str | None, str] = {
+            field: identifier(id_text(cell, keep_decimals))
+            for field, cell in given.items()
+            if field not in self.numeric
+        }
+        for text in ids.values():
+            is_stranger = text.isdecimal() and text not in self._chosen_ids
+            if is_stranger and (text == "0" or not any(map(str.isdecimal, self._chosen_ids))):
+                example = "/".join(map(str, self.choices[key][0]))
+                raise ValueError(
+                    f"{quote(text)} looks like a position: give ids, such as {example}"
+                )
+        options = self.choices[key]
+        whole = ids.pop(None, None)
+        if whole is not None:
+            spelt = [o for o in options if words(whole) in (words(o), words(o[::-1]))]
+            parts = spelt[0] if len(spelt) == 1 else re.findall(r"[^\s/,;:|@+()\[\]'\"-]+", whole)
+            for field, part in zip(self.fields, parts, strict=False):
+                ids.setdefault(field, str(part))
+        chosen = self.fields[: len(options[0])]
+        if not ids.keys() >= set(chosen):
+            named = [dict(zip(chosen, option, strict=True)) for option in options]
+            fitting = [o for o in named if all(ids.get(field, o[field]) == o[field] for field in o)]
+            if len(fitting) != 1:
+                label = " operation ".join(map(str, key))
+                raise ValueError(f"{label} needs its {' and its '.join(chosen)}")
+            ids |= {field: str(value) for field, value in fitting[0].items()}
+        return {field: ids[field] for field in self.fields if field in ids}
+
+    @cached_property
+    def _has_decimal_ids(self) -> bool:
+        return has_decimal_ids(self._chosen_ids)
+
+
+def truth_as_number(cell: Cell) -> Cell:
+    if isinstance(cell, bool):
+        return int(cell)
+    return (
+        {"true": 1, "false": 0}.get(cell.strip().lower(), cell) if isinstance(cell, str) else cell
+    )
