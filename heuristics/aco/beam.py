@@ -22,7 +22,7 @@ from truefront.support.by_reference import by_reference
 from truefront.support.compiled import copy_into, helper, kernel
 
 # An ant's row: these cells, then by centre its next operation and ready time, then by tool its
-# free time and remaining work, then by copy its free time (if any tool has several), then by job
+# free time and remaining burden, then by copy its free time (if any tool has several), then by job
 # whether it has started.
 WORK_DONE, ADMITTED, STARTED_HASH, TRAIL_COST, CELLS = range(5)
 _MOST_JOBS_TRIED = 32
@@ -36,8 +36,10 @@ class Beam(NamedTuple):
     noise: float
     # trail_cost[job, n]: the cost of making this job the n-th to start.
     trail_cost: np.ndarray
-    # By tool, 1 / its copies. Empty if there is just one copy of each.
-    pace: np.ndarray
+    # By operation, its time shared out among the copies of its tool.
+    burden: np.ndarray
+    all_work: int
+    has_copies: bool
     ants: np.ndarray
     # The ant whose choice is being weighed, and by centre when it can next start.
     scratch: np.ndarray
@@ -64,15 +66,17 @@ def new_beam(
     choices = width * max(shop.centres, min(len(trail_cost), _MOST_JOBS_TRIED))
     ants = np.zeros((2, width, row_length(shop, len(copy_free))), np.int64)
     ants[0, 0, CELLS + 2 * shop.centres + 2 * shop.tools : -len(trail_cost)] = copy_free
-    copies = (
-        np.add.reduceat(copy_free < NEVER, shop.first_copy[:-1]) if len(copy_free) else copy_free
-    )
+    burden = shop.time
+    if len(copy_free):
+        burden = burden // np.add.reduceat(copy_free < NEVER, shop.first_copy[:-1])[shop.tool]
     ants[0, 0, CELLS : CELLS + shop.centres] = VACANT
-    np.add.at(ants[0, 0, CELLS + 2 * shop.centres + shop.tools :], shop.tool, shop.time)
+    np.add.at(ants[0, 0, CELLS + 2 * shop.centres + shop.tools :], shop.tool, burden)
     return Beam(
         *weights,
         (trail_cost * _TRAIL_SCALE).astype(np.int64),
-        1 / copies,
+        burden,
+        int(shop.time.sum()),
+        len(copy_free) > 0,
         ants,
         np.zeros(ants.shape[2], np.int64),
         np.zeros(shop.centres, np.int64),
@@ -86,9 +90,9 @@ def new_beam(
 
 @helper
 def _schedule(shop: JobArrays, ant: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The builder's three rows."""
+    """The builder's three rows. It takes the number of centres from the second."""
     ready_at, tools_at = CELLS + shop.centres, CELLS + 2 * shop.centres
-    return ant[CELLS:ready_at], ant[ready_at:tools_at], ant[tools_at : tools_at + shop.tools]
+    return ant[CELLS:], ant[ready_at:tools_at], ant[tools_at:]
 
 
 @helper
@@ -103,9 +107,9 @@ def _apply(shop: JobArrays, beam: Beam, ant: np.ndarray, centre: int, move: int)
         return
     tool_free = ant[CELLS + 2 * shop.centres :]
     start = serve(shop, ant[CELLS:], ant[CELLS + shop.centres :], tool_free, centre)
-    if len(beam.pace) > 0:
+    if beam.has_copies:
         take_copy(shop, tool_free, ant[work_at + shop.tools : jobs_at], move, start)
-    ant[work_at + shop.tool[move]] -= shop.time[move]
+    ant[work_at + shop.tool[move]] -= beam.burden[move]
     ant[WORK_DONE] += shop.time[move]
 
 
@@ -125,18 +129,17 @@ def _position(shop: JobArrays, beam: Beam, ant: np.ndarray) -> np.uint64:
 @helper
 def _promise(shop: JobArrays, beam: Beam, ant: np.ndarray) -> float:
     """Less is better."""
-    elapsed, now, bound, left, squares = 0, NEVER, 0, 0, 0.0
+    elapsed, now, bound, squares = 0, NEVER, 0, 0.0
+    left = beam.all_work - ant[WORK_DONE]
     tools_at = CELLS + 2 * shop.centres
     for centre in range(shop.centres):
         operation, start = ant[CELLS + centre], beam.starts[centre]
         bound = max(bound, start + (shop.work_from[operation] if operation != VACANT else 0))
         elapsed, now = elapsed + start, min(now, start)
-    for tool in range(tools_at, tools_at + shop.tools):
-        work = ant[tool + shop.tools]
-        left += work
-        if len(beam.pace) > 0:
-            work = int(work * beam.pace[tool - tools_at])
-        bound = max(bound, max(now, ant[tool]) + work)
+    tool_free, burden = ant[tools_at:], ant[tools_at + shop.tools :]
+    for tool in range(shop.tools):
+        work = burden[tool]
+        bound = max(bound, max(now, tool_free[tool]) + work)
         squares += float(work) * work
     by_centres = elapsed + left
     promise = (
@@ -159,14 +162,16 @@ def _consider(
     move: int,
     count: int,
 ) -> int:
-    copy_into(beam.scratch, ant[: len(ant) - len(beam.trail_cost)])
-    _apply(shop, beam, beam.scratch, centre, move)
-    position = _position(shop, beam, beam.scratch)
+    scratch = beam.scratch
+    for cell in range(len(ant) - len(beam.trail_cost)):
+        scratch[cell] = ant[cell]
+    _apply(shop, beam, scratch, centre, move)
+    position = _position(shop, beam, scratch)
     slot = position & np.uint64(len(beam.seen) - 1)
     if count > 0 and beam.seen[slot] == position:
         return count
     beam.seen[slot] = position
-    beam.promise[count] = _promise(shop, beam, beam.scratch) + beam.noise * uniform(rng)
+    beam.promise[count] = _promise(shop, beam, scratch) + beam.noise * uniform(rng)
     beam.parent[count], beam.centre[count], beam.move[count] = parent, centre, move
     return count + 1
 
