@@ -44,6 +44,8 @@ class Prover:
         self._engines: dict[int, Engine] = {}
         self._ends_at, self._interrupted, self._own_nodes = math.inf, False, _OWN_NODES
         self._tools = None
+        # Whether the last call of `improve` ended within its limits.
+        self.was_thorough = True
         if start := problem.tightened:
             engine_type = self._engine_type(0)
             self._tools = Tools(
@@ -115,7 +117,7 @@ class Prover:
         """
         if self._tools is None:
             return None
-        search = self._search(weights, most, seconds)
+        search, self.was_thorough = self._search(weights, most, seconds), True
         try:
             if columns is not None or not self.problem.integer.any():
                 search.settle(np.zeros(len(search.costs)) if columns is None else columns)
@@ -125,6 +127,7 @@ class Prover:
                     lower, upper = np.where(held & self.problem.integer, columns, limits[:2])
                     limits = limits._replace(lower=lower, upper=upper)
                 reply = search.ask(0, model.matrix, limits, -math.inf, nodes=nodes)
+                self.was_thorough = reply.state in ("optimal", "infeasible")
                 if search.best is None and reply.values is not None:
                     search.settle(np.ceil(reply.values))
         except Unbounded:

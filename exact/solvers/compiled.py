@@ -60,6 +60,12 @@ class Compiled:
             for capacity, spans in (self._formulation.resources if self._formulation else ())
         ]
 
+    def columns(self, name: str) -> dict[object, int]:
+        """By its index, the column of each variable of this name in the Pyomo model, if it has any."""
+        variables = self._formulation.model.component(name) if self._formulation else None
+        items = () if variables is None else variables.items()
+        return {index: self._column[id(variable)] for index, variable in items}
+
     def rows(self, values: Values) -> Rows:
         if self._formulation:
             return self._formulation.decode(lambda variable: values[self._column[id(variable)]])

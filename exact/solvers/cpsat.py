@@ -112,6 +112,11 @@ class Solver:
         """Stop each later solve after this much work, which is the same on every machine."""
         self._solver.parameters.max_deterministic_time = work
 
+    @property
+    def work_done(self) -> float:
+        """By the last solve, in the measure of `limit_work`."""
+        return self._solver.deterministic_time
+
     def interrupt(self) -> None:
         self._solver.stop_search()
 
