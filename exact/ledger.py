@@ -12,7 +12,10 @@ import math
 import threading
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import compress
 from typing import Any
+
+import numpy as np
 
 from truefront.exact.errors import Contradiction
 from truefront.exact.fronts.boxes import boxes_of, replaced
@@ -121,16 +124,19 @@ class Ledger:
         """The box of all that is at most `vector`, and better in objective `k`."""
         return replaced(self.just_above(vector), k, vector[k])
 
-    def add(
-        self, solutions: Sequence[Rows], claimed: Sequence[Vector] | None = None
-    ) -> list[Vector]:
-        """Evaluate an engine's solutions, and keep the nondominated ones. Returns their vectors."""
+    def evaluated(self, solutions: Sequence[Rows]) -> list[Point]:
         points = []
         for rows, evaluation in zip(solutions, self.instance.evaluate_all(solutions), strict=True):
             if evaluation.objectives is None or not evaluation.feasible:
                 raise self.distrust(f"a solution breaks a rule ({evaluation.violations[0]})")
             points.append(Point(evaluation.objectives, rows))
-        vectors = self.admit(points)
+        return points
+
+    def add(
+        self, solutions: Sequence[Rows], claimed: Sequence[Vector] | None = None
+    ) -> list[Vector]:
+        """Evaluate an engine's solutions, and keep the nondominated ones. Returns their vectors."""
+        vectors = self.admit(self.evaluated(solutions))
         if claimed is not None and list(claimed) != vectors:
             raise self.distrust(
                 "the engine and the evaluator disagree about a solution's objectives"
@@ -145,9 +151,10 @@ class Ledger:
             for vector, point in zip(vectors, points, strict=True):
                 if vector not in self.points and at_most(self.tied_below(vector), self._bounds):
                     fresh.setdefault(vector, point)
-            if len(fresh) > 8 and self._is_exact:
+            if len(fresh) > 8:
                 merged = list((self.points | fresh).items())
-                self.points = dict(merged[i] for i in nondominated([v for v, _ in merged]))
+                kept = [merged[i] for i in nondominated([v for v, _ in merged])]
+                self.points = dict(kept if self._is_exact else self._without_ties(kept))
             else:
                 for vector, point in fresh.items():
                     least, most = self.tied_below(vector), self._shifted(vector, _TIE)
@@ -156,6 +163,15 @@ class Ledger:
                         self.points = spared | {vector: point}
             self._check(list(fresh), self.empty)
         return vectors
+
+    def _without_ties(self, entries: list[tuple[Vector, Point]]) -> list[tuple[Vector, Point]]:
+        """Drops each point that another would equal or beat but for rounding."""
+        values = np.array([vector for vector, _ in entries], float)
+        reach = np.array([self._shifted(vector, _TIE) for vector, _ in entries], float)
+        is_kept = np.ones(len(entries), bool)
+        for i in range(len(entries)):
+            is_kept[i] = (is_kept & (values <= reach[i]).all(axis=1)).sum() == 1
+        return list(compress(entries, is_kept))
 
     def prove_empty(self, boxes: Sequence[Vector]) -> None:
         with self.lock:

@@ -8,6 +8,7 @@ from truefront.exact.errors import Contradiction
 from truefront.exact.ledger import Ledger
 from truefront.exact.run import Run, thread_count
 from truefront.exact.solvers.oracle import SOLVERS
+from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import to_stored
 from truefront.models.core.result import Point, Result, by_objective
@@ -76,8 +77,9 @@ def holds_proofs(result: Result, instance: Instance) -> bool:
     return is_same and not result.edited
 
 
-def _proofs(earlier: Result, ledger: Ledger) -> list[tuple[Any, ...]]:
-    if earlier.status not in ("complete", "infeasible"):
+def _proofs(earlier: Result, ledger: Ledger) -> list[Vector]:
+    # The boxes between the ends of a segment hold that segment, so they are not empty.
+    if earlier.segments or earlier.status not in ("complete", "infeasible"):
         return [ledger.from_box(box) for box in earlier.empty]
     bounds = by_objective(ledger.instance, earlier.settings.get("bounds") or {}, "bound")
     settled = Ledger(ledger.instance, bounds)

@@ -65,11 +65,17 @@ def front(
     time_limit: float | None = None,
     threads: int | None = None,
     progress: OnProgress = None,
+    points: int | None = None,
 ) -> Result:
     """Every nondominated vector, with a solution for each.
 
+    With two objectives that depend on continuous variables, the front is made of `segments`.
+    `points` asks for at most that many Pareto optimal points, spread evenly over the front.
     A stopped result given as `start` is resumed. A `step`, one number or one by objective, skips
     points closer than that to those found; the status is then `sampled`.
     """
     request = _request(instance, solver, bounds, start, time_limit, threads)
-    return with_warm_up(request, lambda r: whole_front.front(r, step, progress), False, progress)
+    whole_front.check_extent(request.instance, step, points)
+    return with_warm_up(
+        request, lambda r: whole_front.front(r, step, progress, points), False, progress
+    )

@@ -81,6 +81,9 @@ def solve(
 def front(
     instance: Instance,
     bound: Bounds = None,
+    points: Annotated[
+        int | None, Option(metavar="N", help="Give at most this many points, evenly spread.")
+    ] = None,
     step: Annotated[
         list[str] | None, Option(metavar="[NAME=]VALUE", help="Sample the front at this spacing.")
     ] = None,
@@ -98,6 +101,7 @@ def front(
         *("front", instance, add_objective, output, as_json, plot),
         bounds=named_values(bound, "--bound"),
         step=_one_or_named(step, "--step"),
+        points=points,
         solver=solver,
         start=start,
         time_limit=time_limit,

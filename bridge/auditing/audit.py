@@ -1,20 +1,22 @@
 """Prove a stored result again, on an engine that had no part in it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from truefront.bridge.auditing.partial import audit_boxes
+from truefront.bridge.auditing import tolerant
+from truefront.bridge.auditing.partial import Findings, audit_boxes
 from truefront.exact import direct
 from truefront.exact.errors import Declined
 from truefront.exact.fronts.front import front
 from truefront.exact.fronts.optimum import solve
+from truefront.exact.ledger import Ledger
 from truefront.exact.start import Request
 from truefront.models.core.dominance import dominates, nondominated
 from truefront.models.core.instance import FORMAT, Instance
-from truefront.models.core.numbers import show
+from truefront.models.core.numbers import Number, show
 from truefront.models.core.result import Point, Result, minimised
-from truefront.support.clock import Clock, Progress
+from truefront.support.clock import Clock, OnProgress, Progress
 from truefront.support.errors import InputError
 
 
@@ -57,7 +59,7 @@ def audit(
     if findings := tuple(_faults_in_points(instance, stored)):
         return Audit("refuted", findings, "evaluator", 0, clock.seconds)
     if not is_whole:
-        faults, doubts, run = audit_boxes(stored, solvers, clock, threads, progress)
+        faults, doubts, run = _audit_part(stored, solvers, clock, threads, progress)
         return Audit(
             "refuted" if faults else "unsettled" if doubts else "confirmed",
             faults or doubts,
@@ -69,7 +71,7 @@ def audit(
         )
 
     again = _prove_again(stored, solvers, clock, threads, progress)
-    findings = tuple(_differences(stored, again))
+    findings = tuple((tolerant.differences if instance.tolerance else _differences)(stored, again))
     if findings or again.status in ("complete", "optimal", "infeasible"):
         verdict: Literal["confirmed", "refuted", "unsettled"] = (
             "refuted" if findings else "confirmed"
@@ -90,6 +92,27 @@ def audit(
     )
 
 
+def _audit_part(
+    stored: Result, solvers: list[str], clock: Clock, threads: int | None, progress: OnProgress
+) -> Findings:
+    """The proofs of a front of segments are not all empty boxes, so those are made again apart."""
+    if sum(stored.instance.continuous) < 2 or len(stored.objectives) > 2:
+        return audit_boxes(stored, solvers, clock, threads, progress)
+    run = Request(
+        stored.instance, clock, bounds=stored.settings.get("bounds"), inspect=False
+    ).begin()
+    faults, left = tolerant.prove_claimed(stored, run, solvers[0])
+    if faults or left:
+        doubt = run.reason or f"stopped with {left} of the result's points and segments to prove"
+        return Findings(tuple(faults), (doubt,), run)
+    closed = tuple(replace(point, proven=False) for point in stored.points if not point.open)
+    rest = audit_boxes(
+        replace(stored, points=closed, segments=()), solvers, clock, threads, progress
+    )
+    rest.run.count_solves(run.solves)
+    return rest
+
+
 def _has_bounds(stored: Result) -> bool:
     return bool(stored.empty or stored.lower_bounds) or stored.front_gap is not None
 
@@ -101,7 +124,13 @@ def _other_engines(instance: Instance, stored: Result, solver: str) -> list[str]
     order = ["direct", "cpsat", "highs"] if direct.suits(instance) else ["cpsat", "highs"]
     if direct.can_take(instance) and "direct" not in order:
         order.append("direct")
-    return [solver] if solver != "auto" else [name for name in order if name not in used]
+    order = ["highs", "scip"] if instance.tolerance else [*order, "scip"]
+    others = [name for name in order if name not in used]
+    if solver == "auto" and not others:
+        raise InputError(
+            f"every engine that can take this instance had a part in the result: {stored.engine}"
+        )
+    return others if solver == "auto" else [solver]
 
 
 def _prove_again(
@@ -113,7 +142,8 @@ def _prove_again(
 ) -> Result:
     """The stored points are only starting solutions: every box around them is solved afresh."""
     instance, settings = stored.instance, stored.settings
-    points = [Point(point.objectives, instance.tidy(point.rows)) for point in stored.points]
+    solutions = [instance.tidy(point.rows) for point in stored.points]
+    points = Ledger(instance).evaluated(solutions)
     refusals = []
     for solver in solvers:
         request = Request(
@@ -131,20 +161,30 @@ def _prove_again(
 
 
 def _label(point: Point) -> str:
-    return f"({', '.join(map(show, point.vector))})"
+    return tolerant.label(point.vector)
+
+
+def _agree(instance: Instance, a: dict[str, Number], b: dict[str, Number]) -> bool:
+    first, second = tuple(a.values()), tuple(b.values())
+    if instance.tolerance is None:
+        return first == second
+    return tolerant.covers(first, second) and tolerant.covers(second, first)
 
 
 def _faults_in_points(instance: Instance, stored: Result) -> Iterator[str]:
     evaluations = instance.evaluate_all([point.rows for point in stored.points])
     vectors = [minimised(instance, point.vector) for point in stored.points]
-    kept = set(nondominated(vectors))
+    closed = [i for i, point in enumerate(stored.points) if not point.open]
+    beaten = set(closed) - {closed[i] for i in nondominated([vectors[i] for i in closed])}
     for i, (point, evaluation) in enumerate(zip(stored.points, evaluations, strict=True)):
         name = f"point {i + 1} {_label(point)}"
         yield from (f"{name} breaks {violation}" for violation in evaluation.violations)
-        if evaluation.objectives and evaluation.objectives != point.objectives:
+        if evaluation.objectives and not _agree(instance, evaluation.objectives, point.objectives):
             yield f"{name} is misreported: its solution comes to {_label(Point(evaluation.objectives, ()))}"
-        elif i not in kept:
+        elif i in beaten:
             yield f"{name} is equalled or beaten by another of the result's points"
+    if all(evaluation.feasible for evaluation in evaluations):
+        yield from tolerant.faults_in_segments(stored)
     if (stored.status in ("infeasible", "unknown")) == bool(stored.points):
         yield f"the result is {stored.status}, yet has {len(stored.points)} points"
 

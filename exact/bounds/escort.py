@@ -45,6 +45,15 @@ def execute_with_bounds(
     escort.conclude()
 
 
+def execute_then_bound(
+    run: Run, request: Request, search: Callable[[], None], progress: OnProgress
+) -> None:
+    """For a search whose points leave a gap by design. Only if it is stopped is the gap worked on."""
+    run.execute(search, progress)
+    if request.inspect and run.stopped_by:
+        _Escort(run, request, whole=False).conclude()
+
+
 class _Escort:
     def __init__(self, run: Run, request: Request, whole: bool) -> None:
         self.run, self.whole, self.improver = run, whole, request.improver

@@ -136,7 +136,9 @@ class Prover:
 
     def _found(self, search: Search, bound: float) -> Found:
         proved = bound >= search.cutoff(0.4 * TOLERANCE)
-        trouble = None if proved or self._seconds() <= 0 else Unsupported(self._trouble(search))
+        trouble = (
+            None if proved or self._seconds() <= 0 else self.trouble(search.weights, search.most)
+        )
         constant = float(search.weights @ self.problem.constants)
         return Found(proved, search.best, min(bound, search.value) + constant, trouble)
 
@@ -144,7 +146,9 @@ class Prover:
         goals = zip(self.problem.rows[self.problem.first_goal :], weights, strict=True)
         return Unbounded(" or ".join(row.name for row, weight in goals if weight))
 
-    def _trouble(self, search: Search) -> str:
+    def trouble(
+        self, weights: Sequence[float] | Floats, most: Sequence[float] | Floats
+    ) -> Unsupported:
         """Names the row whose numbers lie furthest apart."""
         problem, matrix = self.problem, self.problem.matrix
         sizes = np.abs(matrix.weights)
@@ -152,14 +156,14 @@ class Prover:
         np.maximum.at(largest, matrix.rows, sizes)
         np.minimum.at(least, matrix.rows, sizes)
         spread = largest / least
-        spread[problem.first_goal :] *= (search.weights > 0) | np.isfinite(search.most)
+        spread[problem.first_goal :] *= (np.array(weights) > 0) | np.isfinite(most)
         entries = np.flatnonzero(matrix.rows == np.argmax(spread))
         row = problem.rows[int(np.argmax(spread))]
         ends = (
             int(matrix.columns[entries[pick(sizes[entries])]]) for pick in (np.argmax, np.argmin)
         )
         terms = dict.fromkeys(f"{show(row.terms[j])} on {problem.program.names[j]}" for j in ends)
-        return (
+        return Unsupported(
             f"no proof within {TOLERANCE:g} could be made in doubles. The numbers lie furthest apart "
             f"in {row.name}, which has {' beside '.join(terms)}: a smaller big M or penalty, or "
             "other units, should help"

@@ -1,30 +1,65 @@
-"""The whole nondominated set."""
+"""A front: all its points, its line segments, or a sample of it."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from itertools import compress
+from numbers import Integral
 
 from truefront.exact import direct
-from truefront.exact.bounds.escort import execute_with_bounds
+from truefront.exact.bounds.escort import execute_then_bound, execute_with_bounds
 from truefront.exact.bounds.standing import standing
+from truefront.exact.errors import Contradiction
+from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.fronts.epsilon import FrontSearch
 from truefront.exact.fronts.optimum import bound_and_gap, explain_bounds
+from truefront.exact.fronts.sampling import Sampling
+from truefront.exact.ledger import Ledger
 from truefront.exact.run import Run
+from truefront.exact.segments.outline import outline
+from truefront.exact.segments.search import SegmentSearch
 from truefront.exact.solvers.oracle import Oracle
-from truefront.exact.start import Request
+from truefront.exact.start import Request, holds_proofs
 from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import ratio, to_stored
+from truefront.models.core.numbers import NumberLike, ratio, to_stored
 from truefront.models.core.result import Result, Status, by_objective
-from truefront.support.clock import Progress
-from truefront.support.errors import InputError
+from truefront.support.clock import OnProgress
+from truefront.support.errors import InputError, quote
+
+Step = NumberLike | Mapping[str, NumberLike] | None
+Settings = dict[str, object]
+# The work to do, and how to make a result of however much of it is done.
+Plan = tuple[Callable[[], None], Callable[[], Result]]
 
 
 def front(
-    request: Request, step: Any = None, progress: Callable[[Progress], None] | None = None
+    request: Request, step: Step = None, progress: OnProgress = None, points: int | None = None
 ) -> Result:
     instance = request.instance
+    check_extent(instance, step, points)
     strides, steps = _strides(instance, step)
+    settings = {
+        "command": "front",
+        **request.settings,
+        "step": steps,
+        "points": points and int(points),
+    }
+    if strides and request.solver == "direct":
+        raise InputError("a step needs the solver highs or cpsat")
     run = request.begin()
+    if points and len(instance.objectives) > 1:
+        work, conclude = _sample(run, request, settings, points)
+        execute_then_bound(run, request, work, progress)
+    elif not strides and sum(instance.continuous) > 1:
+        work, conclude = _segments(run, request, settings)
+        execute_then_bound(run, request, work, progress)
+    else:
+        work, conclude = _boxes(run, request, settings, strides)
+        execute_with_bounds(run, request, work, progress, whole=strides is None)
+    with run.ledger.lock:
+        return conclude()
+
+
+def _boxes(run: Run, request: Request, settings: Settings, strides: Vector | None) -> Plan:
     sampled = []
 
     def work() -> None:
@@ -33,24 +68,73 @@ def front(
         if not (strides is None and direct.settle(run, request.solver)) and not run.stopped:
             sampled.append(FrontSearch(Oracle(run, request.solver), strides).search())
 
-    if strides and request.solver == "direct":
-        raise InputError("a step needs the solver highs or cpsat")
-    execute_with_bounds(run, request, work, progress, whole=strides is None)
-    settings = {"command": "front", **request.settings, "step": steps}
-    with run.ledger.lock:
-        return _result(run, settings, strides is not None and any(sampled))
+    def conclude() -> Result:
+        return _result(run, settings, sorted(run.ledger.points), bool(strides) and any(sampled))
+
+    return work, conclude
 
 
-def _strides(instance: Instance, step: Any) -> tuple[Vector | None, dict[str, Any] | None]:
-    """The step of each objective in the ledger's terms, and as the result records it."""
-    continuous = [n for n, c in zip(instance.objectives, instance.continuous, strict=True) if c]
-    if step is None:
-        if len(continuous) > 1:
+def _sample(run: Run, request: Request, settings: Settings, count: int) -> Plan:
+    sampling = Sampling(run, request.solver, count)
+    return sampling.search, lambda: _result(run, settings, sampling.vectors(), sampling.is_finished)
+
+
+def _segments(run: Run, request: Request, settings: Settings) -> Plan:
+    earlier, ledger = request.earlier, run.ledger
+    is_resumed = (
+        earlier
+        and holds_proofs(earlier, run.instance)
+        and (earlier.settings.get("bounds") or {}) == settings["bounds"]
+    )
+    search = SegmentSearch(run, request.solver, earlier if is_resumed else None)
+
+    def conclude() -> Result:
+        if (waiting := search.open_regions()) is None:
+            return _result(run, settings, sorted(ledger.points), False)
+        pieces, noise = search.envelope.pieces, search.envelope.noise
+        try:
+            proofs = search.proofs if waiting else None
+            points, segments = outline(pieces, noise, search.problem, ledger, proofs)
+            vectors = ledger.admit([point for point in points if not point.open])
+        except Contradiction as error:
+            run.stopped_by, run.reason = "error", f"the search failed: {error}"
+            return _result(run, settings, sorted(ledger.points), False)
+        if not waiting:
+            return run.result("complete", points, settings, segments=segments, front_gap=0.0)
+        fields = _what_is_missing(ledger, vectors, ledger.unexplored())
+        return run.result("partial", points, settings, segments=segments, **fields)
+
+    return search.search, conclude
+
+
+def check_extent(instance: Instance, step: Step, points: int | None) -> None:
+    """Whether the front can be given whole, or in as many points as were asked for."""
+    size = len(instance.objectives)
+    if points is not None:
+        if isinstance(points, bool) or not isinstance(points, Integral) or points < size:
             raise InputError(
-                f"{' and '.join(continuous)} depend on continuous variables, so the front may have "
-                "infinitely many points. Give a step to sample it, or make those variables integer"
+                f"points must be a whole number, at least {size} so that each objective's best is "
+                f"among them, not {quote(points)}"
             )
+        if step is not None:
+            raise InputError("give a step or a number of points, not both")
+    elif step is None and size > 2 and len(continuous := _continuous(instance)) > 1:
+        raise InputError(
+            f"{' and '.join(continuous)} depend on continuous variables, so with {size} objectives "
+            "the front may have infinitely many points. Ask for some of them, with points=20 or "
+            "--points 20, or give a step"
+        )
+
+
+def _continuous(instance: Instance) -> list[str]:
+    return list(compress(instance.objectives, instance.continuous))
+
+
+def _strides(instance: Instance, step: Step) -> tuple[Vector | None, dict[str, object] | None]:
+    """The step of each objective in the ledger's terms, and as the result records it."""
+    if step is None:
         return None, None
+    continuous = _continuous(instance)
     given = step if isinstance(step, Mapping) else dict.fromkeys(instance.objectives, step)
     steps = by_objective(instance, given, "step")
     if any(size is not None and size <= 0 for size in steps):
@@ -64,22 +148,29 @@ def _strides(instance: Instance, step: Any) -> tuple[Vector | None, dict[str, An
     return strides, {name: to_stored(size) for name, size in named if size}
 
 
-def _result(run: Run, settings: dict[str, Any], sampled: bool) -> Result:
+def _result(run: Run, settings: Settings, vectors: list[Vector], is_sampled: bool) -> Result:
     ledger = run.ledger
-    vectors = sorted(ledger.points)
     unexplored = ledger.unexplored()
     fields = bound_and_gap(ledger, 0) if len(ledger.root) == 1 else {}
-    status: Status
     if not unexplored and not vectors:
         explain_bounds(run)
         return run.result("infeasible", (), settings, front_gap=0.0)
-    if not unexplored and settings["step"] is None:
+    if not unexplored and settings["step"] is None and len(vectors) == len(ledger.points):
         points = ledger.marked(vectors, all_proven=True)
         return run.result("complete", points, settings, front_gap=0.0, **fields)
-    fields |= standing(ledger, vectors, unexplored)._asdict()
-    fields["empty"] = tuple(map(ledger.to_box, ledger.largest_empty()))
-    if not unexplored or (sampled and run.stopped_by != "error"):
-        return run.result("sampled", ledger.marked(vectors), settings, **fields)
-    status = "partial" if vectors else "unknown"
-    fields["unexplored"] = tuple(map(ledger.to_box, unexplored))
+    fields |= _what_is_missing(ledger, vectors, unexplored)
+    status: Status = "partial" if vectors else "unknown"
+    if not unexplored or (is_sampled and run.stopped_by != "error"):
+        status, fields["unexplored"] = "sampled", ()
     return run.result(status, ledger.marked(vectors), settings, **fields)
+
+
+def _what_is_missing(
+    ledger: Ledger, vectors: list[Vector], unexplored: list[Vector]
+) -> dict[str, object]:
+    if unexplored and len(vectors) < len(ledger.points):
+        unexplored = [box for box in boxes_of(vectors, ledger.root) if not ledger.is_empty(box)]
+    return standing(ledger, vectors, unexplored)._asdict() | {
+        "empty": tuple(map(ledger.to_box, ledger.largest_empty())),
+        "unexplored": tuple(map(ledger.to_box, unexplored)),
+    }

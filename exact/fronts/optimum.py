@@ -10,9 +10,9 @@ from truefront.exact.fronts.boxes import replaced
 from truefront.exact.ledger import Ledger
 from truefront.exact.run import Run
 from truefront.exact.solvers.backend import Limit
-from truefront.exact.solvers.oracle import Oracle
+from truefront.exact.solvers.oracle import Oracle, Worker
 from truefront.exact.start import Request
-from truefront.models.core.dominance import Vector
+from truefront.models.core.dominance import Vector, below
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, simplest, to_stored
 from truefront.models.core.result import Result, Status, objective_position, objective_weights
@@ -29,13 +29,8 @@ def solve(
     instance = request.instance
     order, given = check_aim(instance, objective, weights)
     run = request.begin()
-    search = _Lexicographic(run, order, given)
-
-    def work() -> None:
-        if not search.is_proven() and not direct.settle(run, request.solver, one_point=True):
-            search.improve(request.solver)
-
-    run.execute(work, progress)
+    search = Lexicographic(run, order, given)
+    run.execute(lambda: search.settle(request.solver), progress)
     settings = {
         "command": "solve",
         **request.settings,
@@ -60,23 +55,31 @@ def check_aim(
     return order, None if weights is None else objective_weights(instance, weights)
 
 
-class _Lexicographic:
+class Lexicographic:
     """The weighted sum, if there is one, comes before the objectives in `order`."""
 
-    def __init__(self, run: Run, order: list[int], weights: list[Number] | None) -> None:
+    def __init__(
+        self,
+        run: Run,
+        order: list[int],
+        weights: list[Number] | None = None,
+        box: Vector | None = None,
+    ) -> None:
         self.run, self.ledger, self.order = run, run.ledger, order
+        self.box = box or run.ledger.root
         self.weights = weights and [
             w * step for w, step in zip(weights, run.instance.steps, strict=True)
         ]
-        self.sum_bound: Any = -math.inf
+        self.sum_bound: Limit = -math.inf
         self.ties_broken = False
 
-    def total(self, vector: Vector) -> Any:
+    def total(self, vector: Vector) -> Number:
         return sum(w * value for w, value in zip(self.weights or (), vector, strict=False) if w)
 
     def best(self) -> Vector | None:
         """Values that differ only by rounding are ties, which the next objective breaks."""
-        tied = list(self.ledger.points)
+        inner = self.ledger.interior(self.box)
+        tied = [vector for vector in self.ledger.points if below(vector, inner)]
         scores: list[Callable[[Vector], Limit]] = [self.total, *map(itemgetter, self.order)]
         for score in scores if tied else ():
             least = min(map(score, tied))
@@ -85,7 +88,7 @@ class _Lexicographic:
 
     def _stage_box(self, best: Vector | None, stage: int) -> Vector:
         """Holds the objectives of the earlier stages to the values of `best`."""
-        box = self.ledger.root
+        box = self.box
         for k in self.order[:stage] if best else ():
             box = replaced(box, k, self.ledger.just_above(best or ())[k])
         return box
@@ -100,21 +103,24 @@ class _Lexicographic:
             return all(map(self._is_stage_proven, range(len(self.order))))
         return bool(self.ledger.empty) and (self.ties_broken or not self.ledger.unexplored())
 
-    def improve(self, solver: str) -> None:
-        if self.run.stopped:
-            return
-        oracle = Oracle(self.run, solver, [self.weights] if self.weights else [])
-        backend = oracle.backend(self.run.threads)
+    def settle(self, solver: str) -> None:
+        run = self.run
+        if not (self.is_proven() or direct.settle(run, solver, one_point=True) or run.stopped):
+            oracle = Oracle(run, solver, [self.weights] if self.weights else [])
+            self.improve(oracle, oracle.backend(run.threads))
+
+    def improve(self, oracle: Oracle, backend: Worker, seconds: float = math.inf) -> None:
+        """`seconds` is for each solve."""
         sum_limit: Limit = math.inf
         if self.weights:
-            outcome = oracle.minimise(backend, len(self.order), self.ledger.root)
+            outcome = oracle.minimise(backend, len(self.order), self.box, seconds=seconds)
             self.sum_bound = sum_limit = outcome.bound
             if not outcome.proved or outcome.best is None:
                 return
         for stage, k in enumerate(self.order):
             if self.weights or not self._is_stage_proven(stage):
                 box = self._stage_box(self.best(), stage)
-                if not oracle.minimise(backend, k, box, sum_limit).proved:
+                if not oracle.minimise(backend, k, box, sum_limit, seconds).proved:
                     return
         self.ties_broken = True
 

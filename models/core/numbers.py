@@ -10,6 +10,8 @@ from numbers import Integral, Real
 from truefront.support.errors import quote
 
 Number = int | Fraction
+# What a user may give for a number.
+NumberLike = Number | float | Decimal | str
 
 MOST_DIGITS = 60
 _MOST_PLACES = 345  # the smallest double has fewer

@@ -3,14 +3,17 @@
 import html
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from truefront.models.core.dominance import Vector
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import Number, absolute, exact, ratio, show, to_plain
+from truefront.models.core.numbers import Number, NumberLike, exact, show, to_plain
 from truefront.support.errors import InputError
 from truefront.support.files import FilePath
+
+if TYPE_CHECKING:
+    import pandas
 
 Status = Literal["optimal", "complete", "partial", "sampled", "heuristic", "infeasible", "unknown"]
 # Strict limits on the objectives, in their own signs. None is no limit.
@@ -40,9 +43,15 @@ class Point:
         """A fresh copy of the rows, free to change."""
         return [dict(row) for row in self.rows]
 
+    def load_into(self, model: object) -> None:
+        """Give the variables of the Pyomo model that was solved their values at this point."""
+        from truefront.models.program.from_pyomo import load_solution
+
+        load_solution(model, self.rows)
+
     def __eq__(self, other: object) -> bool:
         def content(point: Point) -> tuple[object, ...]:
-            return point.objectives, point.proven, point.seeded, list(point.rows)
+            return point.objectives, point.proven, point.seeded, point.open, list(point.rows)
 
         return isinstance(other, Point) and content(self) == content(other)
 
@@ -122,7 +131,7 @@ class Result:
     @property
     def payoff(self) -> dict[str, Point]:
         """For each objective, the point that is best in it, with ties broken by the others."""
-        rows = [(minimised(self.instance, point.vector), point) for point in self.points]
+        rows = [(minimised(self.instance, p.vector), p) for p in self.points if not p.open]
         return {
             name: min(rows, key=lambda row: (row[0][k], row[0]))[1]
             for k, name in enumerate(self.objectives if rows else ())
@@ -146,21 +155,26 @@ class Result:
 
         Where an ideal is zero, the objective's range divides instead.
         """
-        if not self.points:
-            raise InputError("the result has no points")
-        if not isinstance(power, int) or not 1 <= power <= 100:
-            raise InputError(f"power must be a whole number from 1 to 100, not {power}")
-        ideal, nadir = self.ideal, self.nadir
-        shares = objective_weights(self.instance, weights or dict.fromkeys(ideal, 1))
+        from truefront.models.core import choosing
 
-        def criterion(point: Point) -> Number:
-            return sum(
-                share
-                * absolute(ratio(value - ideal[name], ideal[name] or nadir[name] or 1)) ** power
-                for share, (name, value) in zip(shares, point.objectives.items(), strict=True)
-            )
+        return choosing.compromise(self, power, weights)
 
-        return min(self.points, key=criterion)
+    def knee(self) -> Point:
+        """The point where the front bulges most: the least sum of the objectives, each scaled from 0
+        at its best to 1 at its worst.
+        """
+        from truefront.models.core import choosing
+
+        return choosing.knee(self)
+
+    def at(self, objective: str, value: NumberLike) -> Point:
+        """The best point that is no worse than `value` in this objective.
+
+        On a segment, that is the solution at exactly this place.
+        """
+        from truefront.models.core import choosing
+
+        return choosing.at(self, objective, value)
 
     def to_dict(self) -> dict[str, Any]:
         from truefront.data.results import writer
@@ -179,15 +193,36 @@ class Result:
 
         return reader.load(path)
 
-    def to_pandas(self) -> Any:
-        """A row for each point, with the objectives as floats or whole numbers."""
-        rows = [[*map(to_plain, point.vector), point.proven, point.seeded] for point in self.points]
+    def to_pandas(self, variables: bool = False) -> "pandas.DataFrame":
+        """A row for each point, with the objectives as floats or whole numbers.
+
+        With segments, `joins_next` says that a segment leads to the next row. `variables` adds a
+        column for each variable of a program, or each operation or stage of the other problems.
+        """
         import pandas
 
-        return pandas.DataFrame(rows, columns=[*self.objectives, "proven", "seeded"])
+        rows = [[*map(to_plain, point.vector), point.proven, point.seeded] for point in self.points]
+        frame = pandas.DataFrame(rows, columns=[*self.objectives, "proven", "seeded"])
+        if self.segments:
+            frame["open"] = [point.open for point in self.points]
+            frame["joins_next"] = self.joins_next
+        if variables:
+            wide = pandas.DataFrame(
+                [_as_one_row(self.instance, point.rows) for point in self.points]
+            )
+            frame = pandas.concat([frame, wide], axis=1)
+        return frame
+
+    @property
+    def joins_next(self) -> list[bool]:
+        """For each point, whether a segment leads from it to the one after."""
+        pairs = set(self.segments)
+        return [(i, i + 1) in pairs for i in range(len(self.points))]
 
     def __repr__(self) -> str:
         count = f"{len(self.points)} point{'' if len(self.points) == 1 else 's'}"
+        if self.segments:
+            count += f", {len(self.segments)} segment{'' if len(self.segments) == 1 else 's'}"
         return f"<Result for {self.instance.name}: {self._scope}, {count}, {self.engine}>"
 
     @property
@@ -203,6 +238,22 @@ class Result:
     def _repr_html_(self) -> str:
         rows = ([*map(show, p.vector), "yes" if p.proven else "no"] for p in self.points)
         return html_table(repr(self)[1:-1], [*self.objectives, "proven"], rows)
+
+
+def _as_one_row(instance: Instance, solution: Rows) -> dict[str, str | float]:
+    def plain(cell: str | Number) -> str | float:
+        return cell if isinstance(cell, str) else to_plain(cell)
+
+    names = [column.name for column in instance.solution_columns]
+    size = 2 if "operation" in names else 1
+    keys, cells = names[:size], names[size:]
+    return {
+        " ".join([*(str(row[key]) for key in keys), *([cell] if cells[1:] else [])]): plain(
+            row[cell]
+        )
+        for row in solution
+        for cell in cells
+    }
 
 
 def bounds_text(bounds: Mapping[str, Any]) -> str:

@@ -61,10 +61,8 @@ def test_a_constraint_and_an_objective_added_to_our_model():
         assert point.vector[0] <= 600 and "M2" not in {row["machine"] for row in rows}
 
 
-def test_an_infinite_front_asks_for_a_step_and_is_never_complete():
+def test_a_step_samples_an_infinite_front():
     model = knapsack(pyo.UnitInterval)
-    with pytest.raises(truefront.InputError, match=r"infinitely many.*step"):
-        truefront.front(model)
     result = truefront.front(model, step=0.25)
     assert result.status == "sampled" and len(result.points) >= 5
     assert all(truefront.evaluate(model, point).feasible for point in result.points)

@@ -1,5 +1,7 @@
+from collections.abc import Iterable
+
 from truefront.cli.console import counted, long_table, say, table
-from truefront.models.core.numbers import show
+from truefront.models.core.numbers import Number, exact, show
 from truefront.models.core.result import Result, bounds_text
 from truefront.support.percent import gap_in_words, hypervolume_in_words
 
@@ -19,6 +21,8 @@ def show_result(result: Result) -> None:
     )
     effort = f", {work}" if result.solves or result.evaluations else ""
     points = counted(len(result.points), "point")
+    if result.segments:
+        points += f" and {counted(len(result.segments), 'segment')}"
     say(
         f"{result.instance.name}: {result.status}, {points} in {result.seconds:.3g} s ({result.engine}{effort})"
     )
@@ -40,11 +44,27 @@ def _show_points(result: Result) -> None:
     flag = {"partial": "proven", "sampled": "proven"}.get(result.status)
     if result.status == "heuristic" and any(point.seeded for point in result.points):
         flag = "seeded"
+    header = ["#", *result.objectives, *([flag] if flag else [])]
     rows = [
-        [n, *map(show, p.vector), *(["yes" if getattr(p, flag) else "no"] if flag else [])]
+        [n, *_values(result, p.vector), *(["yes" if getattr(p, flag) else "no"] if flag else [])]
         for n, p in enumerate(result.points, 1)
     ]
-    long_table(["#", *result.objectives, *([flag] if flag else [])], rows)
+    if not result.segments:
+        long_table(header, rows)
+        return
+    for row, point, joins in zip(rows, result.points, result.joins_next, strict=True):
+        row.append(", ".join(["open end"] * point.open + ["segment to next"] * joins))
+    long_table([*header, ""], rows, (len(header),))
+    if any(point.open for point in result.points):
+        say("An open end is itself dominated; the rest of its segment is on the front.")
+
+
+def _values(result: Result, values: Iterable[Number]) -> list[str]:
+    """Digits beyond the tolerance say nothing."""
+    return [
+        show(exact(f"{float(v):.10g}") if result.tolerance and v.denominator > 1 else v)
+        for v in values
+    ]
 
 
 def _show_solution(result: Result) -> None:
@@ -62,12 +82,13 @@ def _show_overview(result: Result) -> None:
     rows += [
         ("ideal", result.ideal),
         ("nadir", result.nadir),
+        ("knee", result.knee().objectives),
         ("compromise", result.compromise().objectives),
     ]
     title = "payoff" if result.status == "complete" else "of the points found"
     table(
         [title, *result.objectives],
-        [[label, *map(show, values.values())] for label, values in rows],
+        [[label, *_values(result, values.values())] for label, values in rows],
         [0],
     )
 
@@ -88,5 +109,7 @@ def _show_what_is_missing(result: Result) -> None:
         say(hypervolume_in_words(result.hypervolume_ratio_bound))
     if result.status == "partial":
         say("Save it with -o FILE.json, and go on later with --start FILE.json.")
-    if result.status == "sampled":
+    if result.status == "sampled" and result.settings.get("points"):
+        say("These are Pareto optimal, and the front has more points.")
+    elif result.status == "sampled":
         say("Every solution is within a step of being equalled or beaten by one of these points.")
