@@ -17,7 +17,7 @@ from truefront.models.core.dominance import Vector
 
 # By the number of objectives.
 _MOST_SPLITS = {2: 150, 3: 200, 4: 20}
-_MOST_WORK = 150_000
+_MOST_WORK = 80_000
 _MOST_BOXES = {5: 2000, 6: 400}
 
 
@@ -65,6 +65,8 @@ def _least_ratio(held: np.ndarray, empty: np.ndarray, near: np.ndarray, far: np.
             bound = max(ours / (ours + missing), bound * outer.prod() / most)
         return bound, next(order), inner, outer
 
+    if not (held < near).all(axis=1).any():
+        return 0.0
     cells = [cell(near, far)]
     for _ in range(min(_MOST_SPLITS.get(size, 0), _MOST_WORK // (len(held) + len(empty)))):
         _, _, inner, outer = cells[0]

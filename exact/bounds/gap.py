@@ -14,6 +14,11 @@ from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.ledger import Ledger
 from truefront.models.core.dominance import Vector, below
 
+Table = Sequence[Vector] | np.ndarray
+
+# By the number of objectives. With more boxes, the corners between them take too long to list.
+_MOST_BOXES = {1: 10**9, 2: 10**9, 3: 3000, 4: 600, 5: 200, 6: 80}
+_MOST_BOXES_BEYOND = 25
 _CELLS_AT_ONCE = 100_000
 # Stands for an infinite limit, in sums and quotients of floats.
 _FAR = 1e150
@@ -84,15 +89,41 @@ def on_steps(box: Vector, ledger: Ledger) -> Vector:
     )
 
 
-def shortfalls(
-    boxes: Sequence[Vector], empty: Sequence[Vector], root: Vector
-) -> tuple[np.ndarray, np.ndarray]:
+def shortfalls(boxes: Table, empty: Table, root: Vector) -> tuple[np.ndarray, np.ndarray]:
     """For each box, the empty box that holds most of it, and about how far it must shrink to fit."""
-    if not empty or not boxes:
+    if not len(empty) or not len(boxes):
         return np.full(len(boxes), -1), np.full(len(boxes), math.inf)
-    limits = _floats(boxes)
-    scales = np.where(limits < _floats([root]), np.abs(limits), 0)
-    return _least_of_rows(limits[:, None], _floats(empty)[None], scales[:, None])
+    limits, scales = _limits_and_scales(boxes, root)
+    return _least_of_rows(limits, np.asfortranarray(_floats(empty))[None], scales)
+
+
+def most_telling(
+    empty: Table, boxes: Table, root: Vector, best: np.ndarray | None = None
+) -> list[int]:
+    """Which empty boxes to keep, so that the corners between them are few enough to list.
+
+    They are chosen to keep the gap of `boxes`; with many objectives it may widen a little.
+    `best` is for each box the empty one that holds most of it, if that is known.
+    """
+    most = _MOST_BOXES.get(len(root), _MOST_BOXES_BEYOND)
+    if len(empty) <= most or not len(boxes):
+        return list(range(len(empty)))
+    table, (limits, scales) = _floats(empty), _limits_and_scales(boxes, root)
+    best = shortfalls(boxes, empty, root)[0] if best is None else best
+    shares = _least_of_rows(limits, table[best, None], scales)[1]
+    left = np.where(shares < math.inf, math.inf, 0)
+    widest = shares[shares < math.inf].max(initial=0)
+    kept: list[int] = []
+    while len(kept) < most and left.max() > widest:
+        kept.append(int(best[np.where(left == left.max(), shares, -1).argmax()]))
+        np.minimum(left, _least_of_rows(limits, table[None, kept[-1:]], scales)[1], out=left)
+    spare = most - len(kept)
+    return sorted({*kept, *(i * len(empty) // spare for i in range(spare))})
+
+
+def _limits_and_scales(boxes: Table, root: Vector) -> tuple[np.ndarray, np.ndarray]:
+    limits = _floats(boxes)[:, None]
+    return limits, np.where(limits < _floats([root]), np.abs(limits), 0)
 
 
 def deepest(corners: Sequence[Vector], box: Vector) -> Vector:
@@ -120,5 +151,5 @@ def _least_of_rows(
     return chosen, np.where(shares < _FAR**0.5, shares, math.inf)
 
 
-def _floats(vectors: Sequence[Vector]) -> np.ndarray:
+def _floats(vectors: Table) -> np.ndarray:
     return np.clip(np.array(vectors, float), -_FAR, _FAR)

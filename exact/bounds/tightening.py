@@ -17,7 +17,7 @@ from truefront.support.clock import Clock
 _STEP_SECONDS = 0.25
 _LONGEST_STEP = 2.0
 _MOST_METHODS = 3
-# A step that narrows the gap by a hundredth is charged this part of its time.
+# A step that narrows the gap by a hundredth, or makes the first cuts, is charged this share.
 _REWARD = 0.3
 
 
@@ -95,7 +95,8 @@ class Tightening:
             self._busy.remove(method)
             self.seconds += seconds
             if method in self._charged:
-                self._charged[method] += seconds * (_REWARD if self.gap < 0.99 * before else 1)
+                pays = self.gap < 0.99 * before or (isinstance(method, Cutting) and method.is_rough)
+                self._charged[method] += seconds * (_REWARD if pays else 1)
                 self._idle |= set() if has_work else {method}
         return True
 

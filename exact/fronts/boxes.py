@@ -5,8 +5,11 @@ vectors that none of the points equals or beats.
 """
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
-from truefront.models.core.dominance import Vector, at_most, below
+import numpy as np
+
+from truefront.models.core.dominance import Vector, at_most, below, ranks
 
 
 def replaced(vector: Vector, position: int, value: object) -> Vector:
@@ -30,14 +33,31 @@ def split(boxes: Sequence[Vector], point: Vector) -> tuple[list[Vector], list[Ve
 def boxes_of(points: Iterable[Vector], root: Vector) -> list[Vector]:
     if len(root) == 2:
         return _staircase(points, root)
-    finished: list[Vector] = []
-    active = [root]
-    for point in sorted(points):
+    return list(_swept(tuple(sorted(points)), root))
+
+
+@lru_cache(maxsize=2)
+def _swept(points: tuple[Vector, ...], root: Vector) -> list[Vector]:
+    """`split` for one point after another, on the ranks of their values. A box is a column."""
+    vectors = [root, *points]
+    table = ranks(vectors).astype(np.int32)
+    active, finished = table[0][:, None], []
+    for point in table[1:, :, None]:
         # Later points are no smaller in the first objective, so they cannot enter these.
-        finished += [box for box in active if box[0] < point[0]]
-        kept, children = split([box for box in active if box[0] >= point[0]], point)
-        active = kept + children
-    return finished + active
+        is_passed = active[0] < point[0]
+        is_hit = (active > point).all(axis=0)
+        hit, rivals = active[:, is_hit], active[:, (active >= point).all(axis=0)]
+        # A child is inside a rival that its parent exceeds only in the objective that is cut.
+        exceeds = hit[:, :, None] > rivals[:, None, :]
+        is_inside = (exceeds & (exceeds.sum(axis=0, dtype=np.int16) == 1)).any(axis=2)
+        cut, parent = np.nonzero(~is_inside)
+        children = hit[:, parent]
+        children[cut, np.arange(len(cut))] = point[cut, 0]
+        finished.append(active[:, is_passed])
+        active = np.hstack([active[:, ~(is_passed | is_hit)], children])
+    values = [sorted(set(column)) for column in zip(*vectors, strict=True)]
+    rows = zip(values, np.hstack([*finished, active]).tolist(), strict=True)
+    return list(zip(*([column[rank] for rank in row] for column, row in rows), strict=True))
 
 
 def _staircase(points: Iterable[Vector], root: Vector) -> list[Vector]:

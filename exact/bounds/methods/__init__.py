@@ -1,7 +1,6 @@
 """The ways to narrow a gap. Each adds empty boxes or points to a ledger, a short step at a time."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -54,13 +53,8 @@ def openings(ledger: Ledger) -> list[tuple[float, Vector, Vector]]:
 def outline(ledger: Ledger) -> Outline:
     with ledger.lock:
         points, empty = tuple(ledger.points), list(ledger.empty)
-    boxes = _boxes(points, ledger.root)
+    boxes = boxes_of(points, ledger.root)
     return Outline(boxes, shortfalls(boxes, empty, ledger.root)[1])
-
-
-@lru_cache(maxsize=1)
-def _boxes(points: tuple[Vector, ...], root: Vector) -> list[Vector]:
-    return boxes_of(points, root)
 
 
 class Aside(Run):

@@ -15,6 +15,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from truefront.exact.bounds.gap import most_telling
 from truefront.exact.bounds.methods import Outline, outline
 from truefront.exact.run import Run
 from truefront.models.core.dominance import Vector
@@ -134,6 +135,10 @@ class Cutting:
         # The vectors reached in pieces that cannot split, below which no relaxation gets a bound.
         self._reached: list[np.ndarray] = []
 
+    @property
+    def is_rough(self) -> bool:
+        return self._round < 2
+
     def step(self, seconds: float, threads: int) -> bool:
         if self._leaves is None:
             piece = self._whole()
@@ -161,8 +166,11 @@ class Cutting:
         shares = np.zeros(len(boxes.exact))
         for leaf in live:
             np.maximum(shares, boxes.shares(leaf.cuts), out=shares)
-        narrower = np.flatnonzero(shares < boxes.known).tolist()
-        ledger.prove_empty([boxes.shrunk(i, float(shares[i])) for i in narrower])
+        narrower = np.flatnonzero(shares < boxes.known)
+        outer = boxes.limits[narrower]
+        inner = outer - shares[narrower, None] * boxes.scales[narrower]
+        kept = narrower[most_telling(inner, outer, ledger.root, np.arange(len(narrower)))]
+        ledger.prove_empty([boxes.shrunk(i, float(shares[i])) for i in kept.tolist()])
 
     def _bound_each_objective(self, ends_at: float) -> bool:
         """These cuts need no points, and give every box that comes later some bound."""

@@ -127,5 +127,6 @@ class Solving:
         if failures % 2:
             # With no limit on the goal the solver has a start, and gives a bound even if stopped.
             inner = replaced(inner, goal, ledger.root[goal])
-        outcome = oracle.minimise(backend, goal, inner, seconds=seconds * 2 ** (1 + failures))
+        seconds = min(seconds * 2 ** (1 + failures), max(seconds, self.run.clock.remaining / 2))
+        outcome = oracle.minimise(backend, goal, inner, seconds=seconds)
         self._failures[box] += not outcome.proved
