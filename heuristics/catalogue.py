@@ -15,13 +15,14 @@ RULES = ("spt", "lpt", "mwkr", "lwkr", "sjf", "ljf", "fcfs")
 class Variant(NamedTuple):
     """`module.run(search, **parameters)` yields after each slice of work.
 
-    A variant that is `endless` goes on until a stopping rule fires.
+    A variant that is `endless` goes on until a stopping rule fires. One with no module calls
+    exact solvers, so the bridge runs it.
     """
 
     method: str
     presets: tuple[str, ...]
     problems: tuple[str, ...]
-    module: str
+    module: str | None
     parameters: tuple[P, ...]
     endless: bool = False
 
@@ -117,8 +118,13 @@ VARIANTS = (
     Variant("dispatch", PRESETS, ("job_tool",), "dispatch.rules", (
         P("rule", "all", "the priority rule; all gives the best of them", choices=("all", *RULES)),
     )),
+    Variant("lns", ("tuned",), (*ENCODED, "program"), None, (
+        P("work", 0.1, "limit on one solve by a general solver, in counted work of about a second", 1e-3, 1000),
+        P("heuristic", 1.0, "claim of the problem's tuned heuristic on the work; 0 leaves it out", 0, 100),
+    ), endless=True),
 )  # fmt: skip
 
+_GENERAL = ("smosa", "lns")
 METHODS = tuple(dict.fromkeys(variant.method for variant in VARIANTS))
 
 
@@ -129,16 +135,16 @@ def methods_for(problem: str) -> list[str]:
 
 
 def find_variant(method: str | None, preset: str, problem: str) -> Variant:
-    """Without a method, the first that fits, with the general SMOSA last."""
+    """Without a method, the first that fits, with the general ones last."""
     if preset not in PRESETS:
         raise InputError(f"unknown preset {quote(preset)}: choose from {', '.join(PRESETS)}")
     fitting = methods_for(problem)
-    if not fitting:
-        raise InputError(f"no heuristic fits a {problem}: use solve or front, with a time limit")
-    method = method or min(fitting, key=lambda name: name == "smosa")
+    method = method or min(fitting, key=lambda name: name in _GENERAL)
     for variant in VARIANTS:
         if variant.method == method and preset in variant.presets and problem in variant.problems:
             return variant
+    if method in fitting:
+        raise InputError(f"{method} follows no one paper, so it has only the preset tuned")
     cause = (
         f"{method} does not fit {problem}"
         if method in METHODS

@@ -8,7 +8,7 @@ from numbers import Real
 from truefront.bridge.seeding.starts import read_start
 from truefront.data.inputs import CandidatesLike
 from truefront.exact.run import thread_count
-from truefront.heuristics.catalogue import find_variant
+from truefront.heuristics.catalogue import Variant, find_variant
 from truefront.heuristics.running.parameters import settle
 from truefront.heuristics.running.stopping import Target, stopping_rules, whole_setting
 from truefront.models.core.instance import Instance
@@ -19,6 +19,17 @@ from truefront.support.errors import InputError
 
 # With no time limit to take a share of, the seeds get their share of this.
 _NOMINAL_SECONDS = 50
+
+
+def runner(variant: Variant) -> Callable[..., Result]:
+    """`run_search`, or what takes its arguments for the method that calls exact solvers."""
+    with loading():
+        if variant.module is None:
+            from truefront.bridge.lns.running import run_lns
+
+            return run_lns
+        from truefront.heuristics.running.driver import run_search
+    return run_search
 
 
 def search(
@@ -69,9 +80,7 @@ def search(
     reason = instance.why_infeasible()
     if interrupted or reason:
         clock.limit = 0
-    with loading():
-        from truefront.heuristics.running.driver import run_search
-    result = run_search(instance, variant, values, seed, stop, clock, points, progress)
+    result = runner(variant)(instance, variant, values, seed, stop, clock, points, progress)
     stopped_by = "interrupt" if interrupted else None if reason else result.stopped_by
     return replace(
         result, settings=settings | result.settings, stopped_by=stopped_by, reason=reason

@@ -14,7 +14,7 @@ INSTANCES = {
     "job_tool": "job-tool-05",
     "dynamic_allocation": "dynamic-04",
 }
-EVERY = [(INSTANCES[p], v.method, v.presets[0]) for v in VARIANTS for p in v.problems]
+EVERY = [(INSTANCES[p], v.method, v.presets[0]) for v in VARIANTS if v.module for p in v.problems]
 every_method = pytest.mark.parametrize(("name", "method", "preset"), EVERY)
 
 
@@ -111,7 +111,10 @@ def test_an_archive_grows_past_its_first_size():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("--method aco", "aco does not fit allocation: the methods that fit are paco, gga, smosa"),
+        (
+            "--method aco",
+            "aco does not fit allocation: the methods that fit are paco, gga, smosa, lns",
+        ),
         ("--method gga --set alpha=1", "unknown parameter 'alpha': this preset has population"),
         ("--method paco --set rho=2", "rho must be a number from 0 to 1"),
         ("--method paco --set ants=1.5", "ants must be a whole number"),

@@ -1,0 +1,106 @@
+"""Where a sub-solve looks. Any solution within an aim's limits is new to the archive.
+
+Vectors are minimised and counted in the objectives' steps.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from truefront.exact.solvers.backend import Limit
+
+_HAIR = 1e-5
+_SLIGHT = 0.01
+
+
+class Aim(NamedTuple):
+    """From the member `base`, minimise a weighted sum with each objective at `most` its limit.
+
+    With no limits, the sum must beat the base's.
+    """
+
+    base: int | None
+    weights: np.ndarray
+    most: tuple[Limit, ...]
+
+
+def spans(table: np.ndarray) -> np.ndarray:
+    values = table.astype(float)
+    span = np.ptp(values, axis=0)
+    return np.where(span > 0, span, np.maximum(1e-9, np.abs(values[0])) + (values[0] == 0))
+
+
+def outwards(table: np.ndarray, stepped: Sequence[bool], draws: np.random.Generator) -> Aim:
+    """Random weights, now and then on one objective alone, from the member that they prefer."""
+    count = table.shape[1]
+    weights = 1e-9 - np.log1p(-draws.random(count))
+    if draws.random() < max(0.2, 1 / len(table)):
+        weights = np.where(np.arange(count) == draws.integers(count), 1.0, _SLIGHT / 10)
+    weights /= spans(table)
+    return Aim(int((table.astype(float) @ weights).argmin()), weights, (math.inf,) * count)
+
+
+def into_a_gap(table: np.ndarray, stepped: Sequence[bool], draws: np.random.Generator) -> Aim:
+    """Beat a member in one objective, and give up as little as may be in the others."""
+    tries = [
+        _gap_beside(table, draws) for _ in range(1 if all(stepped) and draws.random() < 0.5 else 4)
+    ]
+    _, base, k, box = max(tries, key=lambda gap: gap[0])
+    most = [_just_below(side, whole) for side, whole in zip(box, stepped, strict=True)]
+    lower = table[table[:, k] < box[k], k]
+    if not stepped[k] or draws.random() < 0.3:
+        # A stride into the gap, as the nearest point may be next to the base itself.
+        room = float(box[k] - lower.max()) if len(lower) else 0.05 * spans(table)[k]
+        stride = room * draws.uniform(0.3, 0.6)
+        most[k] -= int(stride) if stepped[k] else stride
+    weights = draws.uniform(0.5, 1, len(box))
+    weights[k] *= _SLIGHT if not all(stepped) or draws.random() < 0.5 else draws.uniform(0, 1)
+    return Aim(base, weights / spans(table), tuple(most))
+
+
+def into_a_box(table: np.ndarray, stepped: Sequence[bool], box: Sequence[Limit]) -> Aim:
+    """From the member that is nearest to a given box."""
+    scale = 1 / spans(table)
+    beyond = np.maximum(0, table.astype(float) - np.array(box, float)) @ scale
+    most = (_just_below(side, whole) for side, whole in zip(box, stepped, strict=True))
+    return Aim(int(beyond.argmin()), scale, tuple(most))
+
+
+def _gap_beside(
+    table: np.ndarray, draws: np.random.Generator
+) -> tuple[float, int, int, list[Limit]]:
+    """A box with no member strictly inside, as large as can be, that a member bounds in `k`.
+
+    Returns its size, that member, `k` and the box.
+    """
+    base, (k, *others) = int(draws.integers(len(table))), draws.permutation(table.shape[1]).tolist()
+    corner = table[base].tolist()
+    box = list(corner)
+    # Whether each member is within each side of the box, which begins just above the base.
+    within = table <= table[base]
+    within[:, k] = table[:, k] < table[base, k]
+    for j in others[:-1]:  # part of the way first, or the last side would always be short
+        side = _furthest_side(table, within, j)
+        between = table[(table[:, j] >= corner[j]) & (table[:, j] < side), j]
+        within[:, j] = table[:, j] <= draws.choice(between)
+    for j in reversed(others):
+        box[j] = _furthest_side(table, within, j)
+        within[:, j] = table[:, j] < box[j]
+    reach = np.array([float(side) - float(value) for side, value in zip(box, corner, strict=True)])
+    reach = np.where(np.isfinite(reach), reach / spans(table), 1 / len(table))
+    lower = table[within[:, k], k]
+    reach[k] = float(corner[k] - lower.max()) / spans(table)[k] if len(lower) else 1 / len(table)
+    return float(reach.prod()), base, k, box
+
+
+def _furthest_side(table: np.ndarray, within: np.ndarray, j: int) -> Limit:
+    in_the_way = np.delete(within, j, axis=1).all(axis=1)
+    return min(table[in_the_way, j].tolist(), default=math.inf)
+
+
+def _just_below(side: Limit, stepped: bool) -> Limit:
+    if side == math.inf:
+        return side
+    return math.ceil(side) - 1 if stepped else float(side) - _HAIR * abs(float(side)) - 1e-8

@@ -1,0 +1,43 @@
+"""What the search knows of each problem. Each has a module of its name, with
+
+    warm_up(instance, one_point)   the heuristic to run before a proof, or None if none pays
+    neighbourhoods(instance)       by name, the ways to choose the part that a solver gets
+    decisions(instance, compiled)  for each row of a solution, its columns in the solver's matrix
+    own_moves(pool, draws, wishes) optionally, moves that need no general solver
+
+Importing one loads no solver and compiles nothing.
+"""
+
+from collections.abc import Sequence
+from types import ModuleType
+from typing import NamedTuple
+
+from truefront.exact.solvers.backend import Limit
+from truefront.heuristics.running.stopping import Stop
+from truefront.models.core.instance import Instance
+from truefront.support.clock import load
+
+
+class Decision(NamedTuple):
+    """The columns that are fixed while it is held, and those that say when it starts."""
+
+    choices: list[int]
+    starts: list[int]
+
+
+class WarmUp(NamedTuple):
+    """Without a method, the problem's own tuned heuristic."""
+
+    method: str | None
+    stop: Stop
+
+
+class Wish(NamedTuple):
+    """A point strictly below `box` would narrow a proved gap. `corner` is the best not ruled out."""
+
+    box: Sequence[Limit]
+    corner: Sequence[Limit]
+
+
+def about(instance: Instance) -> ModuleType:
+    return load(f"{__name__}.{instance.problem}")

@@ -1,0 +1,20 @@
+"""A decision is an operation's option, and its place in the queues. Tools' homes are always free."""
+
+from truefront.bridge.lns.neighbourhoods import Neighbourhood, by_column, time_window
+from truefront.bridge.lns.problems import WarmUp
+from truefront.bridge.lns.problems.shop import decisions as decisions
+from truefront.heuristics.running.stopping import Stop
+from truefront.models.dynamic_allocation.instance import DynamicAllocation
+
+
+def warm_up(shop: DynamicAllocation, one_point: bool) -> WarmUp | None:
+    size = len(shop.operations)
+    return WarmUp(None, Stop(1000 * size**2, 300 * size**2)) if size > 9 else None
+
+
+def neighbourhoods(shop: DynamicAllocation) -> dict[str, Neighbourhood]:
+    return {
+        "time window": time_window,
+        "parts": by_column("part"),
+        "machines": by_column("machine"),
+    }
