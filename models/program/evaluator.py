@@ -20,9 +20,13 @@ def evaluate(program: Program, solution: Rows, tolerance: float = 0) -> Evaluati
     the sizes of its terms, but an integer variable is whole or it is wrong.
     """
     malformed: list[Use] = []
+    if isinstance(solution, Doubles) and solution.names == program.names:
+        used = {*np.flatnonzero(solution.values).tolist(), *solution.fractions}
+        solution = [solution[j] for j in sorted(used)]
     rows = read_solution(solution, program.solution_columns, malformed)
-    listed = each_once((name for name, _ in rows), program.variable_index, "variable {}".format)
-    malformed += (violation for violation in listed if violation.rule != "missing")
+    names = [name for name, _ in rows]
+    known = {name: None for name in names if name in program.variable_index}
+    malformed += each_once(names, known, "variable {}".format)
     if malformed:
         return Evaluation(None, tuple(malformed))
 
@@ -39,7 +43,8 @@ def evaluate(program: Program, solution: Rows, tolerance: float = 0) -> Evaluati
         if lower is None:
             usage.append(Use("constraint", name, sum(parts), upper))
     for (name, lower, upper, integer), value in zip(program.variables, values, strict=True):
-        violations += _outside("bound", name, [value], lower, upper, share)
+        if (lower is not None and value < lower) or (upper is not None and value > upper):
+            violations += _outside("bound", name, [value], lower, upper, share)
         if integer and value.denominator != 1:
             violations.append(Use("integrality", f"{name} is {show(value)}"))
     if program.tolerance is None:

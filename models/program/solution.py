@@ -22,7 +22,9 @@ class Doubles(Sequence[Row]):
         self.names, self.values, self.fractions = names, values, fractions
 
     def value(self, j: int) -> Number:
-        return self.fractions.get(j) or exact(self.values.item(j))
+        value = self.values.item(j)
+        is_whole = value.is_integer() and abs(value) < 2**53
+        return self.fractions.get(j) or (int(value) if is_whole else exact(value))
 
     def __len__(self) -> int:
         return len(self.names)

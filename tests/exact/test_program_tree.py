@@ -10,6 +10,7 @@ import pytest
 import truefront
 from truefront.exact import direct
 from truefront.exact.direct.program import arrays, hand, pruning, simplex, sweep, tree
+from truefront.exact.direct.program.forms import forms_of
 from truefront.exact.direct.program.region import cut
 from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.solvers.matrix import compile_program
@@ -103,6 +104,21 @@ def test_bounds_and_the_proofs_of_a_part_carry_over():
             assert set(part.vectors) == {v for v in truth if sign * v[0] <= sign * limit}, seed
             whole = truefront.front(program, solver="direct", start=part)
             assert (whole.status, set(whole.vectors)) == ("complete", truth), seed
+
+
+def test_variables_that_are_alike_are_merged_and_shared_out_again():
+    for seed in range(CASES // 4):
+        small = random_program(seed)
+        size = len(small.variables)
+
+        def doubled(row, size=size):
+            return row._replace(terms=row.terms | {size: row.terms.get(0, 0)})
+
+        variables = [*small.variables, Variable("twin", -1, 1, True)]
+        rows, goals = map(doubled, small.constraints), map(doubled, small.goals)
+        program = Program("twins", variables, list(rows), list(goals))
+        assert len(forms_of(program).matrix.names) <= size
+        assert set(truefront.front(program, solver="direct").vectors) == true_front(program), seed
 
 
 def nodes():

@@ -6,10 +6,11 @@ import time
 import numpy as np
 
 from truefront.exact.direct.program.arrays import FAR, Table
+from truefront.exact.direct.program.forms import Forms
 from truefront.exact.direct.program.frontier import CLOSED, Frontier
 from truefront.exact.run import Run
-from truefront.exact.solvers.compiled import Compiled
 from truefront.models.core.dominance import Vector, covered
+from truefront.models.core.evaluation import Rows
 
 _LEAST_SECONDS_BETWEEN = 0.25
 _MOST_SECONDS_BETWEEN = 10
@@ -21,15 +22,15 @@ _SOLUTIONS_AT_ONCE = 16
 class Books:
     """Holds new solutions and closed boxes back, and enters them in the ledger now and then."""
 
-    def __init__(self, run: Run, compiled: Compiled, table: Table) -> None:
-        self._run, self._ledger, self._compiled = run, run.ledger, compiled
-        self._goals, self._step = compiled.matrix.goals, table.step[: table.objectives]
+    def __init__(self, run: Run, forms: Forms, table: Table) -> None:
+        self._run, self._ledger, self._forms = run, run.ledger, forms
+        self._goals, self._step = forms.matrix.goals, table.step[: table.objectives]
         self._rows = len(table.error)
         self._solutions: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
         self._closed: list[np.ndarray] = []
         self._seen: set[Vector] = set()
         self._entered_at = run.clock.seconds
-        self._seconds_a_solution = 3e-6 * len(table.step) + 1e-7 * len(table.entry)
+        self._seconds_a_solution = 5e-7 * len(table.step) + 1e-7 * len(table.entry)
 
         most = table.upper[: table.objectives]
         self._root = np.minimum(self._scaled(self._ledger.just_below(self._ledger.root)), most)
@@ -87,7 +88,7 @@ class Books:
         began = time.perf_counter()
         for first in range(batches if points else 0):
             vectors = list(map(self._exact, points[first::batches]))
-            rows = [self._compiled.rows(self._values(point)) for point in points[first::batches]]
+            rows = [self._solution(point) for point in points[first::batches]]
             self._ledger.add(rows, vectors)
             self._seen.update(vectors)
             self._seconds_a_solution = (time.perf_counter() - began) / len(points)
@@ -95,8 +96,8 @@ class Books:
         self._read_points()
         self._entered_at = self._run.clock.seconds
 
-    def _values(self, point: np.ndarray) -> list[int]:
+    def _solution(self, point: np.ndarray) -> Rows:
         used, amounts = self._solutions[point.tobytes()]
-        values = np.zeros(len(self._compiled.matrix.names), np.int64)
+        values = np.zeros(len(self._forms.matrix.names))
         values[used] = amounts
-        return values.tolist()
+        return self._forms.solution(values)

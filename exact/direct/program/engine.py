@@ -1,7 +1,7 @@
 """Which programs the tree takes, and its start."""
 
 from truefront.exact.direct.program.arrays import LARGEST_SUM, new_search
-from truefront.exact.direct.program.forms import compiled_of, table_for
+from truefront.exact.direct.program.forms import forms_of, table_for
 from truefront.exact.run import Run
 from truefront.exact.solvers.matrix import Row
 from truefront.models.program.instance import Program
@@ -20,7 +20,7 @@ def obstacle(program: Program) -> str | None:
         return "its numbers or bounds do not allow a proof in whole numbers"
     if len(program.constraints) > _MOST_ROWS:
         return f"it takes at most {_MOST_ROWS:,} constraints"
-    matrix = compiled_of(program).matrix
+    matrix = forms_of(program).whole
     reach = list(map(matrix.reach, range(len(matrix.names))))
     for name, lower, upper in zip(matrix.names, matrix.lower, matrix.upper, strict=True):
         if max(-lower, upper) >= LARGEST_SUM:
@@ -36,9 +36,11 @@ def obstacle(program: Program) -> str | None:
 
 def suits(program: Program, one_point: bool) -> bool:
     """The tree has no cuts and learns nothing, so it needs a relaxation that is tight as it is."""
-    if one_point or len(program.goals) == 1 or len(program.constraints) > _MOST_SUITED_ROWS:
+    if one_point or len(program.goals) == 1 or program.tolerance:
         return False
-    matrix = compiled_of(program).matrix
+    if len(program.constraints) > _MOST_SUITED_ROWS:
+        return False
+    matrix = forms_of(program).whole
     widths = (upper - lower for lower, upper in zip(matrix.lower, matrix.upper, strict=True))
     return max(widths) <= _MOST_SUITED_VALUES and all(map(_is_plain, matrix.rows))
 
@@ -50,7 +52,7 @@ def _is_plain(row: Row) -> bool:
 
 
 def search(run: Run, patient: bool) -> bool:
-    is_hopeless = compiled_of(run.instance).matrix.plainly_infeasible
+    is_hopeless = forms_of(run.instance).whole.plainly_infeasible
     table = None if is_hopeless else table_for(run.instance)
     if table is None or (table.lower > table.upper).any():
         run.ledger.prove_empty([run.ledger.everything])

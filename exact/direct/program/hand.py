@@ -9,7 +9,7 @@ import numpy as np
 
 from truefront.exact.direct.program import arrays as cell
 from truefront.exact.direct.program.arrays import Search, new_search, with_room
-from truefront.exact.direct.program.forms import compiled_of, table_for
+from truefront.exact.direct.program.forms import forms_of, table_for
 from truefront.exact.direct.program.frontier import CLOSED, FRESH, SCOUTED, Task
 from truefront.exact.direct.program.handover import solver_is_quicker
 from truefront.exact.direct.program.tree import explore
@@ -71,7 +71,7 @@ class Hand:
         if not explore.is_ready(self._table, self._memory, 0):  # it was slow as plain Python
             return False
         boxes = task.boxes / self._table.step[: len(task.aim)]
-        return solver_is_quicker(self._run, compiled_of(self._run.instance).matrix, boxes, seconds)
+        return solver_is_quicker(self._run, forms_of(self._run.instance).matrix, boxes, seconds)
 
 
 def search_alone(run: Run, task: Task, trial: float) -> tuple[Ending, np.ndarray]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from truefront.exact.cluster.errands import send
 from truefront.exact.direct.program.books import Books
-from truefront.exact.direct.program.forms import compiled_of, table_for
+from truefront.exact.direct.program.forms import forms_of, table_for
 from truefront.exact.direct.program.frontier import CLOSED, SCOUTED, Task
 from truefront.exact.direct.program.hand import Ending, Hand, search_alone
 from truefront.exact.run import Run
@@ -18,7 +18,7 @@ _FIRST_TRIAL_SECONDS = 1.0
 class Sweep:
     def __init__(self, run: Run, patient: bool) -> None:
         self.run = run
-        self.books = Books(run, compiled_of(run.instance), table_for(run.instance))
+        self.books = Books(run, forms_of(run.instance), table_for(run.instance))
         self.frontier = self.books.frontier
         self.changed = threading.Condition()
         self.busy, self.gave_up = 0, False
