@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from truefront.api.auditing import audit
     from truefront.api.campaigns import bench
     from truefront.api.checking import check
+    from truefront.api.explaining import explain
     from truefront.api.files import evaluate, generate, read, reference, write, write_report
     from truefront.api.modelling import decode, formulate
     from truefront.api.searching import as_pymoo, search
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from truefront.bridge.campaign.summary import Campaign
     from truefront.bridge.checking.outcome import Check
     from truefront.data.inputs import CandidatesLike, InstanceLike, SolutionLike
+    from truefront.exact.explaining.explanation import Explanation
     from truefront.models.allocation.instance import Allocation
     from truefront.models.core.evaluation import Evaluation
     from truefront.models.core.instance import Instance
@@ -35,6 +37,7 @@ __all__ = [
     "Check",
     "DynamicAllocation",
     "Evaluation",
+    "Explanation",
     "InputError",
     "InputWarning",
     "Instance",
@@ -50,6 +53,7 @@ __all__ = [
     "check",
     "decode",
     "evaluate",
+    "explain",
     "formulate",
     "front",
     "generate",
@@ -70,6 +74,7 @@ _MODULE_OF = {
     "Check": "bridge.checking.outcome",
     "DynamicAllocation": "models.dynamic_allocation.instance",
     "Evaluation": "models.core.evaluation",
+    "Explanation": "exact.explaining.explanation",
     "InputError": "support.errors",
     "InputWarning": "support.errors",
     "Instance": "models.core.instance",
@@ -85,6 +90,7 @@ _MODULE_OF = {
     "check": "api.checking",
     "decode": "api.modelling",
     "evaluate": "api.files",
+    "explain": "api.explaining",
     "formulate": "api.modelling",
     "front": "api.solving",
     "generate": "api.files",

@@ -245,10 +245,15 @@ _SOLUTIONS = {
 }
 
 
+def solutions(instance):
+    """Every solution worth trying, whether or not it keeps the limits."""
+    return list(_SOLUTIONS[instance.problem](instance))
+
+
 def feasible_points(instance):
     """A solution for each vector that any solution has."""
-    solutions = list(_SOLUTIONS[instance.problem](instance))
-    evaluations = zip(instance.evaluate_all(solutions), solutions, strict=True)
+    every = solutions(instance)
+    evaluations = zip(instance.evaluate_all(every), every, strict=True)
     return {tuple(e.objectives.values()): rows for e, rows in evaluations if e.feasible}
 
 

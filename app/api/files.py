@@ -15,6 +15,7 @@ from truefront.support.files import FilePath
 if TYPE_CHECKING:
     from truefront.bridge.campaign.summary import Campaign
     from truefront.bridge.checking.outcome import Check
+    from truefront.exact.explaining.explanation import Explanation
 
 
 def read(source: InstanceLike, *, add_objectives: AddedObjectives | None = None) -> Instance:
@@ -51,8 +52,10 @@ def reference(name: str) -> Result:
     return stored_result(name)
 
 
-def write_report(content: "Result | Check | Campaign | FilePath", path: FilePath) -> None:
-    """One self-contained HTML page for a result, a check or a campaign, or for a file of one."""
+def write_report(
+    content: "Result | Check | Explanation | Campaign | FilePath", path: FilePath
+) -> None:
+    """One self-contained HTML page for a result, a check, an explanation or a campaign, or its file."""
     from truefront import report
 
     report.write_report(content, path)

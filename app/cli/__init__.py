@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from truefront.cli import checking, exits, files, solving
+from truefront.cli import checking, exits, explaining, files, solving
 from truefront.support.clock import WORKER_NAME
 
 app = typer.Typer(
@@ -29,6 +29,7 @@ for command in (
     solving.search,
     checking.check,
     checking.audit,
+    explaining.explain,
     checking.bench,
     files.generate,
     files.convert,

@@ -1,5 +1,6 @@
 """The commands that solve or search. Heavy imports wait until a command runs."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -41,9 +42,15 @@ def _run(
     problem = truefront.read(instance, add_objectives=add_objective)
     with console.progress_line() as progress:
         result = getattr(truefront, function)(problem, progress=progress, **settings)
-    show = (
-        (lambda: console.write(json_chunks(result))) if as_json else (lambda: show_result(result))
-    )
+
+    def show() -> None:
+        if as_json:
+            console.write(json_chunks(result))
+            return
+        show_result(result)
+        if not result.points and not result.settings.get("bounds"):
+            console.say(f"To see what stands in the way: truefront explain {shlex.quote(instance)}")
+
     delivery.deliver(result, show, truefront.write, output, plot)
 
 

@@ -1,4 +1,4 @@
-"""One self-contained HTML page for a result, a check or a campaign."""
+"""One self-contained HTML page for a result, a check, an explanation or a campaign."""
 
 import json
 import os
@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING, cast
 
 from truefront.bridge.checking.outcome import Check
 from truefront.data.results.reader import from_fields
+from truefront.exact.explaining import explanation
+from truefront.exact.explaining.explanation import Explanation
 from truefront.models.core.instance import check_format
 from truefront.models.core.result import Result
 from truefront.report.checks import StoredCheck, check_page
+from truefront.report.explanations import explanation_page
 from truefront.report.page import Page
 from truefront.report.results import result_page
 from truefront.support.errors import InputError
@@ -19,7 +22,9 @@ if TYPE_CHECKING:
     from truefront.bridge.campaign.summary import Campaign
 
 
-def write_report(content: "Result | Check | Campaign | FilePath", path: FilePath) -> None:
+def write_report(
+    content: "Result | Check | Explanation | Campaign | FilePath", path: FilePath
+) -> None:
     check_writable(path)
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: a report is written as .html")
@@ -29,10 +34,12 @@ def write_report(content: "Result | Check | Campaign | FilePath", path: FilePath
         page = result_page(content)
     elif isinstance(content, Check):
         page = check_page(cast(StoredCheck, content.to_dict()))
+    elif isinstance(content, Explanation):
+        page = explanation_page(content)
     elif hasattr(content, "summary"):
         page = _campaign_page(content.summary)
     else:
-        raise InputError("a report is made of a result, a check or a campaign")
+        raise InputError("a report is made of a result, a check, an explanation or a campaign")
     write_text(path, page.to_html())
 
 
@@ -44,10 +51,12 @@ def _page_of_file(source: Path) -> Page:
     fields = read_json(source)
     with naming(source):
         kind = fields.get("kind") if isinstance(fields, dict) else None
-        if kind not in ("check", "campaign"):
+        if kind not in ("check", "explanation", "campaign"):
             return result_page(from_fields(fields))
         check_format(fields.get("format"))
         try:
+            if kind == "explanation":
+                return explanation_page(explanation.from_fields(fields))
             return check_page(fields) if kind == "check" else _campaign_page(fields)
         except InputError:
             raise

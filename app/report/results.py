@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
+from truefront.exact.explaining.explain import explain
 from truefront.models.core.numbers import grouped
 from truefront.models.core.result import Point, Result, bounds_text
+from truefront.report.explanations import explanation_page
 from truefront.report.explorer import Entry, Explorer
 from truefront.report.page import Page, Tone, counted
+from truefront.support.clock import Clock
 from truefront.support.percent import gap_in_words
 
 _BADGES: dict[str, tuple[str, Tone]] = {
@@ -18,6 +21,7 @@ _BADGES: dict[str, tuple[str, Tone]] = {
     "edited": ("edited", "unsure"),
     "infeasible": ("no solution", "bad"),
 }
+_SECONDS_TO_EXPLAIN = 20
 _PARETO = "A plan is Pareto optimal if no other is better in one objective and as good in the rest."
 
 
@@ -34,13 +38,17 @@ def result_page(result: Result) -> Page:
         () if result.edited else result.lower_bounds,
     )
     status, tone = _BADGES["edited" if result.edited else result.status]
+    body, script = explorer.body, explorer.script
+    if result.status == "infeasible":
+        why = explanation_page(explain(result.instance, Clock(_SECONDS_TO_EXPLAIN), None))
+        body, script = why.body, why.script
     return Page(
         result.instance.name,
         status,
         tone,
         list(_lines(result)),
-        explorer.body,
-        explorer.script,
+        body,
+        script,
         f"The engine {result.engine} took {grouped(float(f'{result.seconds:.3g}'))} s.",
     )
 
@@ -65,7 +73,7 @@ def _lines(result: Result) -> Iterator[str | None]:
     else:
         yield _meaning(result)
         yield from _what_may_be_missing(result)
-        yield tolerance_in_words(result.tolerance)
+        yield result.basis if result.lacks_tolerance else tolerance_in_words(result.tolerance)
     if result.reason:
         yield f"The cause: {result.reason}."
     if result.settings.get("bounds"):

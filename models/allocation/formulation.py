@@ -9,10 +9,10 @@ from pyomo.core.expr.relational_expr import RelationalExpression
 from truefront.models.allocation.instance import Allocation
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.formulation import Assignment, Formulation, ValueOf, at_most, total
+from truefront.models.shop.choices import grouped
 from truefront.models.shop.formulation import (
     at_most_if,
     chosen_options,
-    grouped,
     routing_model,
     routing_values,
 )

@@ -27,10 +27,10 @@ from truefront.models.core.formulation import (
 )
 from truefront.models.core.numbers import Number, ratio, simplest, whole_units
 from truefront.models.dynamic_allocation.instance import DynamicAllocation
+from truefront.models.shop.choices import grouped
 from truefront.models.shop.formulation import (
     at_most_if,
     chosen_options,
-    grouped,
     routing_model,
     routing_values,
 )

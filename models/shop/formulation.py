@@ -5,9 +5,7 @@ used[m]           machine m does some operation
 move[p, o, a, b]  part p comes from machine a to machine b for its operation o
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
-from typing import TypeVar
+from collections.abc import Iterator
 
 import pyomo.environ as pyo
 from pyomo.core.base.var import VarData
@@ -16,16 +14,8 @@ from pyomo.core.expr.relational_expr import RelationalExpression
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.formulation import ValueOf, at_most
 from truefront.models.core.numbers import Number
-from truefront.models.shop.instance import Option, Shop
-
-Key = TypeVar("Key", bound=Hashable)
-
-
-def grouped(shop: Shop, key: Callable[[Option], Key]) -> dict[Key, list[int]]:
-    groups = defaultdict(list)
-    for index, option in enumerate(shop.options):
-        groups[key(option)].append(index)
-    return dict(groups)
+from truefront.models.shop.choices import grouped
+from truefront.models.shop.instance import Shop
 
 
 def routing_model(shop: Shop) -> tuple[pyo.ConcreteModel, list[VarData]]:

@@ -1,0 +1,23 @@
+"""Why an instance has no solution."""
+
+from truefront.api.files import read
+from truefront.data.inputs import InstanceLike
+from truefront.exact.explaining import explain as explaining
+from truefront.exact.explaining.explanation import Explanation
+from truefront.support.clock import Clock, OnProgress
+
+
+def explain(
+    instance: InstanceLike,
+    *,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: OnProgress = None,
+) -> Explanation:
+    """Limits that cannot all hold, and the fewest to change, by the least, that give a solution.
+
+    A change counts as a share of its limit. If time runs out, the explanation says what is not yet
+    minimal. `str` of it is the answer in words.
+    """
+    problem = read(instance)
+    return explaining.explain(problem, Clock(time_limit), threads, progress)

@@ -1,0 +1,206 @@
+"""Trials on a problem's yes-or-no choices, by CP-SAT and in whole numbers throughout."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
+
+from truefront.exact.errors import Contradiction
+from truefront.exact.explaining.conflicts import EFFORTS
+from truefront.exact.explaining.findings import Answer, Findings, Levels, Plan, share_out, size_of
+from truefront.exact.explaining.portfolio import Portfolio
+from truefront.exact.run import Run
+from truefront.models.core.limits import Choice, Choices, Limit, Load
+from truefront.models.core.numbers import Number, common_unit, ratio, simplest, whole_units
+
+# A load that has more steps than this is written in several digits of this base.
+_BASE = 2**28
+_FINEST_OBJECTIVE = 2**40
+_FINEST_STEERING = 1000
+
+
+class _Scale(NamedTuple):
+    """Each load of a limit is a multiple of `unit`, and at most `most`."""
+
+    unit: Number
+    most: Number
+
+    @property
+    def is_fine(self) -> bool:
+        return self.most > _BASE * self.unit
+
+
+class ChoiceTrials:
+    def __init__(self, run: Run, findings: Findings, choices: Choices) -> None:
+        self._run, self._findings, self._choices = run, findings, choices
+        self._base = CpModel()
+        self._made: dict[Choice, IntVar] = {}
+        for group in choices.one_of:
+            self._base.add_exactly_one(self._variables(group))
+        for few, many in choices.no_more_than:
+            self._base.add(sum(self._variables(few)) <= sum(self._variables(many)))
+        self._scales = {
+            limit: _Scale(common_unit(w for load in loads for w in load.values()), most)
+            for limit, loads in choices.loads.items()
+            if (most := max((sum(load.values()) for load in loads), default=0)) > limit.value
+        }
+        self.limits: Sequence[Limit] = list(self._scales)
+        self._portfolio = Portfolio(run, self._enter)
+
+    def _variables(self, group: Sequence[Choice]) -> list[IntVar]:
+        for choice in group:
+            if choice not in self._made:
+                self._made[choice] = self._base.new_bool_var("")
+        return [self._made[choice] for choice in group]
+
+    def satisfy(self, kept: Sequence[Limit], effort: float) -> Answer:
+        found = self._has_solution({limit: limit.value for limit in kept}, effort)
+        return Answer(bool(found), kept if found is False else None)
+
+    def suspects(self, kept: Sequence[Limit]) -> Sequence[Limit]:
+        model, holds = self._with_switches(kept)
+        model.add_assumptions(holds.values())
+        core = self._portfolio.core(model)
+        return [limit for limit in kept if holds[limit].index in core]
+
+    def fewest(self) -> bool:
+        model, holds = self._with_switches(self.limits)
+        model.add_bool_or(~holds[limit] for limit in self._findings.conflict)
+        broken = len(holds) - LinearExpr.sum(list(holds.values()))
+        below = len(self._findings.best.needs) if self._findings.best else len(holds) + 1
+        return self._portfolio.descend(model, broken, below, self._steering(self.limits), math.inf)
+
+    def least(self, best: Plan) -> bool:
+        # A single limit must be one of the conflict. The relaxation is far tighter for each in turn.
+        single = len(best.needs) == 1
+        groups = [[limit] for limit in self._findings.conflict] if single else [self.limits]
+        waiting = [free for free in groups if not (single and self._least_among(free, EFFORTS[0]))]
+
+        def settle(free: Sequence[Limit], effort: float) -> None:
+            if self._least_among(free, effort):
+                waiting.remove(free)
+
+        for effort in (EFFORTS[1], math.inf) if len(waiting) > 1 else (math.inf,):
+            share_out(self._run, [partial(settle, free, effort) for free in waiting])
+        # Rounding the loads or the weights can hide a step that is small beside the whole excess.
+        hidden = any(
+            self._scales[k].is_fine or self._scales[k].unit * 2**16 < best.excess * size_of(k)
+            for free in groups
+            for k in free
+        )
+        return not waiting and (not hidden or self._shave())
+
+    def _least_among(self, free: Sequence[Limit], effort: float) -> bool:
+        best = self._findings.best
+        assert best is not None
+        model, holds = self._with_switches(free)
+        for limit in self.limits:
+            if limit not in holds:
+                self._hold(model, limit, limit.value)
+        model.add_bool_or(~holds[limit] for limit in self._findings.conflict if limit in holds)
+        model.add(sum(~switch for switch in holds.values()) == len(best.needs))
+        terms = [t for limit in free for t in self._excess(model, limit, holds[limit], best.excess)]
+        if not terms:
+            return True
+        step = max(common_unit(rate for rate, _ in terms), Fraction(best.excess, _FINEST_OBJECTIVE))
+        weights = [max(1, round(rate / step)) for rate, _ in terms]
+        goal = LinearExpr.weighted_sum([amount for _, amount in terms], weights)
+        below = math.ceil(ratio(best.excess, step))
+        return self._portfolio.descend(model, goal, below, self._steering(self.limits), effort)
+
+    def _excess(
+        self, model: CpModel, limit: Limit, holds: IntVar, most: Number
+    ) -> Iterator[tuple[Number, LinearExpr]]:
+        """Rates and amounts that sum to the share by which a limit is passed, up to `most`.
+
+        The first step past the limit may be a part of a unit. Loads that are too fine are rounded.
+        """
+        scale, size = self._scales[limit], size_of(limit)
+        unit = ratio(scale.most, _BASE) if scale.is_fine else scale.unit
+        within = whole_units(limit.value, unit)
+        room = whole_units(min(scale.most, limit.value + most * size), unit) - within - 1
+        if room < 0 and not scale.is_fine:
+            model.add(holds == 1)
+            return
+        further = model.new_int_var(0, max(0, room), "")
+        model.add(further <= max(0, room) * ~holds)
+        for load in self._choices.loads[limit]:
+            model.add(self._sum(load, unit) <= within + ~holds + further)
+        yield ratio((within + 1) * unit - limit.value, size), 1 - holds
+        if room > 0:
+            yield ratio(unit, size), further
+
+    def _shave(self) -> bool:
+        """Take off the last digits that each limit of the repair can do without."""
+        passed: set[Limit] = set()
+        while (best := self._findings.best) and (
+            waiting := [k for k in best.needs if k not in passed]
+        ):
+            levels = {limit: best.needs.get(limit, limit.value) for limit in self.limits}
+            levels[waiting[0]] -= self._scales[waiting[0]].unit
+            found = self._has_solution(levels, math.inf)
+            if found is None:
+                return False
+            if not found:
+                passed.add(waiting[0])
+        return True
+
+    def _has_solution(self, levels: Levels, effort: float) -> bool | None:
+        model = self._base.clone()
+        for limit, level in levels.items():
+            self._hold(model, limit, level)
+        return self._portfolio.has_solution(model, self._steering(levels), effort)
+
+    def _steering(self, limits: Iterable[Limit]) -> LinearExpr:
+        """The sum of the loads, each as a share of its limit, roughly."""
+        shares: dict[Choice, float] = defaultdict(float)
+        for limit in limits:
+            for load in self._choices.loads[limit]:
+                for choice, weight in load.items():
+                    shares[choice] += min(1, float(weight / size_of(limit)))
+        weights = [round(_FINEST_STEERING * share) for share in shares.values()]
+        return LinearExpr.weighted_sum([self._made[choice] for choice in shares], weights)
+
+    def _with_switches(self, limits: Sequence[Limit]) -> tuple[CpModel, dict[Limit, IntVar]]:
+        model = self._base.clone()
+        holds = {limit: model.new_bool_var("") for limit in limits}
+        for limit, switch in holds.items():
+            self._hold(model, limit, limit.value, [switch])
+        return model, holds
+
+    def _sum(self, load: Load, unit: Number, modulus: int | None = None) -> LinearExpr:
+        weights = [whole_units(weight, unit) for weight in load.values()]
+        digits = [weight % modulus for weight in weights] if modulus else weights
+        return LinearExpr.weighted_sum([self._made[choice] for choice in load], digits)
+
+    def _hold(
+        self, model: CpModel, limit: Limit, level: Number, only_if: Sequence[IntVar] = ()
+    ) -> None:
+        """Compares digit by digit, with carries, so that no number of decimals is too many."""
+        for load in self._choices.loads[limit]:
+            unit, total = self._scales[limit].unit, sum(load.values())
+            if total <= level:
+                continue
+            carry: IntVar | int = 0
+            while total > _BASE * unit:
+                onward = model.new_int_var(0, len(load) + 1, "")
+                digit = whole_units(level, unit) % _BASE
+                model.add(self._sum(load, unit, _BASE) + carry <= digit + _BASE * onward)
+                unit, carry = unit * _BASE, onward
+            top = self._sum(load, unit) + carry <= whole_units(level, unit)
+            model.add(top).only_enforce_if(list(only_if))
+
+    def _enter(self, solver: CpSolver) -> None:
+        made = {choice for choice, variable in self._made.items() if solver.value(variable)}
+        needs = {}
+        for limit in self.limits:
+            loads = self._choices.loads[limit]
+            need = max(sum(w for choice, w in load.items() if choice in made) for load in loads)
+            if need > limit.value:
+                needs[limit] = simplest(need)
+        if not self._findings.enter(Plan(self._choices.rows(made), needs)):
+            raise Contradiction("a solution breaks a rule")

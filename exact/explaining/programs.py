@@ -1,0 +1,147 @@
+"""Trials on a program. Each is a program of its own, proved as any that a user brings is."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+
+from truefront.exact.errors import Declined
+from truefront.exact.explaining.conflicts import first_pass
+from truefront.exact.explaining.elastic import elastic
+from truefront.exact.explaining.findings import Answer, Findings, Plan, relimited_program
+from truefront.exact.explaining.guesses import relaxation_conflict, smallest_hitting_set
+from truefront.exact.fronts import optimum
+from truefront.exact.run import Run
+from truefront.exact.start import Request
+from truefront.models.core.evaluation import Rows
+from truefront.models.core.limits import Limit
+from truefront.models.core.numbers import Number
+from truefront.models.core.result import Result
+from truefront.models.program.instance import Objective, Program, Variable
+from truefront.support.clock import Clock, Progress
+
+# Branching on a whole variable that has no bounds may never end.
+_MOST_SECONDS_WITHOUT_BOUNDS = 10
+
+
+class ProgramTrials:
+    def __init__(self, run: Run, findings: Findings, program: Program) -> None:
+        self._run, self._findings, self._program = run, findings, program
+        # Rows are lifted first, as a trial is easier while its variables keep their bounds.
+        self.limits: Sequence[Limit] = list(dict.fromkeys(limits_of(program)))
+        self._conflicts: list[Sequence[Limit]] = []
+
+    def satisfy(self, kept: Sequence[Limit], effort: float) -> Answer:
+        trial, idle = self._keeping(kept)
+        if any(
+            variable.integer and None in (variable.lower, variable.upper) and variable != original
+            for variable, original in zip(trial.variables, self._program.variables, strict=True)
+        ):
+            effort = min(effort, _MOST_SECONDS_WITHOUT_BOUNDS)
+        result = self._solve(trial, effort)
+        if result and result.status == "infeasible":
+            return Answer(conflict=[k for k in kept if k.table != "variables" or k.id not in idle])
+        return Answer(bool(result and result.points and self._enter(result.points[0].rows, kept)))
+
+    def suspects(self, kept: Sequence[Limit]) -> Sequence[Limit]:
+        guess = relaxation_conflict(self._keeping(kept)[0], min(10, self._run.clock.remaining / 4))
+        return [limit for limit in kept if limit[:3] in guess]
+
+    def fewest(self) -> bool:
+        """A repair changes a limit of every conflict. So try the smallest set that meets all those
+        known, and where it fails, learn more of them (Davies and Bacchus 2011).
+        """
+        self._conflicts = [self._findings.conflict]
+        while (lifted := smallest_hitting_set(self._conflicts, self._run)) is not None:
+            best, known = self._findings.best, len(self._conflicts)
+            if best and len(best.needs) <= len(lifted):
+                return True
+            while True:
+                kept = [limit for limit in self.limits if limit not in lifted]
+                holds, conflict = self.satisfy(kept, math.inf)
+                if not conflict:
+                    break
+                self._conflicts.append(self._shrunk(conflict))
+                lifted.update(self._conflicts[-1])
+            if len(self._conflicts) == known:
+                return holds
+        return False
+
+    def least(self, best: Plan) -> bool:
+        # No set as small as the best meets all these conflicts and has a member to spare.
+        conflicts = self._conflicts or [self._findings.conflict]
+        result = self._solve(elastic(self._program, conflicts, best), math.inf)
+        if not result or not result.points:
+            return False
+        size, rows = len(self._program.variables), list(result.points[0].rows)
+        free = dict.fromkeys(limit for conflict in conflicts for limit in conflict)
+        changed = {k for k, row in zip(free, rows[size:], strict=False) if row["value"]}
+        plan = self._enter(rows[:size], [limit for limit in self.limits if limit not in changed])
+        return plan is not None and result.status == "optimal"
+
+    def _shrunk(self, conflict: Sequence[Limit]) -> Sequence[Limit]:
+        smaller = first_pass(self, self._findings, conflict, lambda: not self._run.stopped)
+        return [conflict, *smaller][-1]
+
+    def _keeping(self, kept: Collection[Limit]) -> tuple[Program, set[str]]:
+        """A program with these limits alone, and its idle variables: those in none of its rows,
+        which are fixed within their bounds.
+        """
+        loose = relimited_program(self._program, dict.fromkeys(set(self.limits).difference(kept)))
+        rows = [row for row in loose.constraints if (row.lower, row.upper) != (None, None)]
+        busy = {j for row in rows for j in row.terms}
+        variables, idle = list(loose.variables), set()
+        for j, variable in enumerate(self._program.variables):
+            if j not in busy and (value := _any_value(variable)) is not None:
+                variables[j] = variable._replace(lower=value, upper=value)
+                idle.add(variable.name)
+        return Program(loose.name, variables, rows, [Objective("nothing", {})]), idle
+
+    def _solve(self, trial: Program, seconds: float) -> Result | None:
+        run = self._run
+
+        def stop_with_the_run(_: Progress) -> None:
+            if run.stopped:
+                raise KeyboardInterrupt
+
+        if run.stopped:
+            return None
+        request = Request(trial, Clock(min(seconds, run.clock.remaining)), threads=1)
+        try:
+            result = optimum.solve(request, progress=stop_with_the_run)
+        except Declined as refusal:
+            run.reason = str(refusal)
+            return None
+        run.count_solves()
+        if result.status in ("optimal", "infeasible"):
+            self._findings.tolerance = self._findings.tolerance or result.tolerance
+        elif not run.stopped:
+            run.reason = result.reason or "a trial with some limits lifted took too long"
+        return result
+
+    def _enter(self, rows: Rows, kept: Collection[Limit]) -> Plan | None:
+        """The kept limits may be missed within the tolerance. The others are met exactly."""
+        lifted, needs = set(self.limits).difference(kept), dict[Limit, Number]()
+        for rule, name, used, value in self._program.evaluate(rows, 0).violations:
+            if used is not None and value is not None:
+                table = "variables" if rule == "bound" else "constraints"
+                limit = Limit(table, name, "lower" if used < value else "upper", value)
+                if limit in lifted:
+                    needs[limit] = used
+        plan = Plan(rows, needs)
+        return plan if self._findings.enter(plan) else None
+
+
+def limits_of(program: Program) -> Iterator[Limit]:
+    for table in ("constraints", "variables"):
+        for item in getattr(program, table):
+            for column, value in (("lower", item.lower), ("upper", item.upper)):
+                if value is not None:
+                    yield Limit(table, item.name, column, value)
+
+
+def _any_value(variable: Variable) -> Number | None:
+    _, lower, upper, integer = variable
+    if integer:
+        lower = None if lower is None else math.ceil(lower)
+        upper = None if upper is None else math.floor(upper)
+    value = next((side for side in (lower, upper) if side is not None), 0)
+    return value if upper is None or value <= upper else None
