@@ -22,6 +22,10 @@ _DEFAULT_SOLVES, _DEFAULT_PATIENCE = 2000, 300
 class EncodedPool(Search[SomeSpace]):
     """For the four problems, the heuristics' own archive, so that their moves can share it."""
 
+    def go_on(self) -> None:
+        """Undo `time_is_up`."""
+        self.archive.counters[cell.STOPPED] = cell.RUNNING
+
     def table(self) -> np.ndarray:
         return self.archive.vectors[: len(self)].copy()
 
@@ -112,6 +116,8 @@ class PointPool:
 
     def time_is_up(self) -> None:
         """Each sub-solve is given the time that is left."""
+
+    go_on = time_is_up
 
     def vectors(self) -> list[tuple[Number, ...]]:
         return list(self._members)

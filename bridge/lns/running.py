@@ -33,7 +33,7 @@ def run_lns(
     progress: OnProgress = None,
 ) -> Result:
     search = NeighbourhoodSearch(instance, parameters, seed, stop, clock)
-    result = drive(search.pool, search.slices(), variant, clock, start, progress)
+    result = drive(search.pool, search.slices, variant, clock, start, progress)
     used = versions("highspy", "ortools", "numba", "numpy")
     return replace(result, versions=used, tolerance=instance.tolerance)
 
@@ -68,8 +68,9 @@ class NeighbourhoodSearch:
         waits = 0.05 * self.pool.decisions if own and isinstance(self.pool, EncodedPool) else 0.0
         moves += own + self._sub_solves.moves(problem.neighbourhoods(instance), 1.0, waits)
         self.learner = Learner(moves)
+        self.slices = self._take_turns()
 
-    def slices(self) -> Iterator[None]:
+    def _take_turns(self) -> Iterator[None]:
         pool, learner = self.pool, self.learner
         while not self._sub_solves.is_exhausted:
             move, before, last_change, work = learner.choose(), pool.table(), pool.last_change, 0.0
@@ -90,7 +91,7 @@ def _heuristic_move(pool: EncodedPool, claim: float) -> Move:
     def turn() -> Iterator[float]:
         # Early turns are short, so that a small budget still reaches the other moves.
         until = pool.evaluations + 1 + min(20 + pool.evaluations // 2, _LONGEST_TURN // cost)
-        while (counted := pool.evaluations) < until:
+        while (counted := pool.evaluations) < until and not pool.stopped_by:
             next(slices)
             yield cost * (pool.evaluations - counted)
 

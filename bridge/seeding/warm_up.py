@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from truefront.bridge.lns.improver import Improver
 from truefront.bridge.lns.problems import WarmUp, about
 from truefront.bridge.seeding.searching import runner
 from truefront.exact.start import Request, holds_proofs
@@ -30,6 +31,8 @@ def with_warm_up(
         and request.earlier.status != "heuristic"
     )
     wanted = request.solver == "auto" and not resumed
+    if request.solver == "auto" and clock.stated_limit is not None:
+        request = replace(request, improver=Improver)
     plan: WarmUp | None = about(instance).warm_up(instance, one_point) if wanted else None
     if plan is None or clock.remaining < 0.05 or instance.why_infeasible():
         return prove(request)
@@ -55,7 +58,9 @@ def with_warm_up(
     result = prove(replace(request, points=found.points))
     return replace(
         result,
-        engine=f"{variant.method}+{result.engine}".removesuffix("+none"),
+        engine="+".join(dict.fromkeys([variant.method, *result.engine.split("+")])).removesuffix(
+            "+none"
+        ),
         evaluations=found.evaluations,
         stopped_by="interrupt" if found.stopped_by == "interrupt" else result.stopped_by,
     )

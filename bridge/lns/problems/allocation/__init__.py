@@ -23,7 +23,7 @@ def warm_up(shop: Allocation, one_point: bool) -> WarmUp | None:
     size = len(shop.operations)
     if size <= 36 and direct.suits(shop, one_point):
         return None
-    return WarmUp("lns", Stop(300 * size**2, 100 * size**2))
+    return WarmUp("lns", Stop(120 * size**2, 40 * size**2))
 
 
 def neighbourhoods(shop: Allocation) -> dict[str, Neighbourhood]:
