@@ -35,7 +35,8 @@ def execute_with_bounds(
 ) -> None:
     """`run.execute(search)`, after which the ledger bounds whatever the search left open.
 
-    Unless the `whole` front is wanted, no points are added to those that the search finds.
+    Unless the search is for every point of a `whole` front, it is left to itself: it gets no
+    further points, and never gives way.
     """
     if not request.inspect:
         run.execute(search, progress)
@@ -43,15 +44,6 @@ def execute_with_bounds(
     escort = _Escort(run, request, whole)
     run.execute(lambda: escort.beside(search), progress)
     escort.conclude()
-
-
-def execute_then_bound(
-    run: Run, request: Request, search: Callable[[], None], progress: OnProgress
-) -> None:
-    """For a search whose points leave a gap by design. Only if it is stopped is the gap worked on."""
-    run.execute(search, progress)
-    if request.inspect and run.stopped_by:
-        _Escort(run, request, whole=False).conclude()
 
 
 class _Escort:
@@ -116,7 +108,7 @@ class _Escort:
         clock = self.run.clock
         handed_over_at = clock.seconds
         while not self._is_over:
-            if tightening.gap == 0 or self._is_hopeless(tightening):
+            if (self.whole and tightening.gap == 0) or self._is_hopeless(tightening):
                 self._lead(tightening)
                 return
             began = time.perf_counter()
@@ -133,6 +125,7 @@ class _Escort:
     def _share(self, tightening: "Tightening") -> float:
         clock = self.run.clock
         by_gap = 3 * tightening.gap if tightening.gap < math.inf else 0.3
+        by_gap *= self.whole
         share = max(_LEAST_SHARE, by_gap, (clock.seconds / clock.limit) ** 2 if clock.limit else 1)
         return min(share, 1 if clock.limit < math.inf else _MOST_SHARE_WITHOUT_LIMIT)
 
@@ -174,7 +167,7 @@ class _Escort:
             if self.contradiction:
                 raise self.contradiction
             is_distrusted = run.stopped_by == "error" and not ledger.empty
-            if (run.stopped_by or not self.whole) and not is_distrusted and ledger.unexplored():
+            if run.stopped_by and not is_distrusted and ledger.unexplored():
                 self._hand_over(self.tightening or self._last_word())
         except Contradiction as error:
             ledger.distrust(str(error))

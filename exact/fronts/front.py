@@ -5,8 +5,9 @@ from itertools import compress
 from numbers import Integral
 
 from truefront.exact import direct
-from truefront.exact.bounds.escort import execute_then_bound, execute_with_bounds
+from truefront.exact.bounds.escort import execute_with_bounds
 from truefront.exact.bounds.standing import standing
+from truefront.exact.bounds.targets import Targets
 from truefront.exact.errors import Contradiction
 from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.fronts.epsilon import FrontSearch
@@ -48,10 +49,10 @@ def front(
     run = request.begin()
     if points and len(instance.objectives) > 1:
         work, conclude = _sample(run, request, settings, points)
-        execute_then_bound(run, request, work, progress)
+        execute_with_bounds(run, request, work, progress, whole=False)
     elif not strides and sum(instance.continuous) > 1:
         work, conclude = _segments(run, request, settings)
-        execute_then_bound(run, request, work, progress)
+        execute_with_bounds(run, request, work, progress, whole=False)
     else:
         work, conclude = _boxes(run, request, settings, strides)
         execute_with_bounds(run, request, work, progress, whole=strides is None)
@@ -96,6 +97,8 @@ def _segments(run: Run, request: Request, settings: Settings) -> Plan:
             proofs = search.proofs if waiting else None
             points, segments = outline(pieces, noise, search.problem, ledger, proofs)
             vectors = ledger.admit([point for point in points if not point.open])
+            if waiting:
+                Targets(ledger).prove_local(search.proofs.cuts())
         except Contradiction as error:
             run.stopped_by, run.reason = "error", f"the search failed: {error}"
             return _result(run, settings, sorted(ledger.points), False)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from truefront.exact.bounds.targets import Cut
 from truefront.exact.segments.envelope import Pair, Piece, Slack
 from truefront.models.program.instance import TOLERANCE
 
@@ -72,6 +73,10 @@ class Proofs:
 
     def add(self, limits: Pair, weights: Pair = (0, 0), least: float = math.inf) -> None:
         self._rows.append((*limits, *weights, least))
+
+    def cuts(self) -> list[tuple[Pair, Cut]]:
+        rows = (row for row in self._rows if row[4] > -math.inf)
+        return [((x, y), Cut(np.array([wx, wy]), least)) for x, y, wx, wy, least in rows]
 
     def take_as_proved(self, region: Region, weights: Pair) -> None:
         """For a region that an earlier run proved, whose ends have since been rounded."""

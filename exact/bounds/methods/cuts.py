@@ -8,31 +8,18 @@ import heapq
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from decimal import ROUND_FLOOR, Context
-from fractions import Fraction
 from itertools import count
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
-from truefront.exact.bounds.gap import most_telling
-from truefront.exact.bounds.methods import Outline, outline
+from truefront.exact.bounds.targets import Cut, Targets
 from truefront.exact.run import Run
-from truefront.models.core.dominance import Vector
 
 # A box is left alone once a new cut could narrow its gap by no more than this share of it.
 _PRECISIONS = (0.3, 0.1, 0.03, 0.01)
 _NARROWEST = 1e-5
 _MOST_PIECES = 4000
-_ROUNDING = 1e-12
-_TWELVE_DIGITS = Context(prec=12, rounding=ROUND_FLOOR)
-
-
-class Cut(NamedTuple):
-    """Every solution y of a piece has `weights · y ≥ least`, exactly. No weight is negative."""
-
-    weights: np.ndarray
-    least: float
 
 
 class Piece(Protocol):
@@ -64,65 +51,6 @@ class _Leaf:
     @property
     def is_empty(self) -> bool:
         return any(cut.least > 0 and not cut.weights.any() for cut in self.cuts)
-
-
-class _Boxes:
-    """An outline in floats. A limit that is infinite or that the user set does not shrink."""
-
-    def __init__(self, shape: Outline, run: Run) -> None:
-        self.exact, self.known = shape
-        self.continuous = [not stepped for stepped in run.instance.stepped]
-        self.limits = np.array(self.exact, float)
-        self.open = np.isinf(self.limits)
-        self.fixed = self.limits >= np.array(run.ledger.root, float)
-        self.finite = np.where(self.open, 0, self.limits)
-        self.scales = np.where(self.fixed, 0, np.abs(self.finite))
-        self.largest = np.where(self.continuous, self.finite, np.ceil(self.finite) - 1)
-        self.start = np.where(self.fixed, self.largest, self.finite)
-
-    def shares(self, cuts: Sequence[Cut]) -> np.ndarray:
-        """How far each box must shrink for some cut to rule it out. Never too little."""
-        if not cuts:
-            return np.full(len(self.exact), math.inf)
-        weights, least = np.array([c.weights for c in cuts]).T, np.array([c.least for c in cuts])
-        least = least - _ROUNDING * ((np.abs(self.finite) + 1) @ weights + np.abs(least))
-        reach = self.scales @ weights
-        needed = np.full_like(reach, math.inf)
-        np.divide(self.start @ weights - least, reach, out=needed, where=reach > 0)
-        needed[self.largest @ weights < least] = 0
-        needed[self.open @ (weights > 0)] = math.inf
-        return np.maximum(0, needed.min(axis=1) * (1 + _ROUNDING))
-
-    def least_shares(self, reached: Sequence[np.ndarray]) -> np.ndarray:
-        """How far each box must shrink to leave out all of these vectors."""
-        if not reached:
-            return np.zeros(len(self.exact))
-        vectors = np.array(reached)
-        needed = np.full((len(self.exact), len(vectors)), math.inf)
-        for k in range(vectors.shape[1]):
-            above = self.finite[:, k, None] - vectors[:, k]
-            share = above / np.maximum(self.scales[:, k, None], 1e-100)
-            share[self.open[:, k, None] | ((self.scales[:, k, None] == 0) & (above >= 0))] = (
-                math.inf
-            )
-            np.minimum(needed, share, out=needed)
-        return np.maximum(0, needed.max(axis=1))
-
-    def aim(self, i: int, share: float) -> np.ndarray:
-        """The box as a piece sees it, for which every limit shrinks."""
-        return self.limits[i] + np.where(self.fixed[i], min(share, 0.5), 0) * np.abs(self.finite[i])
-
-    def shrunk(self, i: int, share: float) -> Vector:
-        return tuple(
-            limit
-            if not (share and scale)
-            else min(limit, Fraction(_TWELVE_DIGITS.create_decimal(value - share * scale)))
-            if continuous
-            else min(limit, math.ceil(value - share * scale))
-            for limit, value, scale, continuous in zip(
-                self.exact[i], self.finite[i], self.scales[i], self.continuous, strict=True
-            )
-        )
 
 
 class Cutting:
@@ -162,15 +90,11 @@ class Cutting:
         if not (live := [leaf for leaf in leaves if not leaf.is_empty]):
             ledger.prove_empty([ledger.everything])
             return
-        boxes = _Boxes(outline(ledger), self.run)
+        boxes = Targets(ledger)
         shares = np.zeros(len(boxes.exact))
         for leaf in live:
             np.maximum(shares, boxes.shares(leaf.cuts), out=shares)
-        narrower = np.flatnonzero(shares < boxes.known)
-        outer = boxes.limits[narrower]
-        inner = outer - shares[narrower, None] * boxes.scales[narrower]
-        kept = narrower[most_telling(inner, outer, ledger.root, np.arange(len(narrower)))]
-        ledger.prove_empty([boxes.shrunk(i, float(shares[i])) for i in kept.tolist()])
+        boxes.prove(shares)
 
     def _bound_each_objective(self, ends_at: float) -> bool:
         """These cuts need no points, and give every box that comes later some bound."""
@@ -193,7 +117,7 @@ class Cutting:
         return cuts is not None
 
     def _refine(self, ends_at: float) -> bool:
-        boxes, order = _Boxes(outline(self.run.ledger), self.run), count()
+        boxes, order = Targets(self.run.ledger), count()
         floor = boxes.least_shares(self._reached)
         # No leaf is wider than its place in the queue says.
         queue = [
@@ -233,7 +157,7 @@ class Cutting:
     def _can_split(self, leaf: _Leaf) -> bool:
         return leaf.piece.can_split and len(self._leaves or ()) < _MOST_PIECES
 
-    def _aim_at(self, leaf: _Leaf, boxes: _Boxes, i: int, gap: float) -> bool:
+    def _aim_at(self, leaf: _Leaf, boxes: Targets, i: int, gap: float) -> bool:
         if not self._cut(leaf, boxes.aim(i, gap)):
             return False
         share = float(boxes.shares(leaf.cuts)[i])

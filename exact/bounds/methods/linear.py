@@ -9,7 +9,8 @@ from collections.abc import Sequence
 import highspy
 import numpy as np
 
-from truefront.exact.bounds.methods.cuts import Cut, Piece
+from truefront.exact.bounds.methods.cuts import Piece
+from truefront.exact.bounds.targets import Cut
 from truefront.exact.floating.certificate import dual_bound
 from truefront.exact.floating.problem import Problem
 from truefront.exact.solvers.engine import Floats, Limits, Sparse

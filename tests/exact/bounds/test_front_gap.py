@@ -1,11 +1,13 @@
 """Whenever a run stops, its gap is no less than the true one, and its bounds hold."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from itertools import count
 
 import pyomo.environ as pyo
 import pytest
+import sliced
 import tiny
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -107,6 +109,26 @@ def test_a_front_that_is_stopped_at_a_random_moment(problem, data):
         result = truefront.front(instance, threads=1)
     assert result.stopped_by != "error"
     assert_holds(instance, result, result.vectors, list(tiny.feasible_points(instance)))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_front_of_segments_that_is_stopped_early(seed, monkeypatch):
+    fields, segments = sliced.case(seed)
+    program = truefront.read(fields)
+
+    def is_over(run):
+        if run.solves >= 1 + seed % 6:
+            run.stopped_by = "interrupt"
+        return run.stopped_by is not None
+
+    monkeypatch.setattr(escort, "_HEAD_START_SECONDS", 0)
+    monkeypatch.setattr(Run, "is_over", property(is_over))
+    result = truefront.front(program, threads=1)
+    places = [place for a, b in segments for place in (a, b, *sliced.along(a, b))]
+    assert result.stopped_by != "error"
+    if result.status == "partial":
+        assert result.lower_bounds
+        assert_holds(program, replace(result, hypervolume_ratio_bound=0), result.vectors, places)
 
 
 MIDDLING = {

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from truefront.exact.bounds.methods.cuts import Cut, Piece
+from truefront.exact.bounds.methods.cuts import Piece
 from truefront.exact.bounds.problems.allocation.prices import (
     IN,
     OUT,
@@ -16,6 +16,7 @@ from truefront.exact.bounds.problems.allocation.prices import (
     new_market,
     raise_prices,
 )
+from truefront.exact.bounds.targets import Cut
 from truefront.models.allocation.arrays import ShopArrays
 
 # For each effort, how many subgradient steps are taken, and the size of the first and the last.
