@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from truefront.exact.cluster.connection import Cluster
 from truefront.exact.errors import Contradiction
 from truefront.exact.ledger import Ledger
 from truefront.exact.run import Run, thread_count
+from truefront.exact.saving import Save
 from truefront.exact.solvers.oracle import SOLVERS
 from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
@@ -23,7 +25,8 @@ if TYPE_CHECKING:
 class Request:
     """`points` have passed the evaluator. The proofs of `earlier`, which gave them, are not repeated.
 
-    An `improver` is a heuristic that takes turns with the methods which narrow a front's gap.
+    An `improver` is a heuristic that takes turns with the methods which narrow a front's gap. `save`
+    is given the front so far, now and then.
     """
 
     instance: Instance
@@ -35,6 +38,8 @@ class Request:
     earlier: Result | None = None
     inspect: bool = True
     improver: "Improver | None" = None
+    cluster: Cluster | None = None
+    save: Save | None = None
 
     def __post_init__(self) -> None:
         if self.solver not in ("auto", "direct", *SOLVERS):
@@ -56,6 +61,7 @@ class Request:
     def begin(self) -> Run:
         ledger = Ledger(self.instance, by_objective(self.instance, self.bounds or {}, "bound"))
         run = Run(ledger, self.clock, self.threads)
+        run.cluster = self.cluster
         ledger.admit(self.points)
         if self.earlier and holds_proofs(self.earlier, self.instance):
             try:

@@ -20,12 +20,18 @@ def audit(
     time_limit: float | None = None,
     threads: int | None = None,
     progress: OnProgress = None,
+    scheduler: str | None = None,
 ) -> "Audit":
-    """Prove a result again on another engine: all of it or, for a partial front, its bounds."""
+    """Prove a result again on another engine: all of it or, for a partial front, its bounds.
+
+    `scheduler` is the address of a Dask cluster to do the work.
+    """
     problem = read(instance)
     from truefront.data.results import reader
 
     stored = result if isinstance(result, Result) else reader.load(result, problem)
     from truefront.bridge.auditing import audit as auditing
+    from truefront.exact.cluster.connection import connected
 
-    return auditing.audit(problem, stored, solver, time_limit, threads, progress)
+    with connected(scheduler) as cluster:
+        return auditing.audit(problem, stored, solver, time_limit, threads, progress, cluster)

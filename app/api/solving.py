@@ -1,20 +1,21 @@
 """Exact optima and fronts."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
+from truefront.api.files import read
 from truefront.bridge.seeding.starts import read_start
 from truefront.bridge.seeding.warm_up import with_warm_up
+from truefront.exact.cluster.connection import connected
 from truefront.exact.fronts import front as whole_front
 from truefront.exact.fronts import optimum
 from truefront.exact.start import Request
 from truefront.models.core.result import Result
 from truefront.support.clock import Clock, OnProgress
-
-if TYPE_CHECKING:
-    pass
-
-from truefront.api.files import read
+from truefront.support.errors import InputError
+from truefront.support.files import FilePath, check_writable
 
 
 def _request(
@@ -66,6 +67,8 @@ def front(
     threads: int | None = None,
     progress: OnProgress = None,
     points: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: FilePath | None = None,
 ) -> Result:
     """Every nondominated vector, with a solution for each.
 
@@ -73,9 +76,21 @@ def front(
     `points` asks for at most that many Pareto optimal points, spread evenly over the front.
     A stopped result given as `start` is resumed. A `step`, one number or one by objective, skips
     points closer than that to those found; the status is then `sampled`.
+
+    `scheduler` is the address of a Dask cluster to do the work. A long run writes the front so far
+    to the JSON file `checkpoint` at least once a minute.
     """
     request = _request(instance, solver, bounds, start, time_limit, threads)
     whole_front.check_extent(request.instance, step, points)
-    return with_warm_up(
-        request, lambda r: whole_front.front(r, step, progress, points), False, progress
-    )
+    if checkpoint is not None:
+        check_writable(checkpoint)
+        if Path(checkpoint).suffix.lower() not in ("", ".json"):
+            raise InputError(f"{checkpoint}: only a .json file keeps the proofs to resume from")
+        request = replace(request, save=lambda so_far: so_far.save(checkpoint))
+    with connected(scheduler) as cluster:
+        return with_warm_up(
+            replace(request, cluster=cluster),
+            lambda r: whole_front.front(r, step, progress, points),
+            False,
+            progress,
+        )

@@ -7,13 +7,14 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import truefront
-from truefront.cli.exits import FAULT_FOUND, INTERRUPTED, UNEXPECTED, Stoppable
+from truefront.cli.exits import AFTER_A_STOP, FAULT_FOUND, INTERRUPTED, Stoppable
 from truefront.cli.options import (
     AddObjectives,
     Instance,
     Json,
     Output,
     Plot,
+    Scheduler,
     Solver,
     Threads,
     TimeLimit,
@@ -87,6 +88,7 @@ def audit(
     output: Output = None,
     as_json: Json = False,
     add_objective: AddObjectives = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Prove a stored result again, on another solver."""
     from truefront.cli import console, delivery
@@ -102,6 +104,7 @@ def audit(
             time_limit=time_limit,
             threads=threads,
             progress=progress,
+            scheduler=scheduler,
         )
     text = json.dumps(outcome.to_dict()) + "\n"
     show = (lambda: console.write([text])) if as_json else (lambda: show_audit(outcome))
@@ -120,9 +123,7 @@ def bench(
     processes: Annotated[
         int | None, Option(metavar="N", help="Runs at once; by default, the cores.")
     ] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     plot: Plot = None,
 ) -> None:
@@ -145,9 +146,7 @@ def bench(
         console.write([json.dumps(outcome.summary), "\n"])
     else:
         show_campaign(outcome)
-    raise Exit(
-        {"interrupt": INTERRUPTED, "scheduler": UNEXPECTED}.get(outcome.summary["stopped_by"], 0)
-    )
+    raise Exit(AFTER_A_STOP.get(outcome.summary["stopped_by"], 0))
 
 
 def demo() -> None:

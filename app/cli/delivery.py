@@ -1,6 +1,7 @@
 """Getting an outcome to the user: paths are checked before the work, and nothing is lost after it."""
 
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -32,6 +33,23 @@ def check_paths(
         check_writable(plot)
         if plot.suffix.lower() not in PICTURE_SUFFIXES:
             raise InputError(f"{plot}: a picture is written as {', '.join(PICTURE_SUFFIXES)}")
+
+
+def checkpoint_for(output: Path | None) -> Path | None:
+    """Where a long front is saved on the way. Only JSON keeps the proofs."""
+    if output is None or (output.exists() and not output.is_file()):
+        return None
+    is_json = output.suffix.lower() in ("", ".json")
+    return output if is_json else output.with_name(f"{output.name}.partial.json")
+
+
+def leave_for_resuming(result: "truefront.Result", checkpoint: Path) -> None:
+    """A checkpoint beside the output is kept, up to date, only while there is more to prove."""
+    if result.status not in ("partial", "unknown"):
+        checkpoint.unlink(missing_ok=True)
+    elif checkpoint.exists():
+        result.save(checkpoint)
+        print(f"To go on from here, give --start {checkpoint}", file=sys.stderr)
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from truefront.cli.options import (
     Json,
     Output,
     Plot,
+    Scheduler,
     Solver,
     Start,
     Threads,
@@ -40,6 +41,8 @@ def _run(
 
     delivery.check_paths(output, check_result_path, plot)
     problem = truefront.read(instance, add_objectives=add_objective)
+    checkpoint = delivery.checkpoint_for(output) if function == "front" else None
+    settings |= {"checkpoint": checkpoint} if checkpoint else {}
     with console.progress_line() as progress:
         result = getattr(truefront, function)(problem, progress=progress, **settings)
 
@@ -51,7 +54,12 @@ def _run(
         if not result.points and not result.settings.get("bounds"):
             console.say(f"To see what stands in the way: truefront explain {shlex.quote(instance)}")
 
-    delivery.deliver(result, show, truefront.write, output, plot)
+    def save(result: truefront.Result, path: Path) -> None:
+        truefront.write(result, path)
+        if checkpoint and checkpoint != path:
+            delivery.leave_for_resuming(result, checkpoint)
+
+    delivery.deliver(result, show, save, output, plot)
 
 
 def solve(
@@ -102,6 +110,7 @@ def front(
     as_json: Json = False,
     plot: Plot = None,
     add_objective: AddObjectives = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Find the whole Pareto front, and prove it."""
     _run(
@@ -109,6 +118,7 @@ def front(
         bounds=named_values(bound, "--bound"),
         step=_one_or_named(step, "--step"),
         points=points,
+        scheduler=scheduler,
         solver=solver,
         start=start,
         time_limit=time_limit,

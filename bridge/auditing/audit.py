@@ -7,6 +7,7 @@ from typing import Any, Literal
 from truefront.bridge.auditing import tolerant
 from truefront.bridge.auditing.partial import Findings, audit_boxes
 from truefront.exact import direct
+from truefront.exact.cluster.connection import Cluster
 from truefront.exact.errors import Declined
 from truefront.exact.fronts.front import front
 from truefront.exact.fronts.optimum import solve
@@ -46,6 +47,7 @@ def audit(
     time_limit: float | None = None,
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
+    cluster: Cluster | None = None,
 ) -> Audit:
     if stored.instance.hash != instance.hash:
         raise InputError(f"the result belongs to another instance, {stored.instance.name}")
@@ -59,7 +61,7 @@ def audit(
     if findings := tuple(_faults_in_points(instance, stored)):
         return Audit("refuted", findings, "evaluator", 0, clock.seconds)
     if not is_whole:
-        faults, doubts, run = _audit_part(stored, solvers, clock, threads, progress)
+        faults, doubts, run = _audit_part(stored, solvers, clock, threads, progress, cluster)
         return Audit(
             "refuted" if faults else "unsettled" if doubts else "confirmed",
             faults or doubts,
@@ -70,7 +72,7 @@ def audit(
             stored.settings.get("bounds") or None,
         )
 
-    again = _prove_again(stored, solvers, clock, threads, progress)
+    again = _prove_again(stored, solvers, clock, threads, progress, cluster)
     findings = tuple((tolerant.differences if instance.tolerance else _differences)(stored, again))
     if findings or again.status in ("complete", "optimal", "infeasible"):
         verdict: Literal["confirmed", "refuted", "unsettled"] = (
@@ -93,11 +95,16 @@ def audit(
 
 
 def _audit_part(
-    stored: Result, solvers: list[str], clock: Clock, threads: int | None, progress: OnProgress
+    stored: Result,
+    solvers: list[str],
+    clock: Clock,
+    threads: int | None,
+    progress: OnProgress,
+    cluster: Cluster | None,
 ) -> Findings:
     """The proofs of a front of segments are not all empty boxes, so those are made again apart."""
     if sum(stored.instance.continuous) < 2 or len(stored.objectives) > 2:
-        return audit_boxes(stored, solvers, clock, threads, progress)
+        return audit_boxes(stored, solvers, clock, threads, progress, cluster)
     run = Request(
         stored.instance, clock, bounds=stored.settings.get("bounds"), inspect=False
     ).begin()
@@ -107,7 +114,7 @@ def _audit_part(
         return Findings(tuple(faults), (doubt,), run)
     closed = tuple(replace(point, proven=False) for point in stored.points if not point.open)
     rest = audit_boxes(
-        replace(stored, points=closed, segments=()), solvers, clock, threads, progress
+        replace(stored, points=closed, segments=()), solvers, clock, threads, progress, cluster
     )
     rest.run.count_solves(run.solves)
     return rest
@@ -139,6 +146,7 @@ def _prove_again(
     clock: Clock,
     threads: int | None,
     progress: Callable[[Progress], None] | None,
+    cluster: Cluster | None,
 ) -> Result:
     """The stored points are only starting solutions: every box around them is solved afresh."""
     instance, settings = stored.instance, stored.settings
@@ -147,7 +155,14 @@ def _prove_again(
     refusals = []
     for solver in solvers:
         request = Request(
-            instance, clock, solver, threads, settings.get("bounds"), points, inspect=False
+            instance,
+            clock,
+            solver,
+            threads,
+            settings.get("bounds"),
+            points,
+            inspect=False,
+            cluster=cluster,
         )
         try:
             if stored.status == "complete":

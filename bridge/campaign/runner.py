@@ -73,7 +73,9 @@ def _needs_reference(entry: Entry, plan: Plan, store: Store) -> bool:
 def _prove_reference(
     entry: Entry, plan: Plan, store: Store, threads: int, cluster: Cluster | None
 ) -> None:
-    request = Request(entry.instance, Clock(plan.reference_time_limit), threads=threads)
+    request = Request(
+        entry.instance, Clock(plan.reference_time_limit), threads=threads, cluster=cluster
+    )
     result = with_warm_up(request, front, False, None)
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt

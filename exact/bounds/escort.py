@@ -134,6 +134,8 @@ class _Escort:
         run, clock = self.run, self.run.clock
         if not self.may_search or len(run.ledger.root) == 1 or not clock.stated_limit:
             return False
+        if run.cluster:  # the gap is worked on here, and would gain nothing from idle workers
+            return False
         if not tightening.has_passes:
             return tightening.seconds > clock.limit / 10 and 0.25 < tightening.gap < math.inf
         patience = clock.limit / (15 if direct.suits(run.instance) else 60)

@@ -30,7 +30,8 @@ def can_take(instance: Instance) -> bool:
 
 
 def suits(instance: Instance, one_point: bool = False) -> bool:
-    return can_take(instance) and _engine(instance).suits(instance, one_point)
+    engine = _engine(instance)
+    return engine is not None and engine.suits(instance, one_point) and can_take(instance)
 
 
 def settle(run: Run, solver: str, one_point: bool = False) -> bool:

@@ -1,5 +1,6 @@
 """A front: all its points, its line segments, or a sample of it."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from itertools import compress
 from numbers import Integral
@@ -15,6 +16,7 @@ from truefront.exact.fronts.optimum import bound_and_gap, explain_bounds
 from truefront.exact.fronts.sampling import Sampling
 from truefront.exact.ledger import Ledger
 from truefront.exact.run import Run
+from truefront.exact.saving import saving
 from truefront.exact.segments.outline import outline
 from truefront.exact.segments.search import SegmentSearch
 from truefront.exact.solvers.oracle import Oracle
@@ -24,7 +26,7 @@ from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import NumberLike, ratio, to_stored
 from truefront.models.core.result import Result, Status, by_objective
 from truefront.support.clock import OnProgress
-from truefront.support.errors import InputError, quote
+from truefront.support.errors import InputError, InputWarning, quote
 
 Step = NumberLike | Mapping[str, NumberLike] | None
 Settings = dict[str, object]
@@ -47,15 +49,18 @@ def front(
     if strides and request.solver == "direct":
         raise InputError("a step needs the solver highs or cpsat")
     run = request.begin()
+    has_boxes = False
     if points and len(instance.objectives) > 1:
         work, conclude = _sample(run, request, settings, points)
-        execute_with_bounds(run, request, work, progress, whole=False)
     elif not strides and sum(instance.continuous) > 1:
         work, conclude = _segments(run, request, settings)
-        execute_with_bounds(run, request, work, progress, whole=False)
     else:
-        work, conclude = _boxes(run, request, settings, strides)
-        execute_with_bounds(run, request, work, progress, whole=strides is None)
+        (work, conclude), has_boxes = _boxes(run, request, settings, strides), True
+    if run.cluster and not has_boxes:
+        message = "this kind of front is not spread over the cluster, but found on this machine"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    with saving(run, conclude, request.save):
+        execute_with_bounds(run, request, work, progress, whole=has_boxes and strides is None)
     with run.ledger.lock:
         return conclude()
 

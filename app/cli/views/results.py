@@ -9,6 +9,7 @@ _STOPS = {
     "time_limit": "the time limit",
     "interrupt": "Ctrl-C",
     "error": "an error",
+    "scheduler": "the loss of the scheduler",
     "method": "the method's own rule",
 }
 

@@ -1,6 +1,5 @@
 """Between the search's doubles and the ledger's exact numbers, in both directions."""
 
-import math
 import time
 
 import numpy as np
@@ -16,7 +15,6 @@ _LEAST_SECONDS_BETWEEN = 0.25
 _MOST_SECONDS_BETWEEN = 10
 # Early points are soon beaten, so evaluating them may take only this share of the time.
 _SHARE_OF_TIME = 0.1
-_SOLUTIONS_AT_ONCE = 16
 
 
 class Books:
@@ -30,7 +28,7 @@ class Books:
         self._closed: list[np.ndarray] = []
         self._seen: set[Vector] = set()
         self._entered_at = run.clock.seconds
-        self._seconds_a_solution = 5e-7 * len(table.step) + 1e-7 * len(table.entry)
+        self._cost = 0.0  # the seconds that the last entry took
 
         most = table.upper[: table.objectives]
         self._root = np.minimum(self._scaled(self._ledger.just_below(self._ledger.root)), most)
@@ -73,28 +71,22 @@ class Books:
     def enter_if_due(self) -> None:
         clock = self._run.clock
         waited = clock.seconds - self._entered_at
-        if waited > _LEAST_SECONDS_BETWEEN or clock.remaining < _LEAST_SECONDS_BETWEEN:
-            cost = self._seconds_a_solution * min(len(self._solutions), len(self.frontier.points))
-            wait = min(cost / _SHARE_OF_TIME, _MOST_SECONDS_BETWEEN)
-            if waited > wait or clock.remaining < 2 * cost:
-                self.enter()
+        wait = min(max(self._cost / _SHARE_OF_TIME, _LEAST_SECONDS_BETWEEN), _MOST_SECONDS_BETWEEN)
+        # What is not entered when the time runs out may be lost.
+        if waited > wait or waited > clock.remaining > self._cost:
+            self.enter()
 
     def enter(self) -> None:
+        began = time.thread_time()
+        if points := [p for p in self.frontier.points + 0.0 if p.tobytes() in self._solutions]:
+            vectors = list(map(self._exact, points))
+            self._ledger.add(list(map(self._solution, points)), vectors)
+            self._seen.update(vectors)
         if self._closed:
             self._ledger.prove_empty(list(map(self._exact_box, self._closed)))
-        points = [p for p in self.frontier.points + 0.0 if p.tobytes() in self._solutions]
-        # In interleaved batches, so that an interrupt leaves points all over the front.
-        batches = math.ceil(len(points) / _SOLUTIONS_AT_ONCE) if self._run.stopped else 1
-        began = time.perf_counter()
-        for first in range(batches if points else 0):
-            vectors = list(map(self._exact, points[first::batches]))
-            rows = [self._solution(point) for point in points[first::batches]]
-            self._ledger.add(rows, vectors)
-            self._seen.update(vectors)
-            self._seconds_a_solution = (time.perf_counter() - began) / len(points)
         self._solutions, self._closed = {}, []
         self._read_points()
-        self._entered_at = self._run.clock.seconds
+        self._entered_at, self._cost = self._run.clock.seconds, time.thread_time() - began
 
     def _solution(self, point: np.ndarray) -> Rows:
         used, amounts = self._solutions[point.tobytes()]

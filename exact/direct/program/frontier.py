@@ -10,8 +10,7 @@ from truefront.exact.direct.program.region import cut
 # A box that is being searched is labelled with its task's number instead.
 FRESH, SCOUTED, CLOSED = -1, -2, -3
 
-_BOXES_A_SCOUT = 6
-_BOXES_A_PROOF = 12
+_BOXES_A_TASK = 6
 # While there are few boxes, each is wide and has little in common with its neighbours.
 _MOST_SHARE_OF_BOXES = 1 / 8
 
@@ -61,8 +60,8 @@ class Frontier:
         waiting = np.flatnonzero(self.labels == (FRESH if is_scout else SCOUTED))
         if not len(waiting):
             return None
-        most = _BOXES_A_SCOUT if is_scout else _BOXES_A_PROOF
-        chosen = self._nearest(waiting, min(most, 1 + int(_MOST_SHARE_OF_BOXES * self._count)))
+        count = min(_BOXES_A_TASK, 1 + int(_MOST_SHARE_OF_BOXES * self._count))
+        chosen = self._nearest(waiting, count)
         self._tasks += 1
         self.labels[chosen] = self._tasks
         return Task(self._tasks, self.boxes[chosen], self._aim(self.boxes[chosen]), is_scout)

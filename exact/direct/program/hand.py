@@ -39,7 +39,7 @@ class Hand:
         A proof that takes more than `trial` seconds is given to CP-SAT too, for half as long.
         """
         # New points split the boxes. Once they are many, smaller groups are quicker.
-        most_boxes = 3 * len(task.boxes) // 2 + 2 * len(task.aim)
+        most_boxes = 1.5 * len(task.boxes) + 2 * len(task.aim)
         most_nodes = _NODES_A_SCOUT if task.is_scout else math.inf
         work = _WORK_A_SCOUTING_SLICE if task.is_scout else _WORK_A_SLICE
         s, began, has_found = self._loaded(task), time.thread_time(), False
