@@ -77,9 +77,11 @@ class Targets:
             np.minimum(needed, share, out=needed)
         return np.maximum(0, needed.max(axis=1))
 
-    def aim(self, i: int, share: float) -> np.ndarray:
+    def aim(self, i: int) -> np.ndarray:
         """The box as a piece sees it, for which every limit shrinks."""
-        return self.limits[i] + np.where(self.fixed[i], min(share, 0.5), 0) * np.abs(self.finite[i])
+        return self.limits[i] + np.where(self.fixed[i], min(self.known[i], 0.5), 0) * np.abs(
+            self.finite[i]
+        )
 
     def prove(self, shares: np.ndarray) -> None:
         """Enter in the ledger that each box is empty once it has shrunk by its share."""

@@ -16,14 +16,18 @@ import numpy as np
 from truefront.exact.bounds.targets import Cut, Targets
 from truefront.exact.run import Run
 
-# A box is left alone once a new cut could narrow its gap by no more than this share of it.
-_PRECISIONS = (0.3, 0.1, 0.03, 0.01)
+# By effort: a box is left alone once a cut could narrow its gap by no more than this share of it.
+_PRECISIONS = (0.3, 0.1, 0.03, 0.005)
+# More effort on a gap is as urgent as less effort on one that is narrower by this factor.
+_PUT_OFF = 0.85
 _NARROWEST = 1e-5
 _MOST_PIECES = 4000
 
 
 class Piece(Protocol):
     """A set of solutions, and its relaxation."""
+
+    is_solved_exactly: bool
 
     @property
     def can_split(self) -> bool: ...
@@ -34,7 +38,7 @@ class Piece(Protocol):
     def cuts(self, limits: np.ndarray, effort: int, seconds: float) -> list[Cut] | None:
         """Cuts under which the box fits after shrinking as little as can be. None if out of time.
 
-        `effort` counts the rounds from 0, for a relaxation that is only solved roughly at first.
+        `effort` is from 0 to 3, for a relaxation that is not solved exactly.
         """
 
     def split(self) -> Sequence["Piece"]:
@@ -58,14 +62,10 @@ class Cutting:
         self.run, self._whole = run, whole
         self._leaves: list[_Leaf] | None = None
         self._axes = list(range(len(run.ledger.root)))
-        self._round = 0
+        self.is_rough = True
         self._patience = 1.0
-        # The vectors reached in pieces that cannot split, below which no relaxation gets a bound.
-        self._reached: list[np.ndarray] = []
-
-    @property
-    def is_rough(self) -> bool:
-        return self._round < 2
+        # For each effort, where it got in pieces that cannot split. No bound gets past these.
+        self._reached: list[list[np.ndarray]] = [[] for _ in _PRECISIONS]
 
     def step(self, seconds: float, threads: int) -> bool:
         if self._leaves is None:
@@ -73,12 +73,6 @@ class Cutting:
             self._leaves = [_Leaf(piece, piece.plain_cuts())]
         ends_at = self.run.clock.seconds + seconds
         has_work = self._bound_each_objective(ends_at) or self._refine(ends_at)
-        if not has_work and self._round + 1 < len(_PRECISIONS):
-            self._round, has_work = self._round + 1, True
-            if any(leaf.piece.can_split for leaf in self._leaves) or len(self._leaves) > 1:
-                self._reached = []
-                for leaf in self._leaves:
-                    leaf.reached = []
         self.publish()
         return has_work
 
@@ -102,71 +96,71 @@ class Cutting:
             k, known = self._axes[0], list(self.run.ledger.points)
             limits = np.full(len(self.run.ledger.root), math.inf)
             limits[k] = min((vector[k] for vector in known), default=1)
-            if not self._cut(self._leaves[0], limits):
+            if not self._cut(self._leaves[0], limits, 0):
                 return True
             self._axes.pop(0)
             if self.run.clock.seconds > ends_at:
                 return True
         return self.run.stopped
 
-    def _cut(self, leaf: _Leaf, limits: np.ndarray) -> bool:
+    def _cut(self, leaf: _Leaf, limits: np.ndarray, effort: int) -> bool:
         seconds = min(self._patience, self.run.clock.remaining)
-        cuts = leaf.piece.cuts(limits, self._round, seconds)
+        cuts = leaf.piece.cuts(limits, effort, seconds)
         self._patience *= 2 if cuts is None else 1
         leaf.cuts = leaf.cuts + [cut for cut in cuts or () if cut.least > -math.inf]
         return cuts is not None
 
     def _refine(self, ends_at: float) -> bool:
         boxes, order = Targets(self.run.ledger), count()
-        floor = boxes.least_shares(self._reached)
-        # No leaf is wider than its place in the queue says.
-        queue = [
-            (-float(np.minimum(boxes.shares(leaf.cuts), boxes.known).max()), next(order), leaf)
-            for leaf in self._leaves or ()
-            if not leaf.is_empty
-        ]
-        heapq.heapify(queue)
+        floors = [boxes.least_shares(reached) for reached in self._reached]
+        # No leaf is more urgent than its place in the queue says.
+        queue = [(-math.inf, next(order), leaf) for leaf in self._leaves or ()]
         is_first = True
         while queue and not self.run.stopped and (is_first or self.run.clock.seconds < ends_at):
             leaf = heapq.heappop(queue)[2]
             shares = boxes.shares(leaf.cuts)
-            gaps = np.minimum(shares, boxes.known)
-            gaps[~self._is_wider(gaps, floor) | boxes.open.all(axis=1)] = 0
-            i = int(gaps.argmax())
-            if not gaps[i] or leaf.is_empty:
+            gaps = np.where(boxes.open.all(axis=1), 0, np.minimum(shares, boxes.known))
+            urgencies = np.array(
+                [
+                    np.where(_is_wider(gaps, floor, effort), gaps * _PUT_OFF**effort, 0)
+                    for effort, floor in enumerate(floors)
+                ]
+            )
+            effort, i = map(int, np.unravel_index(urgencies.argmax(), urgencies.shape))
+            urgency, successors = float(urgencies[effort, i]), [leaf]
+            if not urgency or leaf.is_empty:
                 continue
-            successors = [leaf]
-            if not queue or gaps[i] >= -queue[0][0]:
-                is_first = False
-                if (
-                    self._can_split(leaf)
-                    and not self._is_wider(shares, boxes.least_shares(leaf.reached))[i]
-                ):
+            if not queue or urgency >= -queue[0][0]:
+                is_first, self.is_rough = False, effort < 2
+                is_aimed_at = not _is_wider(shares, boxes.least_shares(leaf.reached), 0)[i]
+                if self._can_split(leaf) and is_aimed_at:
                     successors = self._split(leaf)
-                elif self._aim_at(leaf, boxes, i, gaps[i]):
-                    floor = np.maximum(floor, boxes.least_shares(self._reached[-1:]))
-                else:
+                elif not self._aim_at(leaf, boxes, i, effort, floors):
                     return True
             for successor in successors:
-                heapq.heappush(queue, (-float(gaps[i]), next(order), successor))
+                heapq.heappush(queue, (-urgency, next(order), successor))
         return bool(queue) or not is_first
-
-    def _is_wider(self, shares: np.ndarray, least: np.ndarray) -> np.ndarray:
-        return shares * (1 - _PRECISIONS[self._round]) > least + _NARROWEST
 
     def _can_split(self, leaf: _Leaf) -> bool:
         return leaf.piece.can_split and len(self._leaves or ()) < _MOST_PIECES
 
-    def _aim_at(self, leaf: _Leaf, boxes: Targets, i: int, gap: float) -> bool:
-        if not self._cut(leaf, boxes.aim(i, gap)):
+    def _aim_at(
+        self, leaf: _Leaf, boxes: Targets, i: int, effort: int, floors: list[np.ndarray]
+    ) -> bool:
+        can_split = self._can_split(leaf)
+        if not self._cut(leaf, boxes.aim(i), 0 if can_split else effort):
             return False
         share = float(boxes.shares(leaf.cuts)[i])
         point = boxes.limits[i] - min(share, 1e9) * boxes.scales[i]
         if share == math.inf:  # nothing is gained by asking again
             point = np.where(boxes.scales[i] > 0, -math.inf, point)
-        leaf.reached.append(point)
-        if not self._can_split(leaf):
-            self._reached.append(point)
+        if can_split:
+            leaf.reached.append(point)
+        elif not leaf.is_empty:
+            floor = boxes.least_shares([point])
+            for level in range(len(floors) if leaf.piece.is_solved_exactly else effort + 1):
+                self._reached[level].append(point)
+                np.maximum(floors[level], floor, out=floors[level])
         return True
 
     def _split(self, leaf: _Leaf) -> list[_Leaf]:
@@ -174,3 +168,7 @@ class Cutting:
         # In one assignment, as another thread may be publishing.
         self._leaves = [*(other for other in self._leaves or () if other is not leaf), *parts]
         return parts
+
+
+def _is_wider(shares: np.ndarray, least: np.ndarray, effort: int) -> np.ndarray:
+    return shares * (1 - _PRECISIONS[effort]) > least + _NARROWEST

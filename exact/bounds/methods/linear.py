@@ -27,7 +27,7 @@ _DISCOUNTS = (1, 1 - 1e-9, 1 - 1e-6, 1 - 1e-3)
 class LinearRelaxation:
     """Its last rows are the objectives, and its last column is how far a box must grow."""
 
-    can_split = False
+    can_split, is_solved_exactly = False, True
 
     def __init__(self, instance: Instance) -> None:
         program = _as_program(instance)

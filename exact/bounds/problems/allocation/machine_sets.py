@@ -39,6 +39,7 @@ class MachineSets:
     states: np.ndarray
     prices: np.ndarray
     usage: np.ndarray
+    is_solved_exactly: bool = False
 
     @property
     def can_split(self) -> bool:
