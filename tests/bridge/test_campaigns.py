@@ -1,14 +1,12 @@
 import csv
 import os
 import signal
-import socket
 import subprocess
 import sys
-import time
-from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from loopback import Loopback
 
 import truefront
 from truefront.bridge.campaign import statistics
@@ -42,14 +40,6 @@ def campaign(tmp_path, text, name="c.toml"):
 def rows(path):
     with open(path.with_suffix(".runs") / "runs.csv", newline="") as file:
         return list(csv.DictReader(file))
-
-
-def wait_until(condition):
-    for _ in range(2400):
-        if condition():
-            return
-        time.sleep(0.05)
-    pytest.fail("it never happened")
 
 
 def test_methods_that_misbehave_are_recorded_and_the_campaign_goes_on(tmp_path):
@@ -209,44 +199,26 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
         [[methods]]\ncallable = "mine.py:good"\nparameters = {pause = 0.1}"""
     local, remote = campaign(tmp_path, text, "local.toml"), campaign(tmp_path, text, "remote.toml")
     truefront.bench(local, processes=1)
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    address = f"tcp://127.0.0.1:{port}"
-    with ExitStack() as stack:
+    with Loopback(tmp_path.parent) as cluster:
+        cluster.start(2)
 
-        def start(*arguments):
-            command = [
-                sys.executable,
-                "-m",
-                "dask",
-                *arguments,
-                "--host",
-                "127.0.0.1",
-                "--no-dashboard",
-                "--dashboard-address",
-                "127.0.0.1:0",
-            ]
-            process = stack.enter_context(
-                subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=tmp_path.parent)
-            )
-            stack.callback(process.kill)
-            return process
-
-        start("scheduler", "--port", str(port))
-        workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        from distributed import Client
-
-        with Client(address, timeout=120) as client:
-            wait_until(lambda: len(client.nthreads()) == 2)
+        def lose_the_scheduler(done, total):
+            if done == 3:
+                cluster.scheduler.kill()
 
         def midway(done, total):
             (tmp_path / "mine.py").unlink(missing_ok=True)  # the workers must not need this disk
             if done == total * 2 // 3:
-                workers[0].kill()
+                cluster.workers[0].kill()
 
-        truefront.bench(remote, scheduler=address, progress=midway)
-        assert workers[0].wait() != 0
+        truefront.bench(remote, scheduler=cluster.address, progress=midway)
+        assert cluster.workers[0].wait() != 0
+        cut_short = campaign(tmp_path, text, "short.toml")
+        with pytest.warns(RuntimeWarning, match="went away; the .* finished runs are kept"):
+            part = truefront.bench(
+                cut_short, scheduler=cluster.address, progress=lose_the_scheduler
+            )
+    assert part.summary["stopped_by"] == "scheduler" and 3 <= len(rows(cut_short)) < 24
 
     def untimed(path):
         return [row | {"seconds": 0, "time_to_target": 0} for row in rows(path)]

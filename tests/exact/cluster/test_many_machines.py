@@ -1,0 +1,122 @@
+"""Fronts and audits on a cluster. The last two tests take away a worker, and then the scheduler."""
+
+import json
+import random
+import threading
+from dataclasses import replace
+
+import pytest
+from loopback import Loopback, wait_until
+
+import truefront
+from truefront.exact.cluster import connection
+from truefront.models.program.instance import Constraint, Objective, Program, Variable
+
+
+def knapsack(items, objectives, extra=()):
+    rng = random.Random(items)
+
+    def terms():
+        return {j: rng.randint(10, 99) for j in range(items)}
+
+    variables = [Variable(f"x{j}", 0, 1, True) for j in range(items)]
+    goals = [Objective(f"z{k}", terms(), 0, -1) for k in range(objectives)]
+    return Program("k", [*variables, *extra], [Constraint("c", terms(), None, 27 * items)], goals)
+
+
+def needle():
+    """A market split problem (Cornuéjols and Dawande): one solve takes any solver hours."""
+    rng, program = random.Random(0), knapsack(60, 2)
+    weights = [{j: rng.randint(0, 99) for j in range(60)} for _ in range(7)]
+    rows = [Constraint(f"c{i}", w, *[sum(w.values()) // 2] * 2) for i, w in enumerate(weights)]
+    return Program("needle", program.variables, rows, program.goals)
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with Loopback(tmp_path_factory.mktemp("cluster")) as loopback:
+        loopback.start(2)
+        yield loopback
+
+
+def spread(cluster, instance, **settings):
+    """The front from the cluster, which must be the one found here, and have been found there."""
+    alone, before = truefront.front(instance, threads=1, **settings), cluster.calls_made()
+    result = truefront.front(instance, scheduler=cluster.address, **settings)
+    assert (result.status, result.reason, result.vectors) == ("complete", None, alone.vectors)
+    assert all(calls > before[worker] for worker, calls in cluster.calls_made().items())
+    return result
+
+
+@pytest.mark.parametrize(("objectives", "solver"), [(2, "cpsat"), (3, "cpsat"), (3, "direct")])
+def test_the_front_of_a_program_is_the_same_as_on_one_machine(cluster, objectives, solver):
+    spread(cluster, knapsack(14, objectives), solver=solver, bounds={"z0": 400})
+
+
+def test_a_program_with_a_tolerance(cluster):
+    program = knapsack(12, 2, [Variable("y", 0, 1, False)])
+    first, second = program.goals
+    rows = [row._replace(terms=row.terms | {12: 64}) for row in program.constraints]
+    goals = [first._replace(terms=first.terms | {12: 16}), second]
+    assert spread(cluster, Program("mixed", program.variables, rows, goals)).tolerance
+
+
+def test_an_audit_confirms_a_front_and_refutes_one_that_lacks_a_point(cluster, cli, tmp_path):
+    result = truefront.front(knapsack(14, 2))
+    truefront.write(result.instance, tmp_path / "k.mop")
+    for points, status in ((result.points, 0), (result.points[:1] + result.points[2:], 1)):
+        replace(result, points=points).save(tmp_path / "front.json")
+        before = sum(cluster.calls_made().values())
+        assert cli("audit", "k.mop", "front.json", "--scheduler", cluster.address).status == status
+        assert sum(cluster.calls_made().values()) > before
+
+
+@pytest.mark.parametrize("solver", ["cpsat", "direct"])
+def test_workers_leave_a_piece_that_is_no_longer_wanted(cluster, solver):
+    def interrupt(_):
+        if cluster.busy():
+            raise KeyboardInterrupt
+
+    result = truefront.front(needle(), solver=solver, scheduler=cluster.address, progress=interrupt)
+    assert (result.status, result.stopped_by) == ("unknown", "interrupt")
+    wait_until(lambda: not cluster.busy())
+
+
+def test_an_address_where_nothing_answers_is_bad_input(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(connection, "_CONNECT_SECONDS", 0.2)
+    outcome = cli("front", "jahromi2012", "--scheduler", Loopback(tmp_path).address)
+    assert outcome.status == 2 and "no Dask scheduler answers at tcp://127.0.0.1" in outcome.err
+
+
+def after_some_calls(cluster, action):
+    calls = sum(cluster.calls_made().values()) + 6
+
+    def act():
+        wait_until(lambda: sum(cluster.calls_made().values()) >= calls)
+        action()
+
+    (thread := threading.Thread(target=act)).start()
+    return thread
+
+
+def test_a_lost_worker_costs_only_its_piece(cluster):
+    program = knapsack(17, 3)
+    thread = after_some_calls(cluster, lambda: (cluster.busy() or cluster.workers)[0].kill())
+    result = truefront.front(program, solver="cpsat", scheduler=cluster.address)
+    thread.join()
+    assert (result.status, result.vectors) == ("complete", truefront.front(program).vectors)
+    wait_until(lambda: len(cluster.client.nthreads()) == 1)
+
+
+def test_a_lost_scheduler_leaves_a_result_to_resume(cluster, cli, tmp_path):
+    program = knapsack(25, 3)
+    truefront.write(program, tmp_path / "k.mop")
+    thread = after_some_calls(cluster, cluster.scheduler.kill)
+    flags = ("--solver", "cpsat", "--scheduler", cluster.address, "-o", "part.json")
+    outcome = cli("front", "k.mop", *flags)
+    thread.join()
+    assert outcome.status == 3 and f"scheduler at {cluster.address} went away" in outcome.out
+    part = json.loads((tmp_path / "part.json").read_text())
+    assert (part["status"], part["stopped_by"]) == ("partial", "scheduler") and part["empty"]
+    resumed = truefront.front("k.mop", start="part.json")
+    assert (resumed.status, resumed.vectors) == ("complete", truefront.front(program).vectors)

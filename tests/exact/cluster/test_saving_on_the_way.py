@@ -1,0 +1,84 @@
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import pytest
+from loopback import wait_until
+from test_many_machines import knapsack
+
+import truefront
+from truefront.exact import saving
+from truefront.exact.ledger import Ledger
+from truefront.models.program.instance import Program, Variable
+
+# The command itself, except that it saves at once and never gets past its twelfth solve.
+STALLING = """
+import itertools, time
+from truefront.cli import main
+from truefront.exact import run, saving
+saving.FIRST_SECONDS = saving._LEAST_SECONDS = saving._MOST_SECONDS = 0.05
+solves = itertools.count()
+run.Run.count_solves = lambda *_: next(solves) < 12 or time.sleep(600)
+main()
+"""
+
+
+def test_a_front_that_is_killed_resumes_from_its_output(tmp_path, cli):
+    program, output = knapsack(16, 3), tmp_path / "front.json"
+    truefront.write(program, tmp_path / "k.mop")
+    arguments = ["front", "k.mop", "--solver", "cpsat", "--threads", "1", "-o", output]
+    with subprocess.Popen([sys.executable, "-c", STALLING, *arguments]) as process:
+        try:
+            wait_until(lambda: output.exists() and len(truefront.Result.load(output).empty) > 6)
+        finally:
+            process.kill()
+    assert truefront.Result.load(output).status == "partial"
+    fresh = truefront.front(program, solver="cpsat", threads=1)
+    resumed = cli(*arguments, "--start", output, "--json").json
+    assert resumed["status"] == "complete" and resumed["solves"] < fresh.solves
+    assert truefront.Result.load(output).vectors == fresh.vectors
+
+
+@pytest.fixture
+def saved(monkeypatch):
+    """The results saved on the way. The search waits, at its second point, for one with points."""
+    results, arrived, save, admit = [], threading.Event(), truefront.Result.save, Ledger.add
+    for name in ("FIRST_SECONDS", "_LEAST_SECONDS", "_MOST_SECONDS"):
+        monkeypatch.setattr(saving, name, 0.02)
+
+    def noting(result, path):
+        save(result, path)
+        results.append((Path(path).name, truefront.Result.load(path)))
+        if result.points:
+            arrived.set()
+
+    def waiting(ledger, *arguments):
+        assert not ledger.points or arrived.wait(60)
+        return admit(ledger, *arguments)
+
+    monkeypatch.setattr(truefront.Result, "save", noting)
+    monkeypatch.setattr(Ledger, "add", waiting)
+    return results
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"points": 4}, {"step": 50}], ids=["segments", "points", "step"]
+)
+def test_every_kind_of_front_is_saved(saved, settings, tmp_path):
+    whole = knapsack(8, 2)
+    variables = [Variable(v.name, 0, 1, j < 4) for j, v in enumerate(whole.variables)]
+    program = Program("mixed", variables, whole.constraints, whole.goals)
+    result = truefront.front(program, checkpoint=tmp_path / "part.json", **settings)
+    part = next(part for _, part in saved if part.points)
+    assert part.status == "partial" and result.status in ("complete", "sampled")
+    assert truefront.front(program, start=part, **settings).status == result.status
+
+
+def test_an_output_that_keeps_no_proofs_has_a_checkpoint_beside_it(saved, cli, tmp_path):
+    truefront.write(knapsack(10, 2), tmp_path / "k.mop")
+    assert cli("front", "k.mop", "--solver", "cpsat", "-o", "front.csv").status == 0
+    assert {name for name, _ in saved} == {"front.csv.partial.json"}
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["front.csv", "k.mop"]
+    with pytest.raises(truefront.InputError, match=r"only a \.json file keeps the proofs"):
+        truefront.front("k.mop", checkpoint="front.csv")
