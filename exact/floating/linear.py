@@ -22,6 +22,8 @@ _LARGEST_EXACT = 40_000
 # The share of its terms by which a solution may miss a row: if fractions could do better, in the
 # ordinary way, and when nothing better is to be had.
 _STRICT_MISS, _USUAL_MISS, _MOST_MISS = 1e-12, 1e-9, 1e-7
+# A few times the solvers' dual tolerance.
+_TILT = 4e-9
 
 
 class Solved(NamedTuple):
@@ -47,7 +49,9 @@ class Linear:
         limits: Limits,
         seconds: Seconds,
         second_way: bool = False,
+        implied: tuple[Floats, Floats] | None = None,
     ) -> Solved:
+        """`implied` are bounds that every solution keeps to. Only the certificate uses them."""
         if (limits.row_lower > limits.row_upper).any():
             return Solved(math.inf)
         self._engine = self._engine or self._engine_type(fine=True, many_solves=True)
@@ -56,11 +60,23 @@ class Linear:
             self._matrix = matrix
         scale = cost_scale(costs)
         reply = self._engine.solve(costs * scale, limits, seconds(), second_way=second_way)
+        boxed = limits
+        if implied:
+            lower, upper = np.maximum(limits.lower, implied[0]), np.minimum(limits.upper, implied[1])
+            boxed = limits._replace(lower=lower, upper=upper)
         if reply.values is not None and reply.duals is not None:
             values = np.clip(reply.values, limits.lower, limits.upper)
-            return Solved(dual_bound(matrix, costs, limits, reply.duals / scale, values), values)
+            bound = dual_bound(matrix, costs, boxed, reply.duals / scale, values)
+            if bound == -math.inf:
+                # A reduced cost is a hair on the wrong side of 0, for a variable with no bound there.
+                # The prices of slightly worse costs leave it on the right side (Jansson 2004).
+                tilt = _TILT * (1.0 * np.isinf(boxed.lower) - np.isinf(boxed.upper))
+                duals = self._engine.solve(costs * scale + tilt, limits, seconds()).duals
+                if duals is not None:
+                    bound = dual_bound(matrix, costs, boxed, duals / scale, values)
+            return Solved(bound, values)
         if reply.state in ("infeasible", "unbounded"):
-            if reply.duals is not None and refutes(matrix, limits, reply.duals):
+            if reply.duals is not None and refutes(matrix, boxed, reply.duals):
                 return Solved(math.inf)
             if self._least_violation_refutes(matrix, limits, seconds):
                 return Solved(math.inf)
@@ -107,6 +123,8 @@ class Slices:
         self._kept: Flags = matrix.tally(self._free[matrix.columns]) > 0
         self._matrix = matrix.part(self._kept, self._free)
         self._fixed = matrix.part(np.ones(matrix.height, bool), problem.integer)
+        start = problem.tightened
+        self._implied = start and (start.lower[self._free], start.upper[self._free])
         self._is_small = self._matrix.height * self._matrix.width <= _LARGEST_EXACT
 
     def solve(
@@ -129,7 +147,7 @@ class Slices:
         limits = Limits(problem.limits.lower[free], problem.limits.upper[free], *sides)
         bound, passable, unbounded = -math.inf, None, 0
         for second_way in (False, True):
-            solved = self._linear.solve(self._matrix, costs[free], limits, seconds, second_way)
+            solved = self._linear.solve(self._matrix, costs[free], limits, seconds, second_way, self._implied)
             bound, unbounded = max(bound, solved.bound + paid), unbounded + solved.seems_unbounded
             if bound == math.inf or seconds() <= 0:
                 break
