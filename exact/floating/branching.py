@@ -181,7 +181,11 @@ class Search:
         bound, values = node.bound, np.clip(0, node.lower, node.upper)
         if not (with_solvers and is_root and bound > -math.inf):
             solved = self.tools.relaxation.solve(
-                model.matrix, self.costs, limits, self.tools.seconds, implied=(model.lower, model.upper)
+                model.matrix,
+                self.costs,
+                limits,
+                self.tools.seconds,
+                implied=(model.lower, model.upper),
             )
             bound = max(bound, solved.bound)
             if solved.seems_unbounded and is_root and not with_solvers:

@@ -62,7 +62,10 @@ class Linear:
         reply = self._engine.solve(costs * scale, limits, seconds(), second_way=second_way)
         boxed = limits
         if implied:
-            lower, upper = np.maximum(limits.lower, implied[0]), np.minimum(limits.upper, implied[1])
+            lower, upper = (
+                np.maximum(limits.lower, implied[0]),
+                np.minimum(limits.upper, implied[1]),
+            )
             boxed = limits._replace(lower=lower, upper=upper)
         if reply.values is not None and reply.duals is not None:
             values = np.clip(reply.values, limits.lower, limits.upper)
@@ -147,7 +150,9 @@ class Slices:
         limits = Limits(problem.limits.lower[free], problem.limits.upper[free], *sides)
         bound, passable, unbounded = -math.inf, None, 0
         for second_way in (False, True):
-            solved = self._linear.solve(self._matrix, costs[free], limits, seconds, second_way, self._implied)
+            solved = self._linear.solve(
+                self._matrix, costs[free], limits, seconds, second_way, self._implied
+            )
             bound, unbounded = max(bound, solved.bound + paid), unbounded + solved.seems_unbounded
             if bound == math.inf or seconds() <= 0:
                 break
@@ -160,7 +165,11 @@ class Slices:
                     break
         else:
             if self._is_small:
-                return self._exactly(columns, costs, row_upper, seconds) or Solved(bound, passable)
+                exact = self._exactly(columns, costs, row_upper, seconds)
+                if exact and exact.values is not None:
+                    miss, cleaned = self._cleaned(exact.values[free], limits)
+                    exact.values[free] = cleaned if miss <= _STRICT_MISS else exact.values[free]
+                return exact or Solved(bound, passable)
             if unbounded == 2:
                 raise Unbounded
         return Solved(bound, None if bound == math.inf else passable)

@@ -158,6 +158,7 @@ def _typical_values(matrix: Sparse, limits: Limits, integer: Flags, constraints:
     logarithm = np.log2(np.abs(matrix.weights))
     side, side_trust = evidence(*limits[2:])
     side_trust *= np.where(matrix.tally(is_whole) > 0, 0.02, 4)
+    side_trust *= np.where(side > 29, 0.01, 1)
     bound, bound_trust = evidence(*limits[:2])
     bound_trust *= np.where(bound > 29, 0.001, 0.1)
 

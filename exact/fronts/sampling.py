@@ -152,7 +152,7 @@ class Sampling:
         yield self._best([limited, free], replaced(ledger.root, free, far[free]))
 
     def _fill_boxes(self) -> None:
-        ledger, share = self.ledger, _FIRST_SHARE
+        ledger, share, misses = self.ledger, _FIRST_SHARE, 0
         while len(self._chosen) < self._count and not self.run.stopped:
             spans, bests = _spans(self._chosen), tuple(map(min, zip(*self._chosen, strict=True)))
 
@@ -169,11 +169,13 @@ class Sampling:
                 if not ledger.is_empty(inner) and self._choose(
                     self._some_best(inner, spans, share)
                 ):
+                    misses = 0
                     break
             else:
                 if not share:
                     return
-                share = share * _SHRINK if share > _LEAST_SHARE else Fraction(0)
+                misses += 1
+                share = share * _SHRINK**misses if share > _LEAST_SHARE else Fraction(0)
 
     def _some_best(self, box: Vector, spans: Vector, share: Fraction) -> Vector | None:
         if self.run.instance.tolerance and share:

@@ -44,7 +44,8 @@ class SegmentSearch:
         self._changed = threading.Condition(self.ledger.lock)
         self._running: set[Region] = set()
         self._attempts: dict[Region, int] = {}
-        self._traced: set[bytes] = set()
+        # For each slice met so far, whether its chain has been entered.
+        self._traced: dict[bytes, threading.Event] = {}
 
     def search(self) -> None:
         run, ledger = self.run, self.ledger
@@ -66,8 +67,8 @@ class SegmentSearch:
         if not ends or not isinstance(backend, Prover):
             return
         with self._changed:
-            for box in ledger.empty:
-                self.proofs.add((float(box[0]), float(box[1])))
+            for most in map(ledger.just_below, ledger.empty):
+                self.proofs.add((float(most[0]), float(most[1])))
             # Noise in a value near 0 comes from terms as large as the other values.
             least_x, least_y = (
                 1e-12 * max(1, abs(a), abs(b))
@@ -132,20 +133,26 @@ class SegmentSearch:
 
     def _trace(self, prover: Prover, columns: Floats) -> None:
         """The chain of the slice that this solution lies in."""
-        with self._changed:
-            if (key := (columns[self.problem.integer] + 0.0).tobytes()) in self._traced:
-                return
-            self._traced.add(key)
+        key, mine = (columns[self.problem.integer] + 0.0).tobytes(), threading.Event()
+        if (traced := self._traced.setdefault(key, mine)) is not mine:
+            traced.wait()
+            return
+        try:
+            self._trace_between(prover, self._ends_of_slice(prover, columns))
+        finally:
+            mine.set()
+
+    def _ends_of_slice(self, prover: Prover, columns: Floats) -> list[Corner]:
         ends = []
         for first, second in (((1, 0), (0, 1)), ((0, 1), (1, 0))):
             best = self._in_slice(prover, first, self.root, columns).columns
             if best is None:
-                return
+                return []
             x, y, _ = end = self._corner(best)
             most = (x, self.root[1]) if first[0] else (self.root[0], y)
             tied = self._in_slice(prover, second, most, columns).columns
             ends.append(end if tied is None else self._corner(tied))
-        self._trace_between(prover, ends)
+        return ends
 
     def _trace_between(self, prover: Prover, corners: Sequence[Corner]) -> None:
         waiting, solves = deque(map(Piece._make, pairwise(corners))), len(corners)
@@ -241,7 +248,9 @@ class SegmentSearch:
             if new is None or self.envelope.covers(
                 Piece(new, new), Slack(MARGIN.share / 4, self.envelope.noise.least)
             ):
-                if found.trouble or (found.proved and not self.proofs.settle(region)):
+                # Another thread may have changed the envelope here, and so the regions.
+                is_open = any(region == other for other, _ in self.open_regions() or ())
+                if is_open and (found.trouble or found.proved):
                     raise found.trouble or prover.trouble(weights, (x, y))
                 return
             self._enter(Piece(new, new))

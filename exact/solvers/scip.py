@@ -43,7 +43,10 @@ class Engine:
                 lower_bound=lower, upper_bound=upper, objective_coefficient=cost, is_integer=whole
             )
         starts = matrix.starts()
-        for first, last, lower, upper in zip(starts, starts[1:], *limits[2:], strict=False):
+        # Loading drops a row that has no limit, and with it the numbering. So each is lent one.
+        is_free = np.isinf(limits.row_lower) & np.isinf(limits.row_upper)
+        sides = limits.row_lower, np.where(is_free, 0, limits.row_upper)
+        for first, last, lower, upper in zip(starts, starts[1:], *sides, strict=False):
             model.constraint.add(
                 lower_bound=lower,
                 upper_bound=upper,
@@ -54,6 +57,8 @@ class Engine:
         if cause := solver.LoadModelFromProto(model):
             raise SolverError(f"the model was refused: {cause[:200]}")
         self._variables, self._rows = solver.variables(), solver.constraints()
+        for i in np.flatnonzero(is_free).tolist():
+            self._rows[i].SetUb(math.inf)
         return solver
 
     def _update(self, solver: pywraplp.Solver, costs: Floats, limits: Limits) -> None:

@@ -1,0 +1,48 @@
+"""Results that release 0.1.0 stored for models with continuous variables. Four of them are wrong."""
+
+from pathlib import Path
+
+import pytest
+
+import truefront
+
+TESTS = Path(__file__).parent.parent
+pytestmark = pytest.mark.filterwarnings("ignore:.*states no tolerance")
+WRONG = ["fixed-charge", "large-loan", "shortfall-penalty", "small-order"]
+
+
+def files(name):
+    stored = TESTS / "stored" / "format-1" / "continuous" / f"{name}.json"
+    return TESTS / "cases" / "proofs" / f"{name}.mop", stored
+
+
+@pytest.mark.parametrize("name", [*WRONG, "lots-big-m"])
+def test_they_open_and_lend_no_proofs(name):
+    model, stored = files(name)
+    old = truefront.Result.load(stored)
+    assert old.tolerance is None and "audit" in old.basis and not old.edited
+    resumed, fresh = truefront.front(model, start=stored), truefront.front(model)
+    assert resumed.status == "complete" and resumed.solves > 0
+    assert [pytest.approx(vector) for vector in resumed.vectors] == fresh.vectors
+
+
+@pytest.mark.parametrize("name", WRONG)
+def test_an_audit_refutes_the_wrong_ones(name, cli):
+    outcome = cli("audit", *files(name), "--json")
+    assert (outcome.status, outcome.json["verdict"]) == (1, "refuted")
+
+
+@pytest.mark.parametrize("name", WRONG)
+def test_a_wrong_one_as_reference_accuses_no_true_point(name):
+    model, stored = files(name)
+    checked = truefront.check(model, truefront.front(model).vectors, reference=stored)
+    assert {point["verdict"] for point in checked.to_dict()["points"]} == {"pareto_optimal"}
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+@pytest.mark.parametrize("name", [*WRONG, "lots-big-m"])
+def test_the_other_solver_confirms_a_result_of_today(name, solver):
+    model, _ = files(name)
+    for result in truefront.front(model, solver=solver), truefront.solve(model, solver=solver):
+        audit = truefront.audit(model, result)
+        assert audit.verdict == "confirmed" and audit.engine != solver
