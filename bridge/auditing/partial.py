@@ -167,7 +167,7 @@ def _doubts(
     stored: Result, run: Run, boxes: list[Vector], vectors: list[Vector], claimed: Ledger
 ) -> Iterator[str]:
     ledger = run.ledger
-    if left := covered(boxes, ledger.empty).count(False):
+    if left := covered([*map(ledger.surely, boxes)], ledger.empty).count(False):
         yield run.reason or f"stopped with {left} of the result's {len(boxes)} empty boxes to prove"
         gap = standing(ledger, vectors, ledger.unexplored()).front_gap
         if gap is not None and stored.front_gap is not None:
