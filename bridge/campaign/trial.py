@@ -18,9 +18,10 @@ from pathlib import Path
 
 from truefront.bridge.campaign.records import Found, Record
 from truefront.bridge.campaign.sandbox import Task, failure
-from truefront.bridge.checking.verdicts import Verdict, against, appraise
+from truefront.bridge.checking.judging.candidate import against
+from truefront.bridge.checking.verdicts import Verdict, appraise
 from truefront.bridge.seeding.searching import search
-from truefront.data.candidates.sources import read_source
+from truefront.data.candidates.sources import read_candidates
 from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import exact, to_text
@@ -59,7 +60,7 @@ def perform(task: Task, scratch: Path) -> Record:
     try:
         if answer is None or isinstance(answer, str):
             raise InputError("it returned no candidates")
-        verdicts = appraise(instance, read_source(answer, instance)[0])
+        verdicts = appraise(instance, read_candidates(answer, instance).candidates)
     except Exception as error:  # whatever a method returns, the campaign goes on
         return failure("invalid", str(error).replace(f"{scratch}{os.sep}", ""), seconds)
     return _record(

@@ -5,12 +5,12 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
-from truefront.bridge.checking.gap import candidates_standing
-from truefront.bridge.checking.indicators import Indicators, Yardstick, without_front
+from truefront.bridge.checking.judging.crowd import Crowd, without_collection
+from truefront.bridge.checking.judging.population import vector_of
+from truefront.bridge.checking.judging.settling import Judge
 from truefront.bridge.checking.noise import TOLERANCE, check_tolerance
 from truefront.bridge.checking.outcome import Check
-from truefront.bridge.checking.population import vector_of
-from truefront.bridge.checking.settling import Judge, prove_front
+from truefront.bridge.checking.quality import Quality
 from truefront.bridge.checking.signs import note_on_signs
 from truefront.bridge.checking.verdicts import OUT_OF_REACH, Verdict, appraise
 from truefront.bridge.seeding.starts import Start, read_start
@@ -24,6 +24,9 @@ from truefront.models.core.numbers import Number, absolute, ratio
 from truefront.models.core.result import Point
 from truefront.support.clock import Clock, OnProgress
 from truefront.support.errors import InputError, InputWarning
+
+# On a front of segments, so many places serve as witnesses against a crowd.
+_PLACES_TRIED = 256
 
 
 def check(
@@ -40,58 +43,57 @@ def check(
     negated: bool = False,
 ) -> Check:
     check_tolerance(tolerance)
-    candidates, their_result, how_read = read_candidates(source, instance, hints)
+    with without_collection():
+        candidates, their_result, how_read = read_candidates(source, instance, hints)
     if not candidates and isinstance(source, str | os.PathLike):
         raise InputError(f"{source}: there are no candidates in it")
     start, listed = _read_reference(instance, reference, tolerance)
     clock = Clock(time_limit)
-    given = appraise(instance, candidates, tolerance, negated)
+    crowd = Crowd.of(instance, candidates, negated)
+    given = [] if crowd else appraise(instance, candidates, tolerance, negated)
     points = (*start.points, *_feasible_points(instance, given))
-    run = prove_front(
-        Request(instance, clock, solver, threads, None, points, start.result), progress
+    judge = Judge(
+        Request(instance, clock, solver, threads, None, points, start.result), tolerance, progress
     )
-    judge = Judge(run, solver, tolerance)
-    verdicts = judge.settle(given, progress)
+    if crowd:
+        rivals = judge.known() | (judge.segments.solutions(_PLACES_TRIED) if judge.segments else {})
+        unclear = crowd.screen(rivals, judge.is_complete, tolerance)
+        given = appraise(instance, unclear, tolerance, negated)
+    verdicts = judge.settle(given)
 
-    known, complete = judge.known(), not run.ledger.unexplored()
-    yardstick = Yardstick(list(known)) if complete and known else None
-    vectors = _vectors(instance, verdicts)
-    signs = note_on_signs(instance, given, known.values(), negated)
-    if signs and not negated:
-        warnings.warn(signs, InputWarning, stacklevel=3)
-    notes = [*how_read, signs, _note_on_noise(verdicts, tolerance), run.reason]
-    if not complete:
-        notes.append("The whole front was not proved, so the indicators that need it are left out.")
-    unproved = None
-    if listed:
-        unproved, note = _weigh_reference(instance, judge.judged(listed), vectors, known, complete)
-        notes.append(note)
+    known, complete, run = judge.known(), judge.is_complete, judge.run
     bound = None
     if len(instance.objectives) == 1:
         (bound,) = run.ledger.to_box((run.ledger.least(0, run.ledger.root),))
         verdicts = [_with_gap(instance, verdict, known, bound) for verdict in verdicts]
-    unseeded_recall = None
-    if yardstick and their_result and any(point.seeded for point in their_result.points):
-        own = [
-            v for v, point in zip(verdicts, their_result.points, strict=True) if not point.seeded
-        ]
-        unseeded_recall = yardstick.measure(_vectors(instance, own))["recall"]
+    with without_collection():
+        everyone = crowd.verdicts(verdicts) if crowd else verdicts
+    quality = Quality(judge, verdicts, everyone, crowd.dominated if crowd else None, their_result)
+    signs = note_on_signs(instance, everyone if crowd else given, known.values(), negated)
+    if signs and not negated:
+        warnings.warn(signs, InputWarning, stacklevel=3)
+    notes = [*how_read, signs, _note_on_noise(everyone, tolerance), run.reason]
+    if not complete:
+        notes.append("The whole front was not proved, so the indicators that need it are left out.")
+    unproved = None
+    if listed:
+        unproved, note = quality.weigh_reference(listed, start.result)
+        notes.append(note)
     return Check(
         instance,
-        tuple(verdicts),
-        yardstick.measure(vectors, len(verdicts) - len(vectors))
-        if yardstick
-        else without_front(vectors),
-        tuple(known.values()),
+        tuple(everyone),
+        quality.indicators(),
+        judge.front(),
         complete,
         clock.seconds,
         bound,
-        unseeded_recall,
+        quality.unseeded_recall(),
         unproved,
         tuple(filter(None, notes)),
         run.stopped_by,
-        *candidates_standing(run.ledger, verdicts, yardstick),
+        *quality.standing(),
         tolerance=tolerance,
+        segments=judge.segments.result.segments if judge.segments else (),
     )
 
 
@@ -122,7 +124,7 @@ def _read_reference(
     """A result lends its solutions and its proofs. Bare vectors prove nothing."""
     if reference is None:
         return Start(), []
-    candidates, result, _ = read_candidates(reference, instance, Hints())
+    candidates, result, _ = read_candidates(reference, instance)
     label = f"{reference}: " if isinstance(reference, str | os.PathLike) else ""
     if result and result.instance.hash != instance.hash:
         raise InputError(
@@ -137,34 +139,6 @@ def _read_reference(
     if result:
         return read_start(instance, result), listed
     return Start(tuple(_feasible_points(instance, listed))), listed
-
-
-def _vectors(instance: Instance, verdicts: Sequence[Verdict]) -> list[Vector]:
-    """What the indicators measure: every candidate that is not known to be out of reach."""
-    return [vector_of(instance, v) for v in verdicts if v.verdict not in OUT_OF_REACH]
-
-
-def _weigh_reference(
-    instance: Instance,
-    listed: list[Verdict],
-    candidates: list[Vector],
-    known: dict[Vector, Point],
-    complete: bool,
-) -> tuple[Indicators | None, str | None]:
-    vectors = _vectors(instance, listed)
-    if complete:
-        hits = len(known.keys() & set(vectors))
-        if hits == len(known) and all(verdict.verdict == "pareto_optimal" for verdict in listed):
-            return None, None
-        return None, (
-            f"The reference is not the true front: of its {len(listed)} points, {hits} are among "
-            f"the true {len(known)}. The true front was used instead."
-        )
-    if not vectors:
-        return None, "No solution reaches any point of the reference, so it was not used."
-    yardstick = Yardstick([vectors[i] for i in nondominated(vectors)])
-    note = "The reference is not proved to be the front; indicators against it are given apart."
-    return yardstick.measure(candidates), note
 
 
 def _with_gap(

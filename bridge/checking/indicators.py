@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from fractions import Fraction
 from functools import reduce
+from itertools import pairwise
 
 import moocore
 import numpy as np
@@ -22,6 +23,8 @@ NAMES = (
 )
 REFERENCE_POINT = 1.1
 
+# Two vectors, and all that lies between them.
+Line = tuple[Vector, Vector]
 Indicators = dict[str, float | None]
 
 
@@ -49,52 +52,118 @@ def unbeaten(points: np.ndarray) -> np.ndarray:
 
 
 class Yardstick:
-    """A front of one point or more, prepared for measuring many sets against it."""
+    """A front of one point or more, prepared for measuring many sets against it.
 
-    def __init__(self, front: Sequence[Vector]) -> None:
+    `pieces` are short lines that are on the front from end to end. A set may have such pieces too.
+    """
+
+    def __init__(self, front: Sequence[Vector], pieces: Sequence[Line] = ()) -> None:
         self.front = set(front)
-        self._ideal = tuple(map(min, zip(*front, strict=True)))
-        self._raw = self._from_ideal(sorted(self.front))
+        everything = sorted(self.front.union(*pieces))
+        self._ideal = tuple(map(min, zip(*everything, strict=True)))
+        self._raw, self._pieces = self._from_ideal(everything), self._ends(pieces)
         spans = self._raw.max(axis=0)
         # An objective that is constant on the front keeps its own unit.
         self._range = np.where(spans > 0, spans, 1.0)
-        self._volume = _hypervolume(self._raw / self._range)
+        self._volume = _hypervolume(self._raw / self._range) + _area(self._pieces / self._range)
 
     def _from_ideal(self, vectors: Sequence[Vector]) -> np.ndarray:
         return _offsets(vectors, self._ideal)
+
+    def _ends(self, pieces: Sequence[Line]) -> np.ndarray:
+        ends = self._from_ideal([end for piece in pieces for end in sorted(piece)])
+        return ends.reshape(-1, 2, len(self._ideal))
 
     def hypervolume_ratio(self, vectors: Sequence[Vector]) -> float:
         return (
             _hypervolume(self._from_ideal(vectors) / self._range) / self._volume if vectors else 0.0
         )
 
-    def measure(self, vectors: Collection[Vector], unreachable: int = 0) -> Indicators:
+    def measure(
+        self,
+        vectors: Collection[Vector],
+        unreachable: int = 0,
+        dominated: np.ndarray | None = None,
+        pieces: Sequence[Line] = (),
+    ) -> Indicators:
         """A vector counts once, however often it is given.
 
         Infeasible and impossible candidates, the `unreachable`, count in `error_ratio` alone.
+        `dominated` holds further vectors as doubles, each dominated by one of `vectors`.
         """
         listed = list(vectors)
-        raw, firsts = np.unique(self._from_ideal(listed), axis=0, return_index=True)
-        squares = _squared_distances(raw, self._raw)
-        hits = len(self.front.intersection(listed[n] for n in firsts[squares == 0]))
-        best = raw[unbeaten(raw)]
-        points, front = best / self._range, self._raw / self._range
+        raw = self._from_ideal(listed)
         measures: Indicators = dict.fromkeys(NAMES)
-        measures["recall"] = hits / len(self.front)
-        measures["onvg"], measures["onvg_ratio"] = len(best), len(best) / len(self.front)
-        measures["hypervolume_ratio"] = _hypervolume(points) / self._volume if listed else 0.0
-        if listed or unreachable:
+        measures["onvg"] = int(unbeaten(raw).sum())
+        if dominated is not None:
+            rows = _distinct(np.vstack([_offsets(listed, (0,) * len(self._ideal)), dominated]))
+            further = dominated[rows[rows >= len(listed)] - len(listed)]
+            raw = np.vstack([raw, further - np.array(self._ideal, float)])
+        firsts = _distinct(raw)
+        raw = raw[firsts]
+        if len(self._pieces):
+            squares = _squared_distances_to_lines(raw, self._raw, self._pieces)
+            hits = int((squares <= (1e-12 * self._range.max()) ** 2).sum())
+        else:
+            squares = _squared_distances(raw, self._raw)
+            exact = [listed[n] for n in firsts[squares == 0] if n < len(listed)]
+            hits = len(self.front.intersection(exact))
+            measures["recall"] = hits / len(self.front)
+            measures["onvg_ratio"] = (measures["onvg"] or 0) / len(self.front)
+        if len(raw) or unreachable:
             measures["error_ratio"] = 1 - hits / (len(raw) + unreachable)
-        if not listed:
-            return measures
+        if not len(raw):
+            return measures | {"hypervolume_ratio": 0.0}
+        lines = self._ends(pieces) / self._range
+        points = np.vstack([raw / self._range, *lines])
+        points, front = points[unbeaten(points)], self._raw / self._range
+        volume = _hypervolume(points) + _area(_between_neighbours(lines, points))
         if points.shape[1] == 1:  # moocore wants two objectives; a constant one changes nothing
             points, front = np.pad(points, ((0, 0), (0, 1))), np.pad(front, ((0, 0), (0, 1)))
         return measures | {
+            "hypervolume_ratio": volume / self._volume,
             "igd_plus": float(moocore.igd_plus(points, ref=front)),
             "epsilon_additive": float(moocore.epsilon_additive(points, ref=front)),
             "gd": float(np.sqrt(squares.sum())) / len(raw),
             "max_error": float(np.sqrt(squares.max())),
         }
+
+
+def _distinct(points: np.ndarray) -> np.ndarray:
+    """Where each row first stands."""
+    order = np.lexsort(points.T[::-1])
+    return order[(np.diff(points[order], axis=0, prepend=np.nan) != 0).any(axis=1)]
+
+
+def _area(lines: np.ndarray) -> float:
+    """What the lines dominate and their ends do not: a triangle above each."""
+    inside = lines[(lines <= REFERENCE_POINT).all(axis=(1, 2))]
+    return float(np.abs(inside[:, 1] - inside[:, 0]).prod(axis=1).sum() / 2)
+
+
+def _between_neighbours(lines: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """The lines whose ends follow each other among these nondominated points."""
+    if not len(lines):
+        return lines
+    ordered = sorted(map(tuple, points.tolist()))
+    pairs = set(pairwise(ordered))
+    return lines[[(tuple(a), tuple(b)) in pairs for a, b in lines.tolist()]]
+
+
+def _squared_distances_to_lines(
+    points: np.ndarray, ends: np.ndarray, lines: np.ndarray
+) -> np.ndarray:
+    """To the nearest of the ends, or of the places on the few lines whose middles are nearest."""
+    from scipy.spatial import KDTree
+
+    squares = _squared_distances(points, ends)
+    nearest = KDTree(lines.mean(axis=1)).query(points, k=list(range(1, min(8, len(lines)) + 1)))[1]
+    for chosen in nearest.T:
+        start, move = lines[chosen, 0], lines[chosen, 1] - lines[chosen, 0]
+        shares = ((points - start) * move).sum(axis=1) / np.maximum((move**2).sum(axis=1), 1e-300)
+        places = start + np.clip(shares, 0, 1)[:, None] * move
+        squares = np.minimum(squares, ((points - places) ** 2).sum(axis=1))
+    return squares
 
 
 def _squared_distances(points: np.ndarray, front: np.ndarray) -> np.ndarray:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from truefront.bridge.checking.indicators import Indicators
-from truefront.bridge.checking.verdicts import Verdict
-from truefront.data.results.writer import dumps, plain, point_fields
-from truefront.models.core.evaluation import Use
+from truefront.bridge.checking.judging.crowd import Screened
+from truefront.bridge.checking.verdicts import Verdict, verdict_fields
+from truefront.data.results.writer import dumps, point_fields
 from truefront.models.core.instance import FORMAT, Instance
 from truefront.models.core.numbers import Number, show, to_plain
 from truefront.models.core.result import Box, Point, html_table
@@ -25,6 +25,7 @@ class Check:
     Only then are the `indicators` that need a front given. Otherwise `lower_bounds` is what has
     been proved of it. No solution beats the feasible candidates by more than `front_gap`.
     `tolerance` is the share of a value within which noise in the candidates was forgiven.
+    `segments` are pairs of indices into `front`, as in a result.
     """
 
     instance: Instance
@@ -42,6 +43,7 @@ class Check:
     lower_bounds: tuple[Box, ...] = ()
     hypervolume_ratio_bound: float | None = None
     tolerance: float = 0
+    segments: tuple[tuple[int, int], ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -52,14 +54,20 @@ class Check:
         return "".join(self.json_chunks())
 
     def json_chunks(self) -> Iterator[str]:
-        """A line for each verdict. Many share a witness, whose text is made once."""
+        """A line for each verdict. Text that many share is made once."""
         yield self._summary()[:-1] + ', "points": ['
         witnesses: dict[int, str] = {id(None): "null"}
+        shared: dict[int, str] = {}
         for number, verdict in enumerate(self.points):
             witness = verdict.dominated_by
             if witness and id(witness) not in witnesses:
                 witnesses[id(witness)] = dumps(_point_fields(witness))
-            fields = dumps(_verdict_fields(verdict))[:-1]
+            if isinstance(verdict, Screened):
+                fields = verdict.json_fields()[:-1]
+            else:
+                if verdict.rows is not None or id(verdict) not in shared:
+                    shared[id(verdict)] = dumps(verdict_fields(verdict))[:-1]
+                fields = shared[id(verdict)] if verdict.rows is None else shared.pop(id(verdict))
             yield f'{"," * bool(number)}\n{fields}, "dominated_by": {witnesses[id(witness)]}}}'
         yield "]}\n"
 
@@ -87,6 +95,7 @@ class Check:
                 "unseeded_recall": self.unseeded_recall,
                 "indicators_against_reference": self.indicators_against_reference,
                 "front": [_point_fields(point) for point in self.front],
+                "segments": self.segments,
                 "instance": self.instance.to_dict(),
             }
         )
@@ -126,25 +135,3 @@ class Check:
 
 def _point_fields(point: Point) -> dict[str, object]:
     return point_fields(point) | {"solution": list(point.rows)}
-
-
-def _verdict_fields(verdict: Verdict) -> dict[str, object]:
-    improvement = verdict.improvement
-    return {
-        "verdict": verdict.verdict,
-        "objectives": verdict.objectives and plain(verdict.objectives),
-        "claimed": plain(verdict.claimed) or None,
-        "misreported": verdict.misreported,
-        "needed_tolerance": verdict.needed_tolerance,
-        "violations": [_violation_fields(violation) for violation in verdict.violations],
-        "improvement": improvement and plain(improvement),
-        "gap": verdict.gap,
-        "prdb": verdict.prdb,
-        "findings": verdict.explain(),
-        "solution": None if verdict.rows is None else list(verdict.rows),
-    }
-
-
-def _violation_fields(violation: Use) -> dict[str, object]:
-    used, limit = (None if value is None else to_plain(value) for value in violation[2:])
-    return {"rule": violation.rule, "subject": violation.subject, "used": used, "limit": limit}

@@ -1,23 +1,24 @@
 """What is true of one candidate."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal
 
 from truefront.bridge.checking.claims import Claim, read_as_one_table, read_claims
 from truefront.bridge.checking.noise import TOLERANCE, Cleaned, cleaned, objective_noise
 from truefront.data.candidates.candidate import Candidate
-from truefront.models.core.dominance import Vector, at_most
+from truefront.data.results.writer import plain
+from truefront.models.core.dominance import Vector
 from truefront.models.core.evaluation import Rows, Use
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import Number, absolute, exact, ratio, show, simplest
-from truefront.models.core.result import Point, minimised
+from truefront.models.core.numbers import Number, absolute, show, simplest, to_plain
+from truefront.models.core.result import Point
 
 Word = Literal["pareto_optimal", "dominated", "infeasible", "impossible", "unsettled"]
 OUT_OF_REACH = ("infeasible", "impossible")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Verdict:
     """`objectives` are recomputed from the solution; for a bare vector they are what it stands for.
 
@@ -34,6 +35,8 @@ class Verdict:
     rows: Rows | None = field(default=None, repr=False)
     unreadable: str | None = field(default=None, repr=False)
     needed_tolerance: bool = False
+    # The minimised vector of the front that an optimal solution equals within the tolerance.
+    stands_for: Vector | None = field(default=None, repr=False)
 
     @property
     def claimed(self) -> dict[str, Number]:
@@ -76,11 +79,8 @@ class Verdict:
                 f"is taken for ({', '.join(map(show, values.values()))}), rounded in print"
             )
         if self.dominated_by and (improvement := self.improvement):
-            vector = ", ".join(map(show, self.dominated_by.vector))
-            gains = ", ".join(
-                f"{name} by {show(gain)}" for name, gain in improvement.items() if gain
-            )
-            lines.append(f"is beaten by a solution with ({vector}): better in {gains}")
+            gains = {name: show(gain) for name, gain in improvement.items() if gain}
+            lines.append(beaten_by(self.dominated_by, gains))
         if self.verdict == "impossible":
             lines.append("has values that no solution reaches")
         if self.verdict == "unsettled":
@@ -167,101 +167,30 @@ def _read_claims(instance: Instance, candidate: Candidate) -> tuple[dict[str, Cl
     return claims, None
 
 
-class Reach:
-    """The minimised vectors that a candidate can stand for: from `best` to `worst`, around `own`.
-
-    Proofs that hold within a tolerance rule a candidate out only if nothing is at most `doubt`.
-    """
-
-    def __init__(self, instance: Instance, verdict: Verdict, tolerance: float) -> None:
-        values = (verdict.objectives or {}).values()
-        is_bare = verdict.rows is None
-        self.own = minimised(instance, values)
-        self.printed = (
-            [claim.margin for claim in verdict.claims.values()] if is_bare else [0] * len(values)
-        )
-        margins = [
-            margin + objective_noise(instance, k, value, tolerance)
-            if is_bare or not instance.stepped[k]
-            else 0
-            for k, (value, margin) in enumerate(zip(values, self.printed, strict=True))
-        ]
-        self.best = tuple(v - margin for v, margin in zip(self.own, margins, strict=True))
-        self.worst = self.doubt = tuple(
-            v + margin for v, margin in zip(self.own, margins, strict=True)
-        )
-        if instance.tolerance:
-            self.doubt = tuple(
-                v if stepped else v + exact(instance.tolerance) * absolute(v)
-                for v, stepped in zip(self.worst, instance.stepped, strict=True)
-            )
-
-    def holds(self, vector: Vector) -> bool:
-        return at_most(vector, self.worst) and at_most(self.best, vector)
-
-    def is_noise(self, vector: Vector) -> bool:
-        """Whether it takes more than the rounding of print to get from the candidate to `vector`."""
-        return any(abs(a - b) > m for a, b, m in zip(vector, self.own, self.printed, strict=True))
-
-
-def against(
-    instance: Instance,
-    verdict: Verdict,
-    known: Mapping[Vector, Point],
-    exhaustive: bool,
-    tolerance: float = TOLERANCE,
-) -> Verdict:
-    """Judge by nondominated points, keyed by their minimised vectors.
-
-    They are `exhaustive` if every Pareto optimal point within the candidate's reach is among them.
-    """
-    if verdict.verdict != "unsettled" or verdict.objectives is None:
-        return verdict
-    reach = Reach(instance, verdict, tolerance)
-    own = reach.own
-    is_known = own in known and known[own].proven
-    rivals = [own] if is_known else [vector for vector in known if at_most(vector, reach.worst)]
-    if equals := [vector for vector in rivals if reach.holds(vector)]:
-        nearest = min(
-            equals, key=lambda v: (not known[v].proven, sum(map(absolute, _gains(own, v))))
-        )
-        if not known[nearest].proven:
-            return verdict
-        return _taken_for(instance, verdict, reach, nearest, "pareto_optimal")
-    if rivals:
-        best = max(rivals, key=lambda v: (at_most(v, own), known[v].proven, sum(_gains(own, v))))
-        # Where the witness is a rounding worse in one objective, the candidate stands for that value.
-        beaten = _taken_for(instance, verdict, reach, tuple(map(max, own, best)), "dominated")
-        return replace(beaten, dominated_by=known[best])
-    if not exhaustive:
-        return verdict
-    if verdict.rows is not None:  # feasible within the tolerance, and nothing exact is as good
-        return replace(verdict, verdict="pareto_optimal", needed_tolerance=True)
-    is_doubtful = reach.doubt != reach.worst and any(at_most(v, reach.doubt) for v in known)
-    return verdict if is_doubtful else replace(verdict, verdict="impossible")
-
-
-def _taken_for(
-    instance: Instance, verdict: Verdict, reach: Reach, vector: Vector, word: Word
-) -> Verdict:
-    if vector == reach.own:
-        return replace(verdict, verdict=word)
-    values = dict(zip(instance.objectives, map(simplest, minimised(instance, vector)), strict=True))
-    is_noisy = verdict.needed_tolerance or reach.is_noise(vector)
-    taken = replace(verdict, verdict=word, needed_tolerance=is_noisy)
-    if verdict.rows is None:
-        return replace(taken, objectives=values)
-    if word == "pareto_optimal":
-        return taken
-    shifts = dict(
-        zip(values, (abs(a - b) for a, b in zip(vector, reach.own, strict=True)), strict=True)
-    )
-    claims = {
-        name: Claim(value, margin + shifts[name])
-        for name, (value, margin) in verdict.claims.items()
+def verdict_fields(verdict: Verdict) -> dict[str, object]:
+    improvement = verdict.improvement
+    return {
+        "verdict": verdict.verdict,
+        "objectives": verdict.objectives and plain(verdict.objectives),
+        "claimed": plain(verdict.claimed) or None,
+        "misreported": verdict.misreported,
+        "needed_tolerance": verdict.needed_tolerance,
+        "violations": [_violation_fields(violation) for violation in verdict.violations],
+        "improvement": improvement and plain(improvement),
+        "gap": verdict.gap,
+        "prdb": verdict.prdb,
+        "findings": verdict.explain(),
+        "solution": None if verdict.rows is None else list(verdict.rows),
     }
-    return replace(taken, objectives=values, claims=claims)
 
 
-def _gains(own: Vector, other: Vector) -> list[Number]:
-    return [ratio(a - b, abs(a) or 1) for a, b in zip(own, other, strict=True)]
+def _violation_fields(violation: Use) -> dict[str, object]:
+    used, limit = (None if value is None else to_plain(value) for value in violation[2:])
+    return {"rule": violation.rule, "subject": violation.subject, "used": used, "limit": limit}
+
+
+def beaten_by(witness: Point, gains: Mapping[str, str]) -> str:
+    better = ", ".join(f"{name} by {gain}" for name, gain in gains.items())
+    return (
+        f"is beaten by a solution with ({', '.join(map(show, witness.vector))}): better in {better}"
+    )

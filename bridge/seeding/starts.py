@@ -4,7 +4,7 @@ import os
 import warnings
 from typing import NamedTuple
 
-from truefront.data.candidates.sources import read_source
+from truefront.data.candidates.sources import read_candidates
 from truefront.data.inputs import CandidatesLike
 from truefront.models.core.instance import Instance
 from truefront.models.core.result import Point, Result
@@ -20,7 +20,7 @@ def read_start(instance: Instance, source: CandidatesLike | None) -> Start:
     """Every solution is evaluated afresh. Those that fail are named and left out."""
     if source is None:
         return Start()
-    candidates, result = read_source(source, instance)
+    candidates, result, _ = read_candidates(source, instance)
     label = f"{source}: " if isinstance(source, str | os.PathLike) else ""
     solutions = {n: c.solution for n, c in enumerate(candidates, 1) if c.solution is not None}
     points, rejected = [], []

@@ -24,6 +24,9 @@ class Hints(NamedTuple):
     header: bool | None = None
 
 
+NO_HINTS = Hints()
+
+
 class Reading(NamedTuple):
     """`result` is the result that the candidates came in. `notes` say how they were read."""
 

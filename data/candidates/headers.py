@@ -121,7 +121,8 @@ def named_header(grid: Grid, slots: Slots) -> int | None:
 
 
 def as_table(grid: Grid, slots: Slots, has_header: bool | None) -> Table:
-    rows = [row for row in grid.rows if not _is_rule(row[1])]
+    top, rest = grid.rows[:MOST_TITLE_ROWS], grid.rows[MOST_TITLE_ROWS:]
+    rows = [row for row in top if not _is_rule(row[1])] + rest
     grid, width = grid._replace(rows=rows), usual_width(rows)
     position, header = _header(grid, slots, width, has_header)
     typed = names_of(rows[position - 1][1]) if header and position else []
@@ -132,7 +133,11 @@ def as_table(grid: Grid, slots: Slots, has_header: bool | None) -> Table:
     order: list[int] = []
     starts = {name.lower() for name in typed}
     for number, row in body:
-        if str(row[0]).strip().lower() in starts or (typed and is_blank(row[0])):
+        if (
+            typed
+            and type(row[0]) is not float
+            and (is_blank(row[0]) or str(row[0]).strip().lower() in starts)
+        ):
             again = [name.lower() for name in names_of(row)]
             if sorted(again) == sorted(name.lower() for name in typed) and (
                 names_of(row) == typed or not any(map(is_figure, again))

@@ -16,7 +16,7 @@ from truefront.support.errors import InputError, InputWarning, quote
 _KEY = re.compile(r"(point|candidate|solution|sol|plan|individual|trial|run|seed|set)(_?(id|no))?")
 _LABEL = re.compile(
     r"|#|unnamed:_\d+|level_\d|index|idx|id|no\.?|number|row(_?names)?|rank|gen(eration)?"
-    r"|iter(ation)?|nfe|crowding.*|cv|constr.*|proven|seeded|open|joined|status|tolerance|state"
+    r"|iter(ation)?|nfe|crowding.*|cv|constr.*|proven|seeded|open|joins_next|status|tolerance|state"
     r"|duration|datetime_.*|system_attrs_.*"
 )
 _OBJECTIVE_STEM = re.compile(
@@ -109,7 +109,7 @@ class _Finder:
         found = {}
         for name, positions in matches.items():
             positions = [at for at in positions if self.table.name(at) == name] or positions
-            if len(positions) > 1:
+            if len({self.table.columns[at] for at in positions}) > 1:
                 raise self._unclear(f"more than one column is called {name}")
             found[name] = positions[0]
         return found
@@ -152,7 +152,11 @@ class _Finder:
         named = {at: slot for at in self.filled if (slot := self.slots.named(self.table.name(at)))}
         exactly = {slot for at, slot in named.items() if slot.key == (self.table.name(at),)}
         for at, slot in named.items():
-            if slot.key == (self.table.name(at),) or slot not in exactly:
+            is_copy = any(
+                other == slot and self.table.columns[before] == self.table.columns[at]
+                for before, other in (self.found.wide.items() if slot.key[0] in self.names else ())
+            )
+            if not is_copy and (slot.key == (self.table.name(at),) or slot not in exactly):
                 self.found.wide[at] = slot
         if len(set(self.found.wide.values())) < len(self.found.wide):
             raise InputError("two columns name the same part of a solution: remove one")

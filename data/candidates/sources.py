@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from truefront.data.candidates.arrays import arrays_grid, holds_arrays, load_arrays
-from truefront.data.candidates.candidate import Candidate, Hints, Reading
+from truefront.data.candidates.candidate import NO_HINTS, Candidate, Hints, Reading
 from truefront.data.candidates.headers import as_table, named_header
 from truefront.data.candidates.objects import read_object
 from truefront.data.candidates.slots import Slots, truth_as_number
@@ -16,7 +16,6 @@ from truefront.data.instances import PAPERS
 from truefront.data.sheets.grids import Grid
 from truefront.data.sheets.workbooks import is_workbook, read_workbook
 from truefront.models.core.instance import Instance
-from truefront.models.core.result import Result
 from truefront.models.core.tables import canonical
 from truefront.support.errors import InputError
 from truefront.support.files import FilePath, decode, naming, parse_json, read_bytes, read_text
@@ -28,12 +27,7 @@ _NOT_READ = {
 _JMETAL = re.compile(r"(FUN|VAR)(?![a-zA-Z]).*")
 
 
-def read_source(source: object, instance: Instance) -> tuple[list[Candidate], Result | None]:
-    """The candidates, and the result that they came in, if they did."""
-    return read_candidates(source, instance, Hints())[:2]
-
-
-def read_candidates(source: object, instance: Instance, hints: Hints) -> Reading:
+def read_candidates(source: object, instance: Instance, hints: Hints = NO_HINTS) -> Reading:
     slots = Slots(instance)
     if not isinstance(source, str | os.PathLike):
         return read_object(source, slots, hints)

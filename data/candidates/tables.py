@@ -203,6 +203,8 @@ class _Cells:
 
 
 def _is_plain(cells: Sequence[Cell]) -> bool:
+    if all(type(cell) is float and (not cell or 1e-29 < abs(cell) < 1e29) for cell in cells):
+        return True
     return all(map(_PLAIN.fullmatch, map(str, cells)))
 
 

@@ -1,11 +1,11 @@
 """Writing a result, in whichever form its path names."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
 from truefront.data.sheets.cells import to_cell
-from truefront.data.sheets.grids import csv_text
+from truefront.data.sheets.grids import Cell, csv_text
 from truefront.data.sheets.workbooks import write_workbook
 from truefront.models.core.instance import FORMAT
 from truefront.models.core.numbers import show, to_text
@@ -26,17 +26,13 @@ def write_result(result: Result, path: FilePath) -> None:
     check_result_path(path)
     suffix = Path(path).suffix.lower()
     if suffix == ".front":
-        heading = (
-            f"# truefront format {FORMAT}, {result._scope}: {' '.join(result.objectives)}".replace(
-                "\n", " "
-            )
-        )
-        write_text(
-            path, "\n".join([heading, *(" ".join(map(show, v)) for v in result.vectors)]) + "\n"
-        )
+        lines = [*_comments(result), *(" ".join(map(show, vector)) for vector in result.vectors)]
+        write_text(path, "\n".join(lines) + "\n")
     elif suffix == ".csv":
-        rows = [[*row, result._scope] for row in _points(result)]
-        rows[0][-1] = "status"
+        scope: dict[str, Cell] = {"status": result.scope}
+        scope |= {"tolerance": result.tolerance} if result.tolerance else {}
+        header, *rows = _points(result)
+        rows = [[*header, *scope], *([*row, *scope.values()] for row in rows)]
         write_text(path, csv_text(_cells(rows, workbook=False)))
     elif suffix == ".xlsx":
         sheets = {
@@ -49,18 +45,34 @@ def write_result(result: Result, path: FilePath) -> None:
         result.save(path)
 
 
-def _cells(rows: list[list[Any]], workbook: bool) -> list[list[Any]]:
+def _cells(rows: list[list[Cell]], workbook: bool) -> list[list[Cell]]:
     return [[to_cell(value, workbook) for value in row] for row in rows]
 
 
-def _points(result: Result) -> list[list[Any]]:
-    rows = (
-        [n, *point.vector, point.proven, point.seeded] for n, point in enumerate(result.points, 1)
-    )
-    return [["point", *result.objectives, "proven", "seeded"], *rows]
+def _comments(result: Result) -> Iterator[str]:
+    """Above the vectors, as a comment between them would start a new set for moocore."""
+    names = " ".join(result.objectives)
+    yield f"# truefront format {FORMAT}, {result.scope}: {names}".replace("\n", " ")
+    if result.tolerance:
+        yield f"# tolerance {result.tolerance:g}"
+    if result.segments:
+        pairs = " ".join(f"{first + 1}-{last + 1}" for first, last in result.segments)
+        yield f"# segments join the rows {pairs}"
+    if dominated := [str(n) for n, point in enumerate(result.points, 1) if point.open]:
+        yield f"# open ends, which another point dominates, are the rows {' '.join(dominated)}"
 
 
-def _solutions(result: Result) -> list[list[Any]]:
+def _points(result: Result) -> list[list[Cell]]:
+    rows: list[list[Cell]] = [["point", *result.objectives, "proven", "seeded"]]
+    rows += ([n, *p.vector, p.proven, p.seeded] for n, p in enumerate(result.points, 1))
+    if result.segments:
+        joints = zip((point.open for point in result.points), result.joins_next, strict=True)
+        for row, cells in zip(rows, [("open", "joins_next"), *joints], strict=True):
+            row += cells
+    return rows
+
+
+def _solutions(result: Result) -> list[list[Cell]]:
     names = [column.name for column in result.instance.solution_columns]
     numbered = enumerate(result.points, 1)
     return [
@@ -69,19 +81,20 @@ def _solutions(result: Result) -> list[list[Any]]:
     ]
 
 
-def _unrounded(value: Any) -> Any:
+def _unrounded(value: Cell) -> Cell:
     """A third goes as text, because the nearest double would not be a feasible solution."""
     return to_text(value) if isinstance(value, Fraction) and "/" in to_text(value) else value
 
 
-def _about(result: Result) -> list[list[Any]]:
+def _about(result: Result) -> list[list[Cell]]:
     return [
         ["name", "value"],
         ["format", FORMAT],
         ["problem", result.problem],
         ["instance", result.instance.name],
         ["instance_hash", result.instance.hash],
-        ["status", result._scope],
+        ["status", result.scope],
+        ["tolerance", result.tolerance or "exact"],
         ["engine", result.engine],
         ["seconds", result.seconds],
     ]

@@ -43,7 +43,7 @@ def filled(
         cells += len(row)
         if number > MOST_SHEET_ROWS or cells > MOST_CELLS:
             raise InputError(f"a table has at most {MOST_ROWS:,} rows and {MOST_CELLS:,} cells")
-        if not all(map(is_blank, row)):
+        if row and not (is_blank(row[-1]) and all(map(is_blank, row))):
             kept.append((number, row))
     return kept
 

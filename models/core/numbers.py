@@ -15,6 +15,7 @@ NumberLike = Number | float | Decimal | str
 
 MOST_DIGITS = 60
 _MOST_PLACES = 345  # the smallest double has fewer
+_FINEST = 10**_MOST_PLACES
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _RATIO = re.compile(r"([+-]?[0-9]{1,800})/(0*[1-9][0-9]{0,800})")
 
@@ -105,11 +106,11 @@ def to_text(value: Number) -> str:
     """The exact decimal, or `p/q` where there is none."""
     if value.denominator == 1:
         return str(value.numerator)
-    for places in range(1, _MOST_PLACES + 1) if 10**_MOST_PLACES % value.denominator == 0 else ():
-        if 10**places % value.denominator == 0:
-            digits = str(abs(value.numerator) * 10**places // value.denominator).zfill(places + 1)
-            return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:]}"
-    return str(value)
+    if _FINEST % value.denominator:
+        return str(value)
+    places = value.denominator.bit_length()  # no fewer than its factors of 2, or those of 5
+    digits = str(abs(value.numerator) * 10**places // value.denominator).zfill(places + 1)
+    return f"{'-' * (value.numerator < 0)}{digits[:-places]}.{digits[-places:].rstrip('0')}"
 
 
 def show(value: Number | float) -> str:

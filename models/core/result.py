@@ -223,10 +223,10 @@ class Result:
         count = f"{len(self.points)} point{'' if len(self.points) == 1 else 's'}"
         if self.segments:
             count += f", {len(self.segments)} segment{'' if len(self.segments) == 1 else 's'}"
-        return f"<Result for {self.instance.name}: {self._scope}, {count}, {self.engine}>"
+        return f"<Result for {self.instance.name}: {self.scope}, {count}, {self.engine}>"
 
     @property
-    def _scope(self) -> str:
+    def scope(self) -> str:
         """The status, with all that qualifies it."""
         bounds = self.settings.get("bounds")
         return (

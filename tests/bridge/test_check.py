@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import truefront
-from truefront.bridge.checking import settling
 from truefront.bridge.checking.indicators import Yardstick
+from truefront.bridge.checking.judging import settling
 
 MAHDAVI = truefront.front("mahdavi2008")
 

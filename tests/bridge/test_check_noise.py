@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 import truefront
-from truefront.bridge.checking.population import against_all
-from truefront.bridge.checking.verdicts import against, appraise
+from truefront.bridge.checking.judging.candidate import against
+from truefront.bridge.checking.judging.population import against_all
+from truefront.bridge.checking.verdicts import appraise
 from truefront.data.candidates.candidate import Candidate
 from truefront.models.program.instance import Constraint, Objective, Program, Variable
 

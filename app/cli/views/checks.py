@@ -20,7 +20,10 @@ def show_check(check: "Check") -> None:
         + (f": {', '.join(tally)}" if tally else "")
     )
     if check.front_is_complete:
-        say(f"The true front has {counted(len(check.front), 'point')}.")
+        segments = f" and {counted(len(check.segments), 'segment')}" * bool(check.segments)
+        say(f"The true front has {counted(len(check.front), 'point')}{segments}.")
+    if check.instance.tolerance:
+        say(f"Proofs on this model hold to within {check.instance.tolerance:g} of each value.")
     for note in check.notes:
         say(note)
     if check.points:

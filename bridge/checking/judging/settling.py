@@ -5,16 +5,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from truefront.bridge.checking.population import against_all
-from truefront.bridge.checking.verdicts import Reach, Verdict
+from truefront.bridge.checking.judging.candidate import Reach
+from truefront.bridge.checking.judging.population import against_all
+from truefront.bridge.checking.judging.segments import Segments
+from truefront.bridge.checking.verdicts import Verdict
 from truefront.bridge.seeding.warm_up import with_warm_up
-from truefront.exact.fronts.boxes import replaced
 from truefront.exact.fronts.front import front
 from truefront.exact.run import Run
 from truefront.exact.solvers.oracle import SOLVERS, Oracle
 from truefront.exact.start import Request
 from truefront.models.core.dominance import Vector, at_most
-from truefront.models.core.result import Point, minimised
+from truefront.models.core.result import Point, Result, minimised
 from truefront.support.clock import Clock, OnProgress
 
 _SHARE_FOR_THE_FRONT = 0.5
@@ -24,11 +25,11 @@ _LEAST_SECONDS_FOR_A_BOX = 1
 _INSIDE = Fraction(99, 100)
 
 
-def prove_front(request: Request, progress: OnProgress) -> Run:
-    """A run whose ledger holds all that a share of the time could prove."""
+def _prove_front(request: Request, progress: OnProgress) -> tuple[Run, Result | None]:
+    """A run whose ledger holds all that a share of the time could prove; and any segments."""
     instance, clock = request.instance, request.clock
-    if sum(instance.continuous) > 1:
-        return request.begin()
+    if sum(instance.continuous) > 1 and len(instance.objectives) > 2:
+        return request.begin(), None
     seconds = (
         _MOST_SECONDS_FOR_THE_FRONT
         if clock.limit == math.inf
@@ -40,23 +41,43 @@ def prove_front(request: Request, progress: OnProgress) -> Run:
     result = with_warm_up(
         attempt, lambda request: front(request, progress=progress), False, progress
     )
-    run = replace(request, points=result.points, earlier=result).begin()
+    closed = [point for point in result.points if not point.open]
+    run = replace(request, points=closed, earlier=result).begin()
     run.reason = result.reason
     if result.stopped_by == "interrupt":
         run.stop("interrupt")
-    return run
+    return run, result if result.segments else None
 
 
 class Judge:
-    def __init__(self, run: Run, solver: str, tolerance: float) -> None:
-        self.run, self.ledger, self.instance = run, run.ledger, run.instance
-        self.solver, self.tolerance = solver if solver in SOLVERS else "auto", tolerance
+    def __init__(self, request: Request, tolerance: float, progress: OnProgress) -> None:
+        self.run, outline = _prove_front(request, progress)
+        self.ledger, self.instance = self.run.ledger, request.instance
+        self.segments = Segments(outline) if outline else None
+        self.solver = request.solver if request.solver in SOLVERS else "auto"
+        self.tolerance, self.progress = tolerance, progress
+
+    @property
+    def is_complete(self) -> bool:
+        if self.segments:
+            return self.segments.result.status == "complete"
+        return not self.ledger.unexplored()
 
     def known(self) -> dict[Vector, Point]:
-        with self.ledger.lock:
-            vectors = sorted(self.ledger.points)
-            points = self.ledger.marked(vectors, all_proven=not self.ledger.unexplored())
+        """The best points, without the open ends of segments."""
+        points: Sequence[Point] = ()
+        if not (self.segments and self.is_complete):
+            with self.ledger.lock:
+                points = self.ledger.marked(sorted(self.ledger.points), all_proven=self.is_complete)
+        if self.segments:
+            points = [*points, *(point for point in self.segments.result.points if point.proven)]
         return {minimised(self.instance, p.vector): replace(p, seeded=False) for p in points}
+
+    def front(self) -> tuple[Point, ...]:
+        """The same, with the ends of segments first, where the result's segments point to."""
+        ends = self.segments.result.points if self.segments else ()
+        vectors = {point.vector for point in ends}
+        return (*ends, *(point for point in self.known().values() if point.vector not in vectors))
 
     def _reach(self, verdict: Verdict) -> Reach:
         return Reach(self.instance, verdict, self.tolerance)
@@ -69,16 +90,18 @@ class Judge:
 
     def judged(self, verdicts: Sequence[Verdict]) -> list[Verdict]:
         """By what is known so far."""
-        complete = not self.ledger.unexplored()
+        complete = self.is_complete
 
         def is_exhaustive(verdict: Verdict) -> bool:
             return complete or self.ledger.is_empty(self._box(self._reach(verdict).doubt))
 
-        return against_all(self.instance, verdicts, self.known(), is_exhaustive, self.tolerance)
+        return against_all(
+            self.instance, verdicts, self.known(), is_exhaustive, self.tolerance, self.segments
+        )
 
-    def settle(self, verdicts: Sequence[Verdict], progress: OnProgress) -> list[Verdict]:
+    def settle(self, verdicts: Sequence[Verdict]) -> list[Verdict]:
         judged = self.judged(verdicts)
-        if self.run.stopped or not self.ledger.unexplored():
+        if self.run.stopped or self.is_complete:
             return judged
         # Between the points known, a front of continuous objectives may still pass through a
         # candidate that one of them seems to beat.
@@ -90,7 +113,7 @@ class Judge:
         ]
         if not waiting:
             return judged
-        self.run.execute(lambda: self._solve_each(waiting), progress)
+        self.run.execute(lambda: self._solve_each(waiting), self.progress)
         return self.judged(verdicts)
 
     def _solve_each(self, reaches: list[Reach]) -> None:
@@ -116,7 +139,8 @@ class Judge:
             return [whole]
         probes = [(self._box(reach.own), total), whole]
         if sum(self.instance.continuous) > 1:
-            # A front that crosses the candidate's own small box does so through one of its sides.
+            # A front that crosses the candidate's own small box also crosses the path along its
+            # edges from the worst corner to the best.
             best, worst = (
                 self._box(
                     tuple(
@@ -125,8 +149,7 @@ class Judge:
                 )
                 for edges in (reach.best, reach.worst)
             )
-            probes += [(best, total), *((worst, k) for k in range(len(best)))]
-            probes += [(replaced(worst, k, best[k]), (k + 1) % len(best)) for k in range(len(best))]
+            probes += [(best, total), *(((*best[:k], *worst[k:]), k) for k in range(len(best)))]
         return probes
 
     def _is_clear(self, reach: Reach) -> bool:

@@ -5,13 +5,14 @@ leave a doubt. Rounding keeps order, so a double that is less than another stand
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from operator import le
 
 import numpy as np
 
+from truefront.bridge.checking.judging.candidate import Reach, against, printed_margins
+from truefront.bridge.checking.judging.segments import Segments
 from truefront.bridge.checking.noise import MOST_NOISE
-from truefront.bridge.checking.verdicts import Verdict, against
-from truefront.models.core.dominance import Vector
+from truefront.bridge.checking.verdicts import Verdict
+from truefront.models.core.dominance import Vector, at_most
 from truefront.models.core.instance import Instance
 from truefront.models.core.result import Point
 
@@ -22,6 +23,8 @@ _MOST_PAIRS, _FEW_POINTS = 20_000_000, 64
 
 def vector_of(instance: Instance, verdict: Verdict) -> Vector:
     """Minimised."""
+    if verdict.stands_for:
+        return verdict.stands_for
     values = tuple((verdict.objectives or {}).values())
     if -1 not in instance.signs:
         return values
@@ -39,6 +42,7 @@ def against_all(
     known: Mapping[Vector, Point],
     is_exhaustive: Callable[[Verdict], bool],
     tolerance: float,
+    segments: Segments | None = None,
 ) -> list[Verdict]:
     """What `against` says of each."""
     judged = list(verdicts)
@@ -47,49 +51,38 @@ def against_all(
         return judged
     size, vectors = len(instance.objectives), sorted(known)
     points = [known[vector] for vector in vectors]
-    owns = [vector_of(instance, verdicts[n]) for n in waiting]
-    front, values = as_doubles(vectors, size), as_doubles(owns, size)
-    reach = _furthest_reach(instance, [verdicts[n] for n in waiting], values, tolerance)
-    witnesses = _witnesses(front, np.array([point.proven for point in points]), values)
-    is_clear = (witnesses >= 0) & ~_is_near(front, values, reach)
-    has_tie = (front[witnesses] == values).any(axis=1) if vectors else is_clear
-    done: dict[object, Verdict] = {}
-    rows = zip(waiting, owns, witnesses.tolist(), is_clear.tolist(), has_tie.tolist(), strict=True)
-    for row, (n, own, witness, clear, tie) in enumerate(rows):
-        v = verdicts[n]
-        if clear and (not tie or all(map(le, vectors[witness], own))):
-            judged[n] = Verdict(
-                *("dominated", v.objectives, (), points[witness], None, None),
-                *(v.claims, v.rows, v.unreadable, v.needed_tolerance),
-            )
-            continue
-        key = tuple(v.claims.values()) if v.rows is None else n
-        if key not in done:
+    front = as_doubles(vectors, size)
+    values = as_doubles([vector_of(instance, verdicts[n]) for n in waiting], size)
+    margins = as_doubles([printed_margins(instance, verdicts[n]) for n in waiting], size)
+    reach = furthest_reach(instance, values, margins, tolerance)
+    best = witnesses(front, np.array([point.proven for point in points], bool), values).tolist()
+    is_near = (nearby(front, values, reach) >= 0).tolist()
+    for row, n in enumerate(waiting):
+        if (
+            best[row] >= 0
+            and not is_near[row]
+            and at_most(vectors[best[row]], vector_of(instance, verdicts[n]))
+        ):
+            within = [best[row]]
+        else:
             within = np.flatnonzero((front <= values[row] + reach[row]).all(axis=1)).tolist()
-            rivals = {vectors[i]: points[i] for i in within}
-            done[key] = against(instance, v, rivals, is_exhaustive(v), tolerance)
-        judged[n] = done[key]
+        rivals = {vectors[i]: points[i] for i in within}
+        if segments:
+            rivals = segments.rivals(Reach(instance, verdicts[n], tolerance)) | rivals
+        judged[n] = against(instance, verdicts[n], rivals, is_exhaustive(verdicts[n]), tolerance)
     return judged
 
 
-def _furthest_reach(
-    instance: Instance, verdicts: Sequence[Verdict], values: np.ndarray, tolerance: float
+def furthest_reach(
+    instance: Instance, values: np.ndarray, margins: np.ndarray, tolerance: float
 ) -> np.ndarray:
     """At least as far as rounding, noise and the proofs' own tolerance can take each value."""
-    printed = []
-    for name in instance.objectives:
-        margins = [v.claims[name].margin if v.rows is None else 0 for v in verdicts]
-        doubles = {
-            key: float(margin)
-            for key, margin in dict(zip(map(id, margins), margins, strict=True)).items()
-        }
-        printed.append(list(map(doubles.__getitem__, map(id, margins))))
-    sizes = np.abs(values) + np.array(printed).T + 1
+    sizes = np.abs(values) + margins + 1
     noise = np.minimum(tolerance * sizes, float(MOST_NOISE))
-    return np.array(printed).T + noise + ((instance.tolerance or 0) + 1e-12) * sizes
+    return margins + noise + ((instance.tolerance or 0) + 1e-12) * sizes
 
 
-def _witnesses(front: np.ndarray, proven: np.ndarray, values: np.ndarray) -> np.ndarray:
+def witnesses(front: np.ndarray, proven: np.ndarray, values: np.ndarray) -> np.ndarray:
     """For each row a point that is at most it, proven if possible and of the most gain; or -1."""
     found = np.full(len(values), -1)
     stride = len(front) // _FEW_POINTS if len(front) * len(values) > _MOST_PAIRS else 0
@@ -109,14 +102,15 @@ def _witnesses(front: np.ndarray, proven: np.ndarray, values: np.ndarray) -> np.
     return found
 
 
-def _is_near(front: np.ndarray, values: np.ndarray, reach: np.ndarray) -> np.ndarray:
-    """Whether some point is within reach of each row. `front` is sorted by its first column."""
-    near = np.zeros(len(values), bool)
+def nearby(front: np.ndarray, values: np.ndarray, reach: np.ndarray) -> np.ndarray:
+    """For each row a point that is within its reach, or -1. `front` is sorted by its first column."""
+    near = np.full(len(values), -1)
     at = np.searchsorted(front[:, 0], values[:, 0] - reach[:, 0])
     end = np.searchsorted(front[:, 0], values[:, 0] + reach[:, 0], side="right")
     rows = np.flatnonzero(at < end)
     while len(rows):
-        near[rows] = (np.abs(front[at[rows]] - values[rows]) <= reach[rows]).all(axis=1)
+        is_near = (np.abs(front[at[rows]] - values[rows]) <= reach[rows]).all(axis=1)
+        near[rows[is_near]] = at[rows[is_near]]
         at[rows] += 1
-        rows = rows[~near[rows] & (at[rows] < end[rows])]
+        rows = rows[~is_near & (at[rows] < end[rows])]
     return near
