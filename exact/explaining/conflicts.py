@@ -26,7 +26,8 @@ def first_pass(
     if 0 < len(guess) < len(conflict):
         conflict = trials.satisfy(guess, _EFFORT_TO_CONFIRM).conflict or conflict
         yield conflict
-    for kind in dict.fromkeys((limit.table, limit.column) for limit in conflict):
+    # A program's bounds go last, as its trials are far easier while it has them.
+    for kind in dict.fromkeys((k.table, k.column) for k in conflict if k.table != "variables"):
         kept = [limit for limit in conflict if (limit.table, limit.column) != kind]
         if 0 < len(kept) < len(conflict) - 2 and findings.needed(conflict) <= set(kept):
             conflict = trials.satisfy(kept, EFFORTS[0]).conflict or conflict

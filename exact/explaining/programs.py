@@ -20,26 +20,35 @@ from truefront.support.clock import Clock, Progress
 
 # Branching on a whole variable that has no bounds may never end.
 _MOST_SECONDS_WITHOUT_BOUNDS = 10
+_FENCE = 20
 
 
 class ProgramTrials:
     def __init__(self, run: Run, findings: Findings, program: Program) -> None:
         self._run, self._findings, self._program = run, findings, program
-        # Rows are lifted first, as a trial is easier while its variables keep their bounds.
         self.limits: Sequence[Limit] = list(dict.fromkeys(limits_of(program)))
         self._conflicts: list[Sequence[Limit]] = []
+        self._given_up: set[frozenset[Limit]] = set()
 
     def satisfy(self, kept: Sequence[Limit], effort: float) -> Answer:
         trial, idle = self._keeping(kept)
-        if any(
-            variable.integer and None in (variable.lower, variable.upper) and variable != original
-            for variable, original in zip(trial.variables, self._program.variables, strict=True)
-        ):
-            effort = min(effort, _MOST_SECONDS_WITHOUT_BOUNDS)
-        result = self._solve(trial, effort)
+        fenced = _fenced(trial, self._program)
+        if fenced and frozenset(kept) in self._given_up:
+            return Answer()
+        result = self._solve(trial, min(effort, _MOST_SECONDS_WITHOUT_BOUNDS) if fenced else effort)
         if result and result.status == "infeasible":
+            self._rely_on(result)
             return Answer(conflict=[k for k in kept if k.table != "variables" or k.id not in idle])
-        return Answer(bool(result and result.points and self._enter(result.points[0].rows, kept)))
+        if fenced and not (result and result.points):
+            result = self._solve(fenced, effort)
+        if result and result.points:
+            return Answer(self._enter(result.points[0].rows, kept) is not None)
+        if fenced and effort >= _MOST_SECONDS_WITHOUT_BOUNDS and not self._run.stopped:
+            self._given_up.add(frozenset(kept))
+            self._run.reason = (
+                "with its bounds lifted, an integer variable takes too long to search"
+            )
+        return Answer()
 
     def suspects(self, kept: Sequence[Limit]) -> Sequence[Limit]:
         guess = relaxation_conflict(self._keeping(kept)[0], min(10, self._run.clock.remaining / 4))
@@ -71,6 +80,7 @@ class ProgramTrials:
         result = self._solve(elastic(self._program, conflicts, best), math.inf)
         if not result or not result.points:
             return False
+        self._rely_on(result)
         size, rows = len(self._program.variables), list(result.points[0].rows)
         free = dict.fromkeys(limit for conflict in conflicts for limit in conflict)
         changed = {k for k, row in zip(free, rows[size:], strict=False) if row["value"]}
@@ -111,11 +121,12 @@ class ProgramTrials:
             run.reason = str(refusal)
             return None
         run.count_solves()
-        if result.status in ("optimal", "infeasible"):
-            self._findings.tolerance = self._findings.tolerance or result.tolerance
-        elif not run.stopped:
-            run.reason = result.reason or "a trial with some limits lifted took too long"
+        if result.status in ("partial", "unknown"):
+            run.reason = result.reason or run.reason
         return result
+
+    def _rely_on(self, proof: Result) -> None:
+        self._findings.tolerance = self._findings.tolerance or proof.tolerance
 
     def _enter(self, rows: Rows, kept: Collection[Limit]) -> Plan | None:
         """The kept limits may be missed within the tolerance. The others are met exactly."""
@@ -131,11 +142,32 @@ class ProgramTrials:
 
 
 def limits_of(program: Program) -> Iterator[Limit]:
-    for table in ("constraints", "variables"):
-        for item in getattr(program, table):
+    """In the order in which they are lifted. Trials are easier while variables keep their bounds,
+    above all the integer ones.
+    """
+    variables = sorted(program.variables, key=lambda variable: variable.integer)
+    for table, items in (("constraints", program.constraints), ("variables", variables)):
+        for item in items:
             for column, value in (("lower", item.lower), ("upper", item.upper)):
                 if value is not None:
                     yield Limit(table, item.name, column, value)
+
+
+def _fenced(trial: Program, program: Program) -> Program | None:
+    """The trial with wide bounds where it lifts those of integer variables, if it does.
+
+    A solution of this is one of the trial, and may be far easier to find.
+    """
+    variables = list(trial.variables)
+    for j, (own, original) in enumerate(zip(trial.variables, program.variables, strict=True)):
+        for column, direction in (("lower", -1), ("upper", 1)):
+            side = getattr(original, column)
+            if own.integer and side is not None and getattr(own, column) is None:
+                wide = side + direction * (_FENCE + abs(side))
+                variables[j] = variables[j]._replace(**{column: wide})
+    if variables == list(trial.variables):
+        return None
+    return Program(trial.name, variables, trial.constraints, trial.goals)
 
 
 def _any_value(variable: Variable) -> Number | None:
