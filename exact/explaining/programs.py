@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 
 from truefront.exact.errors import Declined
-from truefront.exact.explaining.conflicts import first_pass
+from truefront.exact.explaining.conflicts import EFFORTS, first_pass
 from truefront.exact.explaining.elastic import elastic
 from truefront.exact.explaining.findings import Answer, Findings, Plan, relimited_program
 from truefront.exact.explaining.guesses import relaxation_conflict, smallest_hitting_set
@@ -21,6 +21,7 @@ from truefront.support.clock import Clock, Progress
 # Branching on a whole variable that has no bounds may never end.
 _MOST_SECONDS_WITHOUT_BOUNDS = 10
 _FENCE = 20
+_WIDE_ROWS_TO_TRY = 5
 
 
 class ProgramTrials:
@@ -59,6 +60,9 @@ class ProgramTrials:
         known, and where it fails, learn more of them (Davies and Bacchus 2011).
         """
         self._conflicts = [self._findings.conflict]
+        for limit in self._widest(self._findings.conflict):
+            if self.satisfy([k for k in self.limits if k != limit], EFFORTS[1]).holds:
+                return True
         while (lifted := smallest_hitting_set(self._conflicts, self._run)) is not None:
             best, known = self._findings.best, len(self._conflicts)
             if best and len(best.needs) <= len(lifted):
@@ -86,6 +90,12 @@ class ProgramTrials:
         changed = {k for k, row in zip(free, rows[size:], strict=False) if row["value"]}
         plan = self._enter(rows[:size], [limit for limit in self.limits if limit not in changed])
         return plan is not None and result.status == "optimal"
+
+    def _widest(self, conflict: Sequence[Limit]) -> list[Limit]:
+        """A cap or a budget over many variables is the likeliest limit to be a repair by itself."""
+        width = {row.name: len(row.terms) for row in self._program.constraints}
+        rows = [limit for limit in conflict if limit.table == "constraints"]
+        return sorted(rows, key=lambda limit: -width[limit.id])[:_WIDE_ROWS_TO_TRY]
 
     def _shrunk(self, conflict: Sequence[Limit]) -> Sequence[Limit]:
         smaller = first_pass(self, self._findings, conflict, lambda: not self._run.stopped)

@@ -1,5 +1,7 @@
 """An explanation in sentences, with the names and numbers of the instance."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING
@@ -73,15 +75,42 @@ def answer(explanation: "Explanation") -> Iterator[str]:
 
 
 def _conflict(limits: Sequence[Limit]) -> str:
-    named = [with_value(limit) for limit in limits[:_MOST_IN_A_SENTENCE]]
-    if len(limits) > _MOST_IN_A_SENTENCE:
-        named[-1] = f"{len(limits) - _MOST_IN_A_SENTENCE + 1:,} more limits"
+    groups = _by_kind(limits) if len(limits) > _MOST_IN_A_SENTENCE else [[k] for k in limits]
+    named = [_as_one(group) for group in groups[:_MOST_IN_A_SENTENCE]]
+    if len(groups) > _MOST_IN_A_SENTENCE:
+        named[-1] = f"{sum(map(len, groups[_MOST_IN_A_SENTENCE - 1 :])):,} more limits"
     text = _listed(named)
     # A name stays as it was typed, even at the start of a sentence.
-    if not text.startswith(f"{limits[0].id}'"):
+    if not text.startswith(f"{groups[0][0].id}'"):
         text = text[0].upper() + text[1:]
     together = {1: "", 2: "both "}.get(len(limits), "all ")
     return f"{text} cannot {together}hold."
+
+
+def _family(limit: Limit) -> str:
+    """The name of a program's row or variable without its index: `power[…]` or `c…`."""
+    if limit.table not in ("constraints", "variables"):
+        return ""
+    return re.sub(r"(?<=[\[(]).*(?=[\])])|[0-9][0-9_]*$", "…", limit.id, count=1)
+
+
+def _by_kind(limits: Sequence[Limit]) -> list[list[Limit]]:
+    """The rarest kinds come first, as they are most often the ones to blame."""
+    kinds = defaultdict(list)
+    for limit in limits:
+        kinds[limit.table, _family(limit) or limit.column].append(limit)
+    return sorted(kinds.values(), key=len)
+
+
+def _as_one(group: Sequence[Limit]) -> str:
+    first, count = group[0], len(group)
+    if count == 1:
+        return with_value(first)
+    if family := _family(first):
+        sides = "limits of the rows" if first.table == "constraints" else "bounds on"
+        return f"{count:,} {sides} {family}"
+    ids = f" ({', '.join(limit.id for limit in group)})" * (count <= _MOST_IN_A_SENTENCE)
+    return f"the {first.column.replace('_', ' ')} of {count:,} {first.table}{ids}"
 
 
 def _repair(changes: "Sequence[Change]") -> str:

@@ -173,3 +173,17 @@ def test_the_command(cli, tmp_path):
     assert cli("explain", "new.xlsx", "--json").json["feasible"] is True
     assert cli("report", "why.json").status == 0
     assert "is enough" in (tmp_path / "report.html").read_text()
+
+
+def test_a_tight_cap_is_named_first_and_raised():
+    """Eight demands of 3 are met from clean plants of size 2, and from dirty ones under a cap."""
+    hours = range(8)
+    variables = [Variable(f"clean[{t}]", 0, 2, False) for t in hours]
+    variables += [Variable(f"dirty[{t}]", 0, None, False) for t in hours]
+    rows = [Constraint(f"demand[{t}]", {t: 1, 8 + t: 1}, 3, None) for t in hours]
+    rows.append(Constraint("cap", {8 + t: 1 for t in hours}, None, Fraction(79, 10)))
+    found = truefront.explain(Program("grid", variables, rows, [Objective("cost", {0: 1})]))
+    assert str(found).startswith(
+        "The row cap ≤ 7.9, 8 limits of the rows demand[…] and 8 bounds on clean[…] cannot all hold. "
+        "Raising the upper limit of row cap to 8 is enough."
+    )
