@@ -32,7 +32,9 @@ def explain(
             instance,
             time_limit=time_limit,
             threads=threads,
-            progress=lambda now: status(f"{now.seconds:.0f} s: {now.work:,} trials"),
+            progress=lambda now: status(
+                f"{now.seconds:.0f} s, {now.work:,} trials. Ctrl-C shows what is known so far."
+            ),
         )
 
     def show() -> None:

@@ -11,7 +11,7 @@ from truefront.exact.explaining.findings import Findings, Trials
 from truefront.models.core.limits import Limit
 
 # A hard trial is put off, as it is often easy once other limits have gone.
-EFFORTS = (0.2, 2.0, 20.0, math.inf)
+EFFORTS = (0.5, 2.0, 32.0, math.inf)
 _EFFORT_TO_CONFIRM = 4.0
 
 Conflict = Sequence[Limit]

@@ -15,8 +15,8 @@ from truefront.exact.errors import SolverError
 from truefront.exact.run import Run
 
 # Effort is CP-SAT's deterministic time, about a second a unit, so that answers can be repeated.
-_FIRST_EFFORT = 0.15
-_GROWTH = 3.5
+_FIRST_EFFORT = 0.5
+_GROWTH = 4
 
 
 class Way(NamedTuple):
@@ -62,7 +62,7 @@ class Portfolio:
 
     def core(self, model: CpModel) -> set[int]:
         """Assumptions that cannot all hold, if a first effort finds some."""
-        status, solver = self._attempt(model, Way(None, False), _FIRST_EFFORT)
+        status, solver = self._attempt(model, Way(None, False), _FIRST_EFFORT / _GROWTH)
         is_found = status == cp_model.INFEASIBLE
         return set(solver.sufficient_assumptions_for_infeasibility() if is_found else ())
 
@@ -72,7 +72,7 @@ class Portfolio:
         while effort <= most and not self._run.stopped:
             favourite = self._relaxation_won
             yield from ((way, effort) for way in ways if way.leans_on_the_relaxation == favourite)
-            lesser = max(_FIRST_EFFORT, effort / _GROWTH)
+            lesser = effort / _GROWTH
             yield from ((way, lesser) for way in ways if way.leans_on_the_relaxation != favourite)
             effort *= _GROWTH
 
@@ -90,8 +90,8 @@ class Portfolio:
         parameters.catch_sigint_signal, parameters.absolute_gap_limit = False, 0
         parameters.presolve_inclusion_work_limit = 0  # see exact/solvers/cpsat.py
         if way.leans_on_the_relaxation:
-            parameters.linearization_level, parameters.add_lp_constraints_lazily = 2, False
-            parameters.cut_level = parameters.cp_model_probing_level = parameters.symmetry_level = 0
+            parameters.linearization_level = 2
+            parameters.cp_model_probing_level = parameters.symmetry_level = 0
         self._busy.add(solver)
         status = solver.solve(model)
         self._busy.remove(solver)
