@@ -9,9 +9,10 @@ import pytest
 
 import truefront
 from truefront.exact import direct
-from truefront.exact.direct.program import arrays, hand, pruning, simplex, sweep, tree
-from truefront.exact.direct.program.forms import forms_of
-from truefront.exact.direct.program.region import cut
+from truefront.exact.direct.program import hand, sweep
+from truefront.exact.direct.program.forms import forms_of, table_of
+from truefront.exact.direct.program.tree import arrays, branching, pruning, simplex
+from truefront.exact.direct.program.tree.region import cut
 from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.solvers.matrix import compile_program
 from truefront.models.program.instance import Constraint, Objective, Program, Variable
@@ -95,6 +96,40 @@ def test_the_front_is_the_true_one():
     assert min(sizes) == 0 and max(sizes) > 50
 
 
+def test_trees_that_are_handed_back_after_every_node_lose_no_point(monkeypatch):
+    monkeypatch.setattr(sweep, "_LONGEST_SECONDS", 1e-9)
+    monkeypatch.setattr(hand, "_WORK_A_SLICE", 1)
+    monkeypatch.setattr(hand, "_WORK_A_SCOUTING_SLICE", 1)
+    monkeypatch.setattr(hand, "_NODES_A_SCOUT", 0)  # so the proofs must find the points
+    for seed in range(CASES // 2):
+        program = random_program(seed)
+        result = truefront.front(program, solver="direct", threads=1 + seed % 2)
+        assert result.status in ("complete", "infeasible"), seed
+        assert set(result.vectors) == true_front(program), seed
+
+
+def test_the_front_is_true_even_if_the_simplex_talks_nonsense(monkeypatch):
+    rng, solve = np.random.default_rng(0), simplex.solve
+
+    def nonsense(t, s, cutoff):
+        outcome = solve(t, s, cutoff)
+        for values in (s.inverse, s.excess, s.price, s.point, s.reduced):
+            if rng.random() < 0.2:
+                values += rng.choice([1e-12, 1e-3, 1, 1e30, np.nan]) * rng.normal(size=values.shape)
+        return rng.choice([outcome, outcome, *range(4)])
+
+    def as_plain_python(table, search, work):
+        return branching.explore.interpreted(table, search, 100)
+
+    monkeypatch.setattr(simplex, "solve", nonsense)
+    monkeypatch.setattr(branching.explore, "for_a_slice", as_plain_python)
+    small = (p for p in map(random_program, itertools.count()) if len(p.variables) <= 6)
+    for program in itertools.islice(small, CASES // 4):
+        result = truefront.front(program, solver="direct", threads=1)
+        assert result.status in ("complete", "infeasible"), result.reason
+        assert set(result.vectors) == true_front(program)
+
+
 def test_bounds_and_the_proofs_of_a_part_carry_over():
     for seed in range(CASES // 4):
         program = random_program(seed)
@@ -129,9 +164,9 @@ def nodes():
         rows = [*(goal.row for goal in matrix.goals), *matrix.rows]
         values = [[*(row.activity(x) for row in rows), *x] for x in solutions(program)]
         if values:
-            t = arrays.table_of(matrix)
+            t = table_of(matrix)
             s, p, points = arrays.new_search(t), t.objectives, np.array(values, float) * t.step
-            tree._begin(t, s)
+            branching._begin(t, s)
             s.counters[arrays.BOXES], s.asleep[:], s.aim[:] = 3, arrays.AWAKE, rng.random(p)
             # Corners on a good solution, or one step past it, are where rounding would tell.
             best = points[np.argsort(points[:, :p] @ s.aim)[:4], :p]
@@ -177,6 +212,20 @@ def test_a_variable_is_fixed_only_if_it_cannot_fit():
     assert fixed > 20
 
 
+def test_the_open_subtrees_hold_each_solution_that_is_still_wanted_once():
+    held = 0
+    for t, s, points, rng in nodes():
+        s.boxes[:3] += 20 * t.step[: t.objectives]
+        if not any(branching.explore(t, s, 1) for _ in range(rng.integers(1, 6))):
+            boxes, roots = s.boxes[: s.counters[arrays.BOXES]], branching.open_subtrees(t, s)
+            wanted = points[(points[:, None, : t.objectives] < boxes).all(axis=2).any(axis=1)]
+            tables = [arrays.rooted_at(t, root) for root in roots]
+            counts = sum(((u.lower <= wanted) & (wanted <= u.upper)).all(axis=1) for u in tables)
+            assert (counts == 1).all()
+            held += len(wanted) * (len(roots) > 1)
+    assert held > 100
+
+
 @pytest.mark.parametrize("size", [1, 2, 3, 5])
 def test_cutting_in_any_order_leaves_the_boxes_of_the_points(size):
     points = np.random.default_rng(size).integers(0, 6, (40, size)).astype(float)
@@ -198,16 +247,16 @@ def test_auto_takes_classic_structures_and_leaves_a_big_m_to_the_solver():
 
 def test_a_first_run_does_not_wait_for_the_compiler(monkeypatch):
     program, asked = KNAPSACK, []
-    monkeypatch.setattr(tree.explore, "is_compiled", lambda *_: False)
-    monkeypatch.setattr(tree.explore, "is_ready", lambda *_: asked.append(True))
+    monkeypatch.setattr(branching.explore, "is_compiled", lambda *_: False)
+    monkeypatch.setattr(branching.explore, "is_ready", lambda *_: asked.append(True))
     result = truefront.front(program)
     assert (result.engine, set(result.vectors)) == ("cpsat", true_front(program)) and asked
 
 
 def test_a_tree_that_crawls_hands_over_to_the_solver(monkeypatch):
     program = KNAPSACK
-    monkeypatch.setattr(sweep, "_FIRST_TRIAL_SECONDS", 0)
+    monkeypatch.setattr(sweep, "_FIRST_TRIAL_SECONDS", 1e-9)
     monkeypatch.setattr(hand, "_WORK_A_SLICE", 1)
-    monkeypatch.setattr(hand, "solver_is_quicker", lambda *_: True)
+    monkeypatch.setattr(sweep, "solver_is_quicker", lambda *_: True)
     result = truefront.front(program, threads=1)
     assert (result.engine, set(result.vectors)) == ("direct+cpsat", true_front(program))

@@ -4,9 +4,10 @@ import time
 
 import numpy as np
 
-from truefront.exact.direct.program.arrays import FAR, Table
 from truefront.exact.direct.program.forms import Forms
-from truefront.exact.direct.program.frontier import CLOSED, Frontier
+from truefront.exact.direct.program.frontier import CLOSED, SCOUTED, Frontier
+from truefront.exact.direct.program.hand import Solution
+from truefront.exact.direct.program.tree.arrays import FAR, Table
 from truefront.exact.run import Run
 from truefront.models.core.dominance import Vector, covered
 from truefront.models.core.evaluation import Rows
@@ -15,6 +16,7 @@ _LEAST_SECONDS_BETWEEN = 0.25
 _MOST_SECONDS_BETWEEN = 10
 # Early points are soon beaten, so evaluating them may take only this share of the time.
 _SHARE_OF_TIME = 0.1
+_FEW_POINTS = 20
 
 
 class Books:
@@ -23,8 +25,7 @@ class Books:
     def __init__(self, run: Run, forms: Forms, table: Table) -> None:
         self._run, self._ledger, self._forms = run, run.ledger, forms
         self._goals, self._step = forms.matrix.goals, table.step[: table.objectives]
-        self._rows = len(table.error)
-        self._solutions: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
+        self._solutions: dict[bytes, Solution] = {}
         self._closed: list[np.ndarray] = []
         self._seen: set[Vector] = set()
         self._entered_at = run.clock.seconds
@@ -36,6 +37,8 @@ class Books:
         self._ledger.prove_range(self._exact(table.lower[: table.objectives]), self._exact(most))
         self.frontier = Frontier(table, self._root)
         self._read_points()
+        if len(self.frontier.points) > _FEW_POINTS:  # an earlier search has done the scouting
+            self.frontier.labels[:] = SCOUTED
         boxes = list(map(self._exact_box, self.frontier.boxes))
         self.frontier.labels[covered(boxes, self._ledger.empty)] = CLOSED
 
@@ -58,12 +61,10 @@ class Books:
             self._seen.add(vector)
             self.frontier.add(self._scaled(vector))
 
-    def note_solutions(self, found: np.ndarray) -> None:
-        for row in found:
-            point, values = row[: len(self._goals)], row[self._rows :]
-            if self.frontier.add(point):
-                used = np.flatnonzero(values)
-                self._solutions[(point + 0.0).tobytes()] = used, values[used]
+    def note_solutions(self, found: list[Solution]) -> None:
+        for solution in found:
+            if self.frontier.add(solution.point):
+                self._solutions[(solution.point + 0.0).tobytes()] = solution
 
     def note_closed(self, boxes: np.ndarray) -> None:
         self._closed += list(boxes)
@@ -89,7 +90,7 @@ class Books:
         self._entered_at, self._cost = self._run.clock.seconds, time.thread_time() - began
 
     def _solution(self, point: np.ndarray) -> Rows:
-        used, amounts = self._solutions[point.tobytes()]
+        _, used, amounts = self._solutions[point.tobytes()]
         values = np.zeros(len(self._forms.matrix.names))
         values[used] = amounts
         return self._forms.solution(values)

@@ -1,7 +1,9 @@
 """Which programs the tree takes, and its start."""
 
-from truefront.exact.direct.program.arrays import LARGEST_SUM, new_search
+import heapq
+
 from truefront.exact.direct.program.forms import forms_of, table_for
+from truefront.exact.direct.program.tree.arrays import LARGEST_SUM, new_search
 from truefront.exact.run import Run
 from truefront.exact.solvers.matrix import Row
 from truefront.models.program.instance import Program
@@ -11,6 +13,7 @@ from truefront.support.clock import loading
 _MOST_ROWS = 2_000
 _MOST_SUITED_ROWS = 400
 _MOST_SUITED_VALUES = 1_000
+_BIG_M = 5
 
 
 def obstacle(program: Program) -> str | None:
@@ -46,9 +49,11 @@ def suits(program: Program, one_point: bool) -> bool:
 
 
 def _is_plain(row: Row) -> bool:
-    """A knapsack, a cover, a choice or a balance of unit flows: anything but a big M."""
-    least, most = min(row.weights, default=0), max(row.weights, default=0)
-    return least >= 0 or most <= 0 or most == -least == 1
+    """Anything but a big M: a row of both signs in which one coefficient dwarfs the others."""
+    if min(row.weights, default=0) >= 0 or max(row.weights) <= 0:
+        return True
+    largest, second = heapq.nlargest(2, map(abs, row.weights))
+    return largest < _BIG_M * second
 
 
 def search(run: Run, patient: bool) -> bool:
@@ -60,7 +65,7 @@ def search(run: Run, patient: bool) -> bool:
     with loading():
         from truefront.exact.direct.program.handover import solve_while_compiling
         from truefront.exact.direct.program.sweep import Sweep
-        from truefront.exact.direct.program.tree import explore
+        from truefront.exact.direct.program.tree.branching import explore
 
     sample = (table, new_search(table), 0)
     if not patient and not run.cluster and not explore.is_compiled(*sample):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from truefront.exact.direct.program.arrays import Table, table_of
+from truefront.exact.direct.program.tree.arrays import FAR, Table
 from truefront.exact.solvers.compiled import Compiled
 from truefront.exact.solvers.matrix import Matrix, Row
 from truefront.models.core.evaluation import Rows
@@ -51,6 +51,38 @@ def table_for(program: Instance) -> Table:
 
 def _tabulate(program: Program) -> Table:
     return table_of(forms_of(program).matrix)
+
+
+def table_of(matrix: Matrix) -> Table:
+    rows = [*(goal.row for goal in matrix.goals), *matrix.rows]
+    m, n = len(rows), len(matrix.names)
+    largest = np.array([max(map(abs, row.weights), default=1) for row in rows], float)
+    step = np.ldexp(1.0, -np.ceil(np.log2(largest)).astype(int))
+    row = np.repeat(np.arange(m), [len(row.columns) for row in rows])
+    column = np.array([j for each in rows for j in each.columns], int)
+    entry = np.array([w for each in rows for w in each.weights], float) * step[row]
+
+    lower, upper = np.array(matrix.lower, float), np.array(matrix.upper, float)
+    ends = entry * lower[column], entry * upper[column]
+    least, most = (np.bincount(row, pick(*ends), m) for pick in (np.minimum, np.maximum))
+    size = np.bincount(row, np.maximum(*np.abs(ends)) + np.abs(entry), m)
+    # A limit beyond the row's reach may not fit in a double.
+    limits = np.array([[min(max(v, -FAR), FAR) for v in (r.lower, r.upper)] for r in rows], float)
+    has_negative = np.bincount(row, entry < 0, m) > 0
+
+    column, row = np.append(np.arange(m), m + column), np.append(np.arange(m), row)
+    order = np.argsort(column, kind="stable")
+    return Table(
+        objectives=len(matrix.goals),
+        start=np.searchsorted(column[order], np.arange(m + n + 1)).astype(np.uint32),
+        row=row[order].astype(np.uint32),
+        entry=np.append(-np.ones(m), entry)[order],
+        step=np.append(step, np.ones(n)),
+        lower=np.append(np.maximum(least, limits[:, 0] * step), lower),
+        upper=np.append(np.minimum(most, limits[:, 1] * step), upper),
+        error=(n + 3 * m + 8) * 2.0**-49 * size,
+        largest=np.where(has_negative, 0, largest * step),
+    )
 
 
 def _twins(matrix: Matrix) -> list[list[int]]:

@@ -1,11 +1,12 @@
 """The boxes that the points found so far leave, and how far the search of each has come."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from truefront.exact.direct.program.arrays import Table, longer
-from truefront.exact.direct.program.region import cut
+from truefront.exact.direct.program.tree.arrays import Subtree, Table, longer
+from truefront.exact.direct.program.tree.region import cut
 
 # A box that is being searched is labelled with its task's number instead.
 FRESH, SCOUTED, CLOSED = -1, -2, -3
@@ -13,15 +14,29 @@ FRESH, SCOUTED, CLOSED = -1, -2, -3
 _BOXES_A_TASK = 6
 # While there are few boxes, each is wide and has little in common with its neighbours.
 _MOST_SHARE_OF_BOXES = 1 / 8
+# Of the subtrees that a task leaves, the largest get a task each, and the rest share one.
+_SUBTREES_ALONE = 3
 
 
 class Task(NamedTuple):
-    """Neighbouring boxes, and the weights on the objectives that face them."""
+    """Neighbouring boxes, and the weights on the objectives that face them.
+
+    Tasks with one number share a tree, and have some `subtrees` of it each. None is all of it.
+    """
 
     number: int
     boxes: np.ndarray
     aim: np.ndarray
     is_scout: bool
+    subtrees: Sequence[Subtree | None] = (None,)
+
+
+class Ending(NamedTuple):
+    """The task's boxes have earned `label`, except in the subtrees that are `left`."""
+
+    label: int
+    left: Sequence[Subtree | None] = ()
+    seconds: float = 0.0
 
 
 class Frontier:
@@ -31,7 +46,10 @@ class Frontier:
         self._step, self._lower = table.step[: len(root)], table.lower[: len(root)]
         self._boxes, self._count = np.array([root]), 1
         self._labels, self._scratch = np.array([FRESH], np.int64), np.zeros(1, np.int64)
-        self._tasks = 0
+        self._trees = 0
+        # By a tree's number, how many of its tasks have not ended.
+        self._unfinished: dict[int, int] = {}
+        self._handed_back: list[Task] = []
         self.points = np.zeros((0, len(root)))
 
     @property
@@ -54,23 +72,50 @@ class Frontier:
         self._count = cut(self._boxes, self._labels, self._scratch, self._count, point)
         return True
 
+    @property
+    def waiting(self) -> int:
+        """About how many tasks could begin now."""
+        boxes = np.count_nonzero((self.labels == FRESH) | (self.labels == SCOUTED))
+        return len(self._handed_back) + int(boxes) // self._boxes_a_task
+
+    @property
+    def _boxes_a_task(self) -> int:
+        return min(_BOXES_A_TASK, 1 + int(_MOST_SHARE_OF_BOXES * self._count))
+
     def claim(self) -> Task | None:
-        """The oldest box that waits and those nearest to it. Scouting comes before any proof."""
+        """Subtrees of a tree that has begun, or else the oldest box and those nearest to it.
+
+        Scouting comes before any new proof.
+        """
+        if self._handed_back:
+            task = self._handed_back.pop()
+            return task._replace(boxes=self.boxes[self.labels == task.number])
         is_scout = bool((self.labels == FRESH).any())
         waiting = np.flatnonzero(self.labels == (FRESH if is_scout else SCOUTED))
         if not len(waiting):
             return None
-        count = min(_BOXES_A_TASK, 1 + int(_MOST_SHARE_OF_BOXES * self._count))
-        chosen = self._nearest(waiting, count)
-        self._tasks += 1
-        self.labels[chosen] = self._tasks
-        return Task(self._tasks, self.boxes[chosen], self._aim(self.boxes[chosen]), is_scout)
+        chosen = self._nearest(waiting, self._boxes_a_task)
+        self._trees += 1
+        self.labels[chosen], self._unfinished[self._trees] = self._trees, 1
+        return Task(self._trees, self.boxes[chosen], self._aim(self.boxes[chosen]), is_scout)
 
-    def release(self, task: Task, label: int) -> np.ndarray:
-        """Label what the points found have left of the task's boxes, and return those."""
-        own = self.labels == task.number
-        self.labels[own] = label
-        return self.boxes[own]
+    def release(self, task: Task, ending: Ending) -> np.ndarray | None:
+        """The task's solutions must have been added. Returns the boxes that are now proved empty."""
+        number = task.number
+        if number not in self._unfinished:  # another of its tasks has given the tree up
+            return None
+        if ending.label == CLOSED:
+            small, large = ending.left[:-_SUBTREES_ALONE], ending.left[-_SUBTREES_ALONE:]
+            shares = [share for share in (*([each] for each in large[::-1]), small) if share]
+            self._handed_back += [task._replace(subtrees=share) for share in shares]
+            self._unfinished[number] += len(shares) - 1
+            if self._unfinished[number]:
+                return None
+        del self._unfinished[number]
+        self._handed_back = [other for other in self._handed_back if other.number != number]
+        own = self.labels == number
+        self.labels[own] = ending.label
+        return self.boxes[own] if ending.label == CLOSED else None
 
     def _nearest(self, waiting: np.ndarray, count: int) -> np.ndarray:
         if count == 1:

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from truefront.exact.direct.program.forms import forms_of, table_for
 from truefront.exact.fronts.epsilon import FrontSearch
 from truefront.exact.run import Run, usable_cores
 from truefront.exact.solvers.compiled import backend_type
-from truefront.exact.solvers.matrix import Matrix
 from truefront.exact.solvers.oracle import Oracle
 
 # With no core to spare, compiling beside a run as short as this would only slow it.
@@ -16,12 +16,12 @@ _SECONDS_BEFORE_COMPILING = 10
 _WATCH_SECONDS = 0.1
 
 
-def solver_is_quicker(run: Run, matrix: Matrix, boxes: np.ndarray, seconds: float) -> bool:
+def solver_is_quicker(run: Run, boxes: np.ndarray, seconds: float) -> bool:
     """Whether CP-SAT solves all these boxes in this time. Its answers are not used."""
-    solver = backend_type("cpsat")(matrix, 1)
+    solver = backend_type("cpsat")(forms_of(run.instance).matrix, 1)
     run.interrupts.append(solver.interrupt)
     until = run.clock.seconds + min(seconds, run.clock.remaining)
-    for box in boxes.tolist():
+    for box in (boxes / table_for(run.instance).step[: boxes.shape[1]]).tolist():
         left = until - run.clock.seconds
         limits = [int(side) - 1 for side in box]
         if left <= 0 or run.stopped or not solver.minimise(0, limits, None, left).proved:

@@ -1,7 +1,7 @@
 """The dual simplex method on a node's linear relaxation, with an explicit inverse.
 
 It minimises `aim · objectives`. Every variable has two bounds, so any basis will do for a start.
-Nothing here is trusted: it only suggests prices and a point, which `pruning` and `tree` verify.
+Nothing here is trusted: it only suggests prices and a point, which `pruning` and `branching` verify.
 
 `inverse[i]` is column `i` of the basis's inverse, `norm[r]` the squared length of its row `r`,
 and `excess[r]` how far the variable `basis[r]` is above its lower bound.
@@ -9,7 +9,7 @@ and `excess[r]` how far the variable `basis[r]` is above its lower bound.
 
 import numpy as np
 
-from truefront.exact.direct.program.arrays import FREE, WORK, Search, Table
+from truefront.exact.direct.program.tree.arrays import FREE, WORK, Search, Table
 from truefront.support.compiled import helper
 
 SOLVED, CUT_OFF, INFEASIBLE, STUCK = range(4)

@@ -9,8 +9,8 @@ good solutions much sooner, and proves nothing.
 
 import numpy as np
 
-from truefront.exact.direct.program import simplex
-from truefront.exact.direct.program.arrays import (
+from truefront.exact.direct.program.tree import simplex
+from truefront.exact.direct.program.tree.arrays import (
     AWAKE,
     BOXES,
     FOUND,
@@ -22,9 +22,11 @@ from truefront.exact.direct.program.arrays import (
     TRAIL,
     WORK,
     Search,
+    Subtree,
     Table,
+    subtree_of,
 )
-from truefront.exact.direct.program.pruning import (
+from truefront.exact.direct.program.tree.pruning import (
     close_boxes,
     fit_to_boxes,
     fix_by_cost,
@@ -33,7 +35,7 @@ from truefront.exact.direct.program.pruning import (
     reach,
     set_bounds,
 )
-from truefront.exact.direct.program.region import cut, holds
+from truefront.exact.direct.program.tree.region import cut, holds
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import copy_into, helper, kernel
 
@@ -256,3 +258,20 @@ def explore(table: Table, search: Search, work: int) -> bool:
         if step != _AGAIN:
             _descend(t, s, s.forks[counters[LEVEL] - (step == _FORKED)])
     return False
+
+
+def open_subtrees(t: Table, s: Search) -> list[Subtree]:
+    """All that `explore` has yet to search: its next node, then the other branch of each fork."""
+    bounds, top = np.array([s.lower, s.upper]), int(s.counters[TRAIL])
+    subtrees = [subtree_of(t, bounds)]
+    for fork in s.forks[: s.counters[LEVEL]][::-1]:
+        j, mark = int(fork[_VARIABLE]), int(fork[_TRAIL])
+        for changed, lower, upper in s.trail[mark:top][::-1].tolist():
+            bounds[:, int(changed)] = lower, upper
+        top, other = mark, bounds.copy()
+        if fork[_UP]:
+            other[1, j] = fork[_SPLIT]
+        else:
+            other[0, j] = fork[_SPLIT] + t.step[j]
+        subtrees.append(subtree_of(t, other))
+    return subtrees

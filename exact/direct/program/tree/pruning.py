@@ -8,8 +8,16 @@ prices good or bad, so only the rounding in this one sum matters, and `Table.err
 
 import numpy as np
 
-from truefront.exact.direct.program.arrays import AWAKE, BOXES, FREE, LEVEL, TRAIL, Search, Table
-from truefront.exact.direct.program.simplex import add_column
+from truefront.exact.direct.program.tree.arrays import (
+    AWAKE,
+    BOXES,
+    FREE,
+    LEVEL,
+    TRAIL,
+    Search,
+    Table,
+)
+from truefront.exact.direct.program.tree.simplex import add_column
 from truefront.support.compiled import helper
 
 
