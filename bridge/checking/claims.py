@@ -77,7 +77,8 @@ def _read_text(text: str) -> Claim:
         if length == 1:
             place = min(place, 0)  # 1e+06 is how programs print a round million
         if place >= 0 and "e+" in text and _is_single_precision(value):
-            return _of_single_precision(np.float32(text))
+            spacing = _of_single_precision(np.float32(text)).margin
+            return Claim(value, _half_of_place(place) + spacing)
     if length > _DIGITS_OF_A_DOUBLE and place < 0:
         return Claim(value, _margin_of_double(place, math.ulp(float(text))))
     return Claim(value, _half_of_place(place))
