@@ -1,24 +1,26 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
+import bz2
 import codecs
-import importlib
+import gzip
 import io
 import json
+import lzma
 import os
 import re
 import uuid
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from truefront.support.errors import Fault, InputError, quote
 
 FilePath = str | os.PathLike[str]
 
 MOST_BYTES = 1_000_000_000
-_COMPRESSIONS = ((rb"\x1f\x8b", "gzip"), (rb"BZh\d1AY", "bz2"), (rb"\xfd7zXZ", "lzma"))
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -53,19 +55,33 @@ def read_bytes(path: FilePath, most_bytes: int = MOST_BYTES) -> bytes:
 
 
 def _unpacked(content: bytes, most_bytes: int) -> bytes:
-    for mark, module in _COMPRESSIONS:
-        if re.match(mark, content):
-            try:
-                with importlib.import_module(module).open(io.BytesIO(content)) as file:
-                    return file.read(most_bytes)
-            except Exception as error:  # each library has errors of its own
-                raise InputError(f"the compressed file is damaged: {error}") from None
-    return content
+    try:
+        packed = _opened(content)
+        return packed.read(most_bytes) if packed else content
+    except Exception as error:  # each library has errors of its own
+        raise InputError(f"the compressed file is damaged: {error}") from None
+
+
+def _opened(content: bytes) -> IO[bytes] | io.BufferedIOBase | None:
+    """None for a file that is not compressed, and for an archive of several, such as a workbook."""
+    file = io.BytesIO(content)
+    if content.startswith(b"\x1f\x8b"):
+        return gzip.open(file)
+    if re.match(rb"BZh\d1AY", content):
+        return bz2.open(file)
+    if content.startswith(b"\xfd7zXZ"):
+        return lzma.open(file)
+    if content.startswith(b"PK\x03\x04") and zipfile.is_zipfile(file):
+        archive = zipfile.ZipFile(file)
+        names = [name for name in archive.namelist() if not re.search("^__MACOSX/|/$", name)]
+        if len(names) == 1 and not names[0].endswith(".xml"):
+            return archive.open(names[0])
+    return None
 
 
 def plain_name(path: FilePath) -> Path:
     """The file's name without the suffix of a compression."""
-    return Path(re.sub(r"(?<=.)\.(gz|bz2|xz)$", "", Path(path).name, flags=re.IGNORECASE))
+    return Path(re.sub(r"(?<=.)\.(gz|bz2|xz|zip)$", "", Path(path).name, flags=re.IGNORECASE))
 
 
 def read_text(path: FilePath, most_bytes: int = MOST_BYTES) -> str:

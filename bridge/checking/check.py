@@ -12,7 +12,7 @@ from truefront.bridge.checking.noise import TOLERANCE, check_tolerance
 from truefront.bridge.checking.outcome import Check
 from truefront.bridge.checking.quality import Quality
 from truefront.bridge.checking.signs import note_on_signs
-from truefront.bridge.checking.verdicts import OUT_OF_REACH, Verdict, appraise
+from truefront.bridge.checking.verdicts import OUT_OF_REACH, Verdict, appraise, why_unusable
 from truefront.bridge.seeding.starts import Start, read_start
 from truefront.data.candidates.candidate import Hints
 from truefront.data.candidates.sources import read_candidates
@@ -45,8 +45,8 @@ def check(
     check_tolerance(tolerance)
     with without_collection():
         candidates, their_result, how_read = read_candidates(source, instance, hints)
-    if not candidates and isinstance(source, str | os.PathLike):
-        raise InputError(f"{source}: there are no candidates in it")
+    if isinstance(source, str | os.PathLike) and (cause := why_unusable(instance, candidates)):
+        raise InputError(f"{source}: {cause}")
     start, listed = _read_reference(instance, reference, tolerance)
     clock = Clock(time_limit)
     crowd = Crowd.of(instance, candidates, negated)

@@ -127,6 +127,16 @@ def appraise(
     return verdicts
 
 
+def why_unusable(instance: Instance, candidates: Sequence[Candidate]) -> str | None:
+    """A file with no solution and no readable vector is bad input, and not a heuristic's fault."""
+    if any(c.solution is not None or not _read_claims(instance, c)[1] for c in candidates):
+        return None
+    cause = (
+        f"; of the first entry: {_read_claims(instance, candidates[0])[1]}" if candidates else ""
+    )
+    return f"there are no candidates in it{cause}"
+
+
 def _of_solution(
     instance: Instance,
     solution: Cleaned,

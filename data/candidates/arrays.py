@@ -13,17 +13,17 @@ from truefront.data.candidates.slots import Slots
 from truefront.data.sheets.grids import MOST_BYTES, Cell, Grid
 from truefront.support.errors import InputError
 
-_NPY, _MATLAB = b"\x93NUMPY", b"MATLAB "
+_NPY = b"\x93NUMPY"
+# MATLAB's files begin with its name, or in version 4 with the type and size of an array.
+_MATLAB = re.compile(rb"(?s)MATLAB \d\.\d MAT|[\0-\x34]\0{3}.{8}\0{4}[\x02-\x40]\0{3}[A-Za-z]")
 _USUAL_NAME = re.compile(
-    r"(.*\.)?(f|fvals?|objs?|objectives|costs?|front|pf|pareto\w*)", re.IGNORECASE
+    r"(.*\.)?(f|fvals?|(pop)?objs?|objectives|costs?|front|pf|pareto\w*)", re.IGNORECASE
 )
 
 
 def holds_arrays(content: bytes) -> bool:
     is_npz = content.startswith(b"PK") and re.match(rb"(?s).{30}[^\0]{1,200}\.npy", content)
-    return (
-        bool(is_npz) or content.startswith(_NPY) or bool(re.match(rb"MATLAB \d\.\d MAT", content))
-    )
+    return bool(is_npz or content.startswith(_NPY) or _MATLAB.match(content))
 
 
 def load_arrays(content: bytes) -> dict[str, np.ndarray]:
@@ -33,7 +33,7 @@ def load_arrays(content: bytes) -> dict[str, np.ndarray]:
     try:
         if content.startswith(_NPY):
             return {"": np.load(io.BytesIO(content), allow_pickle=False)}
-        if content.startswith(_MATLAB):
+        if _MATLAB.match(content):
             from scipy.io import loadmat
 
             return dict(_numeric(loadmat(io.BytesIO(content), simplify_cells=True), ""))
@@ -50,7 +50,9 @@ def load_arrays(content: bytes) -> dict[str, np.ndarray]:
 
 
 def _numeric(value: object, name: str) -> Iterator[tuple[str, np.ndarray]]:
-    """The arrays of numbers inside MATLAB's structs. An array of structs gives a row for each."""
+    """The arrays of numbers inside MATLAB's structs. An array of structs gives a row for each,
+    and the matrices in a cell array follow one another.
+    """
     if isinstance(value, Mapping):
         for key, inner in value.items():
             if not key.startswith("__"):
@@ -59,6 +61,10 @@ def _numeric(value: object, name: str) -> Iterator[tuple[str, np.ndarray]]:
         for key in value[0]:
             if len({np.shape(item[key]) for item in value}) == 1:
                 yield from _numeric(np.array([item[key] for item in value]), f"{name}.{key}")
+    elif isinstance(value, list) or getattr(value, "dtype", None) == np.dtype(object):
+        runs = [np.atleast_2d(run) for run in np.ravel(np.asarray(value, object)) if np.size(run)]
+        if len({run.shape[1:] for run in runs}) == 1:
+            yield from _numeric(np.vstack(runs), name)
     elif isinstance(value, np.ndarray | int | float) and np.asarray(value).dtype.kind in "biuf":
         yield name, np.asarray(value)
 
@@ -70,7 +76,7 @@ def arrays_grid(arrays: Mapping[str, np.ndarray], file: str, slots: Slots, hints
         (array,) = arrays.values()
         if array.dtype.names:
             return _grid(file, {name: array[name].ravel() for name in array.dtype.names})
-        matrix = _upright(array, {size, *_solution_widths(slots), size + 1})
+        matrix = _upright(array, {size, size + 1, *slots.widths, len(slots.choices) + size})
         return _grid(file, {f"V{n}": column for n, column in enumerate(matrix.T, 1)})
     columns = {
         objective: array.ravel()
@@ -87,15 +93,10 @@ def arrays_grid(arrays: Mapping[str, np.ndarray], file: str, slots: Slots, hints
         raise InputError(f"the arrays {', '.join(columns)} differ in length")
     for name, array in arrays.items():
         matrix = array.reshape(1, -1) if height == 1 else array
-        fits = name != chosen and matrix.shape == (height, len(slots.choices))
-        is_distinct = name.lower().endswith("x") or len(slots.choices) != size
-        if fits and is_distinct and slots.in_order(matrix.T.tolist()):
+        fits = matrix.ndim == 2 and len(matrix) == height and matrix.shape[1] in slots.widths
+        if fits and name != chosen and (name.lower().endswith("x") or matrix.shape[1] != size):
             columns |= {f"{name}({n})": column for n, column in enumerate(matrix.T, 1)}
     return _grid(file, columns)
-
-
-def _solution_widths(slots: Slots) -> tuple[int, int]:
-    return len(slots.choices), len(slots.choices) + len(slots.instance.objectives)
 
 
 def _objectives_array(arrays: Mapping[str, np.ndarray], size: int, hints: Hints) -> str:
@@ -106,9 +107,8 @@ def _objectives_array(arrays: Mapping[str, np.ndarray], size: int, hints: Hints)
     if len(usual) == 1 or len(fitting) == 1:
         return (usual or fitting)[0]
     if not fitting:
-        raise InputError(
-            f"none of the arrays ({', '.join(arrays)}) has {size} columns of objectives"
-        )
+        there = f": there are only {', '.join(arrays)}" if arrays else ""
+        raise InputError(f"no array has {size} columns of objectives{there}")
     raise InputError(
         f"any of the arrays {', '.join(fitting)} could hold the objectives: "
         f"name one, as in --columns {fitting[0]}"

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from itertools import pairwise, zip_longest
+from itertools import accumulate, pairwise, zip_longest
 from numbers import Real
 
 from truefront.data.candidates.slots import Slots, words
@@ -22,6 +22,8 @@ _FIGURE = re.compile(
     r"|[-+]?(nan|inf(inity)?|#?n/?a|null|none)|#[A-Z/0]+[!?]",
     re.IGNORECASE,
 )
+
+_Rows = list[tuple[int, Sequence[Cell]]]
 
 
 @dataclass
@@ -95,7 +97,7 @@ def names_of(row: Sequence[Cell]) -> list[str]:
     return [re.sub(r"^[#%]+\s*(?=\S)", "", name) for name in names[:1]] + names[1:]
 
 
-def usual_width(rows: Sequence[tuple[int, Sequence[Cell]]]) -> int:
+def usual_width(rows: _Rows) -> int:
     widths = Counter(len(names_of(row)) for _, row in reversed(rows[:1000]))
     return widths.most_common(1)[0][0] if widths else 0
 
@@ -123,10 +125,13 @@ def named_header(grid: Grid, slots: Slots) -> int | None:
 def as_table(grid: Grid, slots: Slots, has_header: bool | None) -> Table:
     top, rest = grid.rows[:MOST_TITLE_ROWS], grid.rows[MOST_TITLE_ROWS:]
     rows = [row for row in top if not _is_rule(row[1])] + rest
+    rows = _upright(rows, slots.instance)
     grid, width = grid._replace(rows=rows), usual_width(rows)
     position, header = _header(grid, slots, width, has_header)
     typed = names_of(rows[position - 1][1]) if header and position else []
     body = rows[position:]
+    if body and (joined := _with_second_level(header, names_of(body[0][1]))):
+        header, body = joined, body[1:]
     if len(header) == width - 1 and header[:1] != [""] and _has_row_names(grid, body, slots):
         header = ["", *header]
     table = Table(grid, header, [], [], [], len(header) or width)
@@ -151,12 +156,38 @@ def as_table(grid: Grid, slots: Slots, has_header: bool | None) -> Table:
         table.rows.append([row[i] if i < len(row) else None for i in order] if order else row)
     numbered = [name for name in header if name.isdecimal()]
     if _are_pandas_labels(numbered) and set(numbered) != slots.ids:
-        table.header = [f"V{int(name) + 1}" if name.isdecimal() else name for name in header]
+        starts_over = accumulate(name == "0" for name in header)
+        table.header = [
+            f"{'V' * block}{int(name) + 1}" if name.isdecimal() else name
+            for name, block in zip(header, starts_over, strict=True)
+        ]
     return table
 
 
+def _upright(rows: _Rows, instance: Instance) -> _Rows:
+    """A table whose rows are named after the objectives has a column for each candidate."""
+    if len(instance.objectives) < 2 or len(rows) - len(instance.objectives) not in (0, 1):
+        return rows
+    named = [row for _, row in rows[-len(instance.objectives) :]]
+    if {objective_named(str(row[0]), instance) for row in named} != set(instance.objectives):
+        return rows
+    return list(enumerate(zip_longest(*named), 1))
+
+
+def _with_second_level(header: list[str], below: list[str]) -> list[str]:
+    """pandas writes columns of two levels as two rows, in the first of which names repeat."""
+    names = list(filter(None, header))
+    if len(set(names)) == len(names) or not below or below[0]:
+        return []
+    joined = ["_".join(filter(None, pair)) for pair in zip_longest(header, below)]
+    return joined if len(set(joined) - {""}) == len(names) else []
+
+
 def _are_pandas_labels(names: list[str]) -> bool:
-    return bool(names) and names == [str(n) for n in range(len(names))]
+    """0, 1, 2, which start over where two frames were put side by side."""
+    cut = names.index("0", 1) if "0" in names[1:] and len(names) > 5 else 0
+    runs = names[:cut], names[cut:]
+    return bool(names) and all(run == list(map(str, range(len(run)))) for run in runs)
 
 
 def _is_rule(row: Sequence[Cell]) -> bool:
@@ -202,8 +233,10 @@ def _header(grid: Grid, slots: Slots, width: int, has_header: bool | None) -> tu
 
 def _is_solution(row: Sequence[Cell], slots: Slots) -> bool:
     """A row with no number in it may still be one: `True, False`, or `M1/T3, M2/T1`."""
-    return slots.in_order([[cell] for cell in row]) is not None or (
-        len(row) == len(slots.instance.solution_columns) and row[0] in slots.ids
+    return (
+        all(str(cell).lower() in ("true", "false") for cell in row)
+        or slots.in_order([[cell] for cell in row]) is not None
+        or (len(row) == len(slots.instance.solution_columns) and row[0] in slots.ids)
     )
 
 
@@ -236,7 +269,7 @@ def _numbers_the_columns(grid: Grid, position: int, width: int, slots: Slots) ->
     )
 
 
-def _has_row_names(grid: Grid, body: list[tuple[int, Sequence[Cell]]], slots: Slots) -> bool:
+def _has_row_names(grid: Grid, body: _Rows, slots: Slots) -> bool:
     """R and pandas may write a name before each row, and nothing above those names."""
     first = [row[0] for _, row in body if len(row) > 1][:1000]
     is_label = all(str(cell).isdecimal() for cell in first) and grid.delimiter == " "

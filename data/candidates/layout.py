@@ -17,10 +17,14 @@ _KEY = re.compile(r"(point|candidate|solution|sol|plan|individual|trial|run|seed
 _LABEL = re.compile(
     r"|#|unnamed:_\d+|level_\d|index|idx|id|no\.?|number|row(_?names)?|rank|gen(eration)?"
     r"|iter(ation)?|nfe|crowding.*|cv|constr.*|proven|seeded|open|joins_next|status|tolerance|state"
-    r"|duration|datetime_.*|system_attrs_.*"
+    r"|duration|datetime_.*|(system|user)_attrs_.*"
 )
 _OBJECTIVE_STEM = re.compile(
-    r"(.*_)?(f|fun|fvals?|fx|obj\w*|values?|fit\w*|costs?|goals?|criteri\w+|scores?|[yz])"
+    r"(.*_)?(f|fun|fvals?|fx|(pop)?obj\w*|values?|fit\w*|costs?|goals?|criteri\w+|scores?|[yz])"
+)
+UNCLEAR_ORDER = (
+    "the values need their variables' names: the model lists its variables in another order than "
+    "that of their numbers, and no claimed objectives show which order is meant"
 )
 
 
@@ -35,7 +39,7 @@ class Layout:
     left_out: list[int] = field(default_factory=list)
     in_order: bool = False
 
-    def in_words(self, table: Table, slots: Slots) -> str:
+    def in_words(self, table: Table) -> str:
         def called(position: int) -> str:
             return quote(table.name(position)) if table.name(position) else f"column {position + 1}"
 
@@ -44,10 +48,18 @@ class Layout:
             parts.append(f"solutions from rows of {', '.join(self.long)}")
         if self.wide:
             ends = dict.fromkeys(called(at) for at in (min(self.wide), max(self.wide)))
-            order = f", in the instance's order of {slots.key_names[-1]}s" * self.in_order
+            order = f", {order_in_words(list(self.wide.values()))}" * self.in_order
             parts.append(f"solutions from {' to '.join(ends)}{order}")
         left_out = f"; left out {some(list(map(called, self.left_out)))}" * bool(self.left_out)
         return f"Read {', '.join(parts)}{left_out}."
+
+
+def order_in_words(slots: Sequence[Slot]) -> str:
+    return "as " + some([" ".join(map(str, slot.key)) for slot in slots])
+
+
+def is_label(header: str) -> bool:
+    return bool(_LABEL.fullmatch(canonical(header)))
 
 
 def find_layout(table: Table, slots: Slots, chosen: Sequence[str | int] | None) -> Layout:
@@ -170,8 +182,15 @@ class _Finder:
                 found["_".join(stem)].append((int(number), at))
         return {stem: [at for _, at in sorted(members)] for stem, members in found.items()}
 
+    def _in_order(self, positions: Sequence[int], claims: Sequence[int]) -> list[Slot] | None:
+        columns = self.table.columns
+        return self.slots.in_order(
+            [columns[at] for at in positions], [columns[at] for at in claims]
+        )
+
     def _take_in_order(self, positions: Sequence[int]) -> bool:
-        slots = self.slots.in_order([self.table.columns[at] for at in positions])
+        objectives = self.found.objectives
+        slots = self._in_order(positions, [objectives[n] for n in self.names if n in objectives])
         if slots:
             self.found.wide, self.found.in_order = dict(zip(positions, slots, strict=True)), True
         return bool(slots)
@@ -187,6 +206,7 @@ class _Finder:
             likely = [
                 f for s, f in families.items() if len(f) == size and _OBJECTIVE_STEM.fullmatch(s)
             ]
+            likely = likely or self._beside_a_solution()
             if len(likely) > 1:
                 raise self._unclear("more than one group of columns could be the objectives")
             if likely:
@@ -200,7 +220,9 @@ class _Finder:
                     return
         if len(found.objectives) < size:
             self._guess_objectives()
-        partly = [at for at in some_named if at not in found.objectives.values()]
+        # A whole family whose values are no solution's, such as random keys, is only left out.
+        whole = [f for f in self._families(self._free()).values() if len(f) in self.slots.widths]
+        partly = [at for at in some_named if at not in set(found.objectives.values()).union(*whole)]
         if partly and not found.wide and not self.was_told:
             raise InputError(
                 f"{self.table.name(partly[0])} is part of a solution, and there is no column for "
@@ -209,12 +231,24 @@ class _Finder:
             )
         if len(found.objectives) < size and not found.wide:
             count = len(self._free()) + len(found.objectives)
+            if not self.slots.has_one_order and {count, count - size} & self.slots.widths:
+                raise self._unclear(f"if these columns hold solutions, {UNCLEAR_ORDER}")
             if count < size:
                 raise InputError(
                     "expected a header that names the objectives or a solution's columns, or else "
                     f"rows of {size} numbers: {', '.join(self.names)}"
                 )
             raise self._unclear(f"there are {count} columns, and it is unclear which is which")
+
+    def _beside_a_solution(self) -> list[list[int]]:
+        """The families that are as large as the objectives, if a larger one holds solutions."""
+        size, families = len(self.names), self._families(self._free()).values()
+        return [
+            family
+            for family in families
+            if len(family) == size and not self.found.objectives
+            if any(len(other) > size and self._in_order(other, family) for other in families)
+        ]
 
     def _guess_objectives(self) -> None:
         found, table = self.found, self.table
@@ -249,11 +283,11 @@ class _Finder:
 
     def _split_unnamed(self, free: list[int]) -> None:
         """A solution alone, or with the objectives before it or after it, if only one of those fits."""
-        size, columns = len(self.names), self.table.columns
+        size = len(self.names)
         if self.table.header and sum(map(len, self._families(free).values())) < len(free):
             return
         splits = [([], free), (free[:size], free[size:]), (free[-size:], free[:-size])]
-        fitting = [s for s in splits if s[1] and self.slots.in_order([columns[at] for at in s[1]])]
+        fitting = [s for s in splits if s[1] and self._in_order(s[1], s[0])]
         if len(fitting) == 1:
             self.found.objectives = dict(zip(self.names, fitting[0][0], strict=False))
             self._take_in_order(fitting[0][1])

@@ -7,6 +7,7 @@ import numpy as np
 
 from truefront.data.candidates.arrays import arrays_grid, cells_of
 from truefront.data.candidates.candidate import Candidate, Hints, Reading
+from truefront.data.candidates.layout import UNCLEAR_ORDER
 from truefront.data.candidates.slots import Slot, Slots, truth_as_number
 from truefront.data.candidates.tables import read_grids
 from truefront.data.sheets.grids import Cell, Grid
@@ -32,9 +33,7 @@ def read_object(source: object, slots: Slots, hints: Hints, file: str = "") -> R
             return read_object(fields["points"], slots, hints, file)
         described = ("solution", "objectives", *map(canonical, instance.objectives))
         if fields.keys().isdisjoint(described) and not any(slots.named(str(n)) for n in source):
-            raise InputError(
-                "there are no 'points': give a list of points, each with a solution, objectives or both"
-            )
+            return read_object(_contents(source, slots), slots, hints, file)
         return read_object([source], slots, hints, file)
     if isinstance(source, Point):
         source = [source]
@@ -47,6 +46,22 @@ def read_object(source: object, slots: Slots, hints: Hints, file: str = "") -> R
     return Reading([_candidate(point, slots) for point in source])
 
 
+def _contents(source: Mapping[object, object], slots: Slots) -> object:
+    """The candidates in an object that also holds such things as a seed."""
+    lists = {name: value for name, value in source.items() if isinstance(value, list) and value}
+    records = [value for value in lists.values() if isinstance(value[0], Mapping)]
+    matrices = {name: value for name, value in lists.items() if isinstance(value[0], list)}
+    if len(records) == 1:
+        return records[0]
+    if not records and len(set(map(len, matrices.values()))) == 1:
+        return matrices
+    if not records and len(slots.instance.objectives) in map(len, lists.values()):
+        return [source]
+    raise InputError(
+        "there are no 'points': give a list of points, each with a solution, objectives or both"
+    )
+
+
 def _check_problem(problem: object, instance: Instance) -> None:
     if instance.problem != "program" and canonical(str(problem)) != instance.problem:
         raise InputError(
@@ -55,13 +70,15 @@ def _check_problem(problem: object, instance: Instance) -> None:
 
 
 def _is_flat(values: Iterable[object]) -> bool:
-    return not any(isinstance(value, Mapping | list | tuple) for value in values)
+    return not any(isinstance(value, Mapping | list | tuple | np.ndarray) for value in values)
 
 
 def _as_grid(source: object, slots: Slots, hints: Hints, file: str) -> Grid | None:
     """An array, a DataFrame, or any of the shapes in which pandas writes one as JSON."""
     header: Sequence[Cell]
     rows: Iterable[Sequence[Cell]]
+    if isinstance(source, Mapping) and not source:
+        return None
     if isinstance(source, np.ndarray) and source.dtype != object and source.size:
         return arrays_grid({"": source}, file, slots, hints)
     if hasattr(source, "columns") and hasattr(source, "iloc"):
@@ -75,22 +92,15 @@ def _as_grid(source: object, slots: Slots, hints: Hints, file: str) -> Grid | No
         header, rows = source["columns"], source["data"]
         if not isinstance(header, list) or not all(isinstance(row, list) for row in rows):
             return None
+    elif isinstance(source, Mapping) and _is_by_index(source):
+        return _as_grid(list(source.values()), slots, hints, file)
     elif isinstance(source, Mapping) and _is_by_column(source):
         header = list(source)
-        lists = [list(v.values()) if isinstance(v, Mapping) else v for v in source.values()]
-        rows = zip(*lists, strict=True)
+        rows = zip(*map(_as_column, source.values()), strict=True)
     elif isinstance(source, list) and source and all(isinstance(row, Mapping) for row in source):
-        header = list(dict.fromkeys(name for row in source for name in row))
-        names = set(map(canonical, header))
-        is_plain = names <= {"solution", "objectives", *map(canonical, slots.instance.objectives)}
-        is_one_solution = names <= {*slots.key_names, *slots.fields}
-        if (
-            is_plain
-            or is_one_solution
-            or "objectives" in names
-            or not all(_is_flat(row.values()) for row in source)
-        ):
+        if not _are_table_rows(source, slots):
             return None
+        header = list(dict.fromkeys(name for row in source for name in row))
         rows = ([row.get(name) for name in header] for row in source)
     elif isinstance(source, list) and source and (file or hints.columns):
         if not all(isinstance(row, list | tuple) and row and _is_flat(row) for row in source):
@@ -107,13 +117,48 @@ def _blanked(cells: list[Cell], is_missing: Iterable[bool]) -> list[Cell]:
     return [None if missing else cell for cell, missing in zip(cells, is_missing, strict=True)]
 
 
-def _is_by_column(source: Mapping[object, object]) -> bool:
-    columns = [list(v.values()) if isinstance(v, Mapping) else v for v in source.values()]
-    return (
-        {"points", "solution", "objectives"}.isdisjoint(map(canonical, source))
-        and all(isinstance(column, list) and _is_flat(column) for column in columns)
-        and len({len(cast(list[object], column)) for column in columns}) == 1
+def _is_by_index(source: Mapping[object, object]) -> bool:
+    """Rows by their numbers, with columns by name."""
+    return all(
+        str(key).isdecimal() and isinstance(row, Mapping) and not "".join(map(str, row)).isdecimal()
+        for key, row in source.items()
     )
+
+
+def _as_column(values: object) -> Sequence[Cell]:
+    """Empty unless these are values for each row: in order, or by the rows' numbers."""
+    if isinstance(values, Mapping):
+        return list(values.values()) if "".join(map(str, values)).isdecimal() else []
+    is_array = isinstance(values, np.ndarray) and values.ndim
+    return (
+        list(cast(Iterable[Cell], values)) if is_array or isinstance(values, list | tuple) else []
+    )
+
+
+def _is_by_column(source: Mapping[object, object]) -> bool:
+    columns = {canonical(name): _as_column(values) for name, values in source.items()}
+    lengths = set(map(len, columns.values()))
+    if len(lengths) != 1 or lengths == {0} or "points" in columns:
+        return False
+    if any(
+        isinstance(values, list) and isinstance(values[0], Mapping) for values in source.values()
+    ):
+        return False
+    return not any(_is_flat(columns[name]) for name in columns.keys() & {"solution", "objectives"})
+
+
+def _are_table_rows(records: list[Mapping[object, object]], slots: Slots) -> bool:
+    """Whether they are neither points in our own form, nor the rows of one solution."""
+    names = set(map(canonical, {name for record in records for name in record}))
+    if "solution" in names and not all(_is_flat(record.values()) for record in records):
+        return False
+    if "objectives" in names:
+        others = {n: v for n, v in records[0].items() if canonical(n) != "objectives"}
+        return "solution" not in names and any(
+            slots.named(str(name)) or not _is_flat([value]) for name, value in others.items()
+        )
+    is_plain = names <= {"solution", *map(canonical, slots.instance.objectives)}
+    return not (is_plain or names <= {*slots.key_names, *slots.fields})
 
 
 def _is_solution_row(row: object, slots: Slots) -> bool:
@@ -126,7 +171,7 @@ def _candidate(point: object, slots: Slots) -> Candidate:
     if isinstance(point, Mapping):
         fields = {canonical(name): value for name, value in point.items()}
         if "solution" in fields or "objectives" in fields:
-            return Candidate(fields.get("objectives"), _solution(fields.get("solution"), slots))
+            return Candidate(fields.get("objectives"), _solution(fields, slots))
         return Candidate(point)
     if isinstance(point, Iterable) and not isinstance(point, str):
         items = list(point)
@@ -137,15 +182,21 @@ def _candidate(point: object, slots: Slots) -> Candidate:
     return Candidate([point])
 
 
-def _solution(given: object, slots: Slots) -> Rows | None:
+def _solution(point: Mapping[str, object], slots: Slots) -> Rows | None:
     """Rows, from values by name or in order. Anything else is left for the evaluator to fault."""
+    given, claimed = point.get("solution"), point.get("objectives")
     places: Sequence[Slot | None] | None = None
     cells: list[Cell] = []
     if isinstance(given, Mapping):
         places, cells = [slots.named(str(name)) for name in given], list(given.values())
     elif isinstance(given, list | tuple | np.ndarray) and len(given) and _is_flat(given):
         cells = given.tolist() if isinstance(given, np.ndarray) else list(given)
-        places = slots.in_order([[cell] for cell in cells], are_sure=True)
+        if isinstance(claimed, Mapping):
+            claimed = [claimed.get(name) for name in slots.instance.objectives]
+        claims = [[value] for value in _as_column(claimed)]
+        places = slots.in_order([[cell] for cell in cells], claims, are_sure=True)
+        if not places and len(cells) in slots.widths:
+            raise InputError(f"a solution is a list of values, but {UNCLEAR_ORDER}")
     if places and all(places):
         try:
             return slots.solution(

@@ -1,9 +1,11 @@
 """A solution as one wide row: a column for each variable, stage or operation."""
 
+import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from operator import itemgetter
 from typing import NamedTuple
 
 from truefront.data.formats.conditions import IN_USE
@@ -18,6 +20,7 @@ from truefront.support.errors import quote
 # Names a row of a solution: a variable, a stage, or a part or job and its operation.
 Key = tuple[str | int, ...]
 Words = tuple[str, ...]
+Columns = Sequence[Sequence[Cell]]
 
 _PREFIXES = ("params", "var", "variable", "solution")
 _FILLERS = {"x", "o", "op", "operation", "part", "job", "stage", "work", "time", "of", "for"}
@@ -66,6 +69,7 @@ class Slots:
                 options = self.choices.setdefault(row[:depth], [])
                 options += [row[depth : len(table.key)]] * (len(table.key) > depth)
         self.ids = {str(key[0]) for key in self.choices}
+        self.widths = {len(self.choices), len(self.choices) - len(self.implied)}
 
     @cached_property
     def _by_words(self) -> dict[Words, Key]:
@@ -94,42 +98,84 @@ class Slots:
                     return Slot(key, field)
         return None
 
+    def respelt(self, solution: Rows) -> Rows:
+        """A program's solution under the program's own names: x[3] for x(3) or x_3."""
+        if not isinstance(self.instance, Program):
+            return solution
+        return [
+            {**row, "variable": slot.key[0]} if (slot := self.named(str(row["variable"]))) else row
+            for row in solution
+        ]
+
     def missing(self, slots: Sequence[Slot]) -> list[str]:
         given = self.implied | {slot.key for slot in slots}
         return [" operation ".join(map(str, key)) for key in self.choices if key not in given]
 
     def in_order(
-        self, columns: Sequence[Sequence[Cell]], are_sure: bool = False
+        self, columns: Columns, claims: Columns = (), are_sure: bool = False
     ) -> list[Slot] | None:
         """The slots of columns that have no names. Unless they are sure to be a solution, most
-        rows must hold values that a solution can have.
+        rows must hold values that a solution can have. `claims` holds the rows' objectives.
         """
-        keys = list(self.choices)
-        keys = keys if len(keys) == len(columns) else [k for k in keys if k not in self.implied]
-        if len(keys) != len(columns) or not self._has_one_order:
+        if len(columns) not in self.widths:
             return None
-        field = self.needed[0] if len(self.needed) == 1 else None
+        is_whole = len(columns) == len(self.choices)
+        orders = [[k for k in keys if is_whole or k not in self.implied] for keys in self._orders]
         rows = list(zip(*(column[:_ROWS_SAMPLED] for column in columns), strict=True))
-        fitting = sum(all(map(self._may_be, keys, row)) for row in rows)
-        return [Slot(key, field) for key in keys] if are_sure or 2 * fitting > len(rows) else None
+        if not self.has_one_order:
+            pairs = list(zip(rows, zip(*claims, strict=True), strict=False))
+            votes = [sum(self._agrees(keys, *pair) for pair in pairs) for keys in orders]
+            if votes[0] == votes[1]:
+                return None
+            orders = [orders[votes.index(max(votes))]]
+        field = self.needed[0] if len(self.needed) == 1 else None
+        fitting = sum(all(map(self._may_be, orders[0], row)) for row in rows)
+        if are_sure or 2 * fitting > len(rows):
+            return [Slot(key, field) for key in orders[0]]
+        return None
+
+    @property
+    def has_one_order(self) -> bool:
+        return len(self._orders) == 1
 
     @cached_property
-    def _has_one_order(self) -> bool:
-        """Not where a file lists x10 before x2: a row may follow the file, or the numbers."""
-        last: dict[Words, list[int]] = {}
-        for name, *_ in self.choices if isinstance(self.instance, Program) else ():
-            stem = tuple(word for word in words(name) if not word.isdecimal())
-            numbers = [int(word) for word in words(name) if word.isdecimal()]
-            if numbers < last.get(stem, []):
-                return False
-            last[stem] = numbers
-        return True
+    def _orders(self) -> list[list[Key]]:
+        """Where a file lists x10 before x2, a row may follow the file, or the numbers."""
+        keys, families = list(self.choices), defaultdict(list)
+        if not isinstance(self.instance, Program):
+            return [keys]
+        stems = [tuple(word for word in words(key[0]) if not word.isdecimal()) for key in keys]
+        for key, stem in zip(keys, stems, strict=True):
+            families[stem].append(([int(w) for w in words(key[0]) if w.isdecimal()], key))
+        by_number = {
+            stem: iter(sorted(family, key=itemgetter(0))) for stem, family in families.items()
+        }
+        numbered = [next(by_number[stem])[1] for stem in stems]
+        return [keys] if numbered == keys else [keys, numbered]
+
+    def _agrees(self, keys: list[Key], row: Sequence[Cell], claimed: Sequence[Cell]) -> bool:
+        """Whether the row, read in this order, has the claimed objectives, of either sign."""
+        program = self.instance
+        if not isinstance(program, Program) or len(claimed) != len(program.goals):
+            return False
+        try:
+            cells = self._fixed | dict(zip(keys, row, strict=True))
+            values = [_as_float(cells.get(key, 0)) for key in self.choices]
+            totals = (
+                g.constant + sum(w * values[j] for j, w in g.terms.items()) for g in program.goals
+            )
+            return all(
+                math.isclose(abs(total), abs(_as_float(claim)), rel_tol=1e-4)
+                for total, claim in zip(totals, claimed, strict=True)
+            )
+        except ValueError:
+            return False
 
     def _may_be(self, key: Key, cell: Cell) -> bool:
         try:
             if options := self.choices[key]:
                 return tuple(self._choice(key, {None: cell}).values()) in options
-            value = float(str(truth_as_number(cell)))
+            value = _as_float(cell)
         except ValueError:
             return False
         if not isinstance(self.instance, Program):
@@ -193,6 +239,10 @@ class Slots:
     @cached_property
     def _has_decimal_ids(self) -> bool:
         return has_decimal_ids(self._chosen_ids)
+
+
+def _as_float(cell: Cell) -> float:
+    return float(str(truth_as_number(cell)))
 
 
 def truth_as_number(cell: Cell) -> Cell:

@@ -2,14 +2,18 @@
 
 import os
 import re
+import warnings
 from contextlib import suppress
 from pathlib import Path
 
 from truefront.data.candidates.arrays import arrays_grid, holds_arrays, load_arrays
 from truefront.data.candidates.candidate import NO_HINTS, Candidate, Hints, Reading
 from truefront.data.candidates.headers import as_table, named_header
+from truefront.data.candidates.layout import UNCLEAR_ORDER, order_in_words
+from truefront.data.candidates.nesting import spread
 from truefront.data.candidates.objects import read_object
 from truefront.data.candidates.slots import Slots, truth_as_number
+from truefront.data.candidates.solver_files import read_solver_file
 from truefront.data.candidates.tables import read_grids
 from truefront.data.candidates.text import text_grid
 from truefront.data.instances import PAPERS
@@ -17,7 +21,7 @@ from truefront.data.sheets.grids import Grid
 from truefront.data.sheets.workbooks import is_workbook, read_workbook
 from truefront.models.core.instance import Instance
 from truefront.models.core.tables import canonical
-from truefront.support.errors import InputError
+from truefront.support.errors import InputError, InputWarning
 from truefront.support.files import FilePath, decode, naming, parse_json, read_bytes, read_text
 
 _NOT_READ = {
@@ -55,6 +59,11 @@ def _read_file(path: Path, slots: Slots, hints: Hints) -> Reading:
     if is_workbook(content):
         return read_grids(_sheets(path, slots), slots, hints)
     text = decode(content)
+    if "\0" in text[:1000]:
+        raise InputError("this is a binary file of a kind that is not read: save it as CSV")
+    if saved := read_solver_file(text):
+        solutions = (slots.respelt(candidate.solution or ()) for candidate in saved.candidates)
+        return saved._replace(candidates=[Candidate(None, rows) for rows in solutions])
     if (fields := _json(text, path)) is None:
         return read_grids([text_grid(text, str(path), slots)], slots, hints)
     reading = read_object(fields, slots, hints, str(path))
@@ -106,15 +115,20 @@ def _read_jmetal(path: Path, slots: Slots, hints: Hints) -> Reading:
     claims = _read_file(fun, slots, hints) if fun == path or fun.is_file() else Reading([])
     if not var.is_file() and var != path:
         return claims
-    table = as_table(text_grid(read_text(var), str(var), slots), slots, hints.header)
+    grid = text_grid(read_text(var), str(var), slots)
+    table = spread(as_table(grid, slots, hints.header), slots)
     columns = [cells for cells in table.columns if any(cells)]
-    places = slots.in_order(columns)
+    vectors = [c.objectives for c in claims.candidates if isinstance(c.objectives, tuple)]
+    places = slots.in_order(columns, list(zip(*vectors, strict=True)))
     if not places or len(claims.candidates) not in (0, len(table.rows)):
         if var == path and table.header:
             return _read_file(path, slots, hints)
         cause = f"its rows are not values for the instance's {slots.key_names[-1]}s, in order"
+        if len(columns) in slots.widths and not slots.has_one_order:
+            cause = UNCLEAR_ORDER
         if var == path:
-            raise InputError(f"{cause}: add a header that names the columns, or check {fun.name}")
+            raise InputError(f"{cause}. Add a header that names the columns, or check {fun.name}")
+        warnings.warn(f"{var} is left out: {cause}", InputWarning, stacklevel=2)
         return claims._replace(notes=(*claims.notes, f"{var.name} is left out: {cause}."))
     try:
         solutions = [
@@ -124,5 +138,5 @@ def _read_jmetal(path: Path, slots: Slots, hints: Hints) -> Reading:
     except ValueError as error:
         raise InputError(f"{var.name}: {error}") from None
     claimed = [candidate.objectives for candidate in claims.candidates] or [None] * len(solutions)
-    note = f"Read solutions from {var.name}, in the instance's order of {slots.key_names[-1]}s."
+    note = f"Read solutions from {var.name}, {order_in_words(places)}."
     return Reading(list(map(Candidate, claimed, solutions)), None, (*claims.notes, note))

@@ -9,6 +9,7 @@ from itertools import compress
 from truefront.data.candidates.candidate import Candidate, Hints, Reading
 from truefront.data.candidates.headers import Table, as_table, is_figure
 from truefront.data.candidates.layout import Layout, find_layout
+from truefront.data.candidates.nesting import spread
 from truefront.data.candidates.slots import Slots, truth_as_number
 from truefront.data.sheets.cells import (
     PROBABLY_POINT,
@@ -37,8 +38,9 @@ def read_grids(grids: Sequence[Grid], slots: Slots, hints: Hints) -> Reading:
         table = _without_unfinished(as_table(grid, slots, hints.header), notes)
         if not table.rows:
             continue
+        table = spread(table, slots)
         layout = find_layout(table, slots, hints.columns)
-        notes.append(layout.in_words(table, slots))
+        notes.append(layout.in_words(table))
         read = _Cells(table, layout, slots).candidates()
         for key in found.keys() & read.keys():
             before, now = found[key], read[key]
@@ -192,7 +194,9 @@ class _Cells:
             for repeat, rows in enumerate(self._each_solution(group, subjects)):
                 claimed = {n: v for row in reversed(rows) for n, v in _claimed(claims, row).items()}
                 solution = [{name: cells[at][row] for name, at in long.items()} for row in rows]
-                found[(key, repeat) if repeat else key] = Candidate(claimed or None, solution)
+                found[(key, repeat) if repeat else key] = Candidate(
+                    claimed or None, self.slots.respelt(solution)
+                )
         return found
 
     def _each_solution(self, rows: list[int], subjects: list[tuple[Cell, ...]]) -> list[list[int]]:

@@ -18,6 +18,9 @@ from truefront.support.errors import InputError
 _COMMENT = re.compile(r"\s*(#(?![,;]|[A-Z/0]+[!?]|N/A)|%|//)[#%]*\s*")
 _REMARK = re.compile(r"^([-+\d\s.,;eE]+?)[,;]?\s*#(?![A-Z/0]+[!?]|N/A).*")
 _SPACED = re.compile(r"\s*(-?\d+(,\d+)?\s*)*+")
+# What Python and R print around the numbers of an array.
+_AS_PRINTED = re.compile(r"\[\d+,\](?= )|\[,\d+\]|np\.\w+|array|dtype=\w+|[()\[\],]")
+_NSGA2_COUNTS = re.compile(r"# of objectives = (\d+), # of constraints = (\d+)(.*)")
 _MOEA_COUNT = re.compile(
     r"^# *(?:NumberOf)?(Variables|Objectives|Constraints) *= *(\d+)", re.MULTILINE
 )
@@ -36,9 +39,7 @@ def text_grid(text: str, file: str, slots: Slots) -> Grid:
                 lines[place] = _REMARK.sub(r"\1", line)
     first = next((line.lstrip() for line in lines if line.strip()), "")
     if re.match(r"(array)?[(\[]", first) and re.search(r"\d|True|False", first):
-        lines = [
-            re.sub(r"np\.\w+|array|[()\[\],]", " ", line) for line in lines
-        ]  # as Python prints
+        lines = [_AS_PRINTED.sub(" ", line) for line in lines]
     instance, body = slots.instance, "\n".join(lines)
     sizes = {kind: int(count) for kind, count in _MOEA_COUNT.findall(text[:100_000])}
     known = {*map(canonical, instance.objectives), *(c.name for c in instance.solution_columns)}
@@ -53,10 +54,9 @@ def text_grid(text: str, file: str, slots: Slots) -> Grid:
         and size > 1
     ):
         grid = split_text(body, file, known, " ")
-    grid = _with_bits_apart(grid, slots)
     width = usual_width(grid.rows)
-    if "Objectives" in sizes:
-        return grid._replace(rows=[(0, _moea_header(sizes, width, size)), *grid.rows])
+    if stated := _moea_header(sizes, width, size) or _nsga2_header(text[:2000], width, size):
+        return grid._replace(rows=[(0, stated), *grid.rows])
     headers = [
         (n, names) for n, line in comments.items() if (names := _header_in(line, width, slots))
     ]
@@ -69,34 +69,33 @@ def text_grid(text: str, file: str, slots: Slots) -> Grid:
     return grid
 
 
-def _with_bits_apart(grid: Grid, slots: Slots) -> Grid:
-    """jMetal and the MOEA Framework write a binary solution as one word, such as 0110."""
-    bits = re.compile(f"[01]{{{len(slots.choices)}}}")
-    is_word = grid.rows and all(bits.fullmatch(str(row[0]).strip()) for _, row in grid.rows)
-    if (
-        not is_word
-        or len(slots.choices) < 3
-        or usual_width(grid.rows) == len(slots.instance.objectives)
-    ):
-        return grid
-    return grid._replace(rows=[(n, [*str(row[0]).strip(), *row[1:]]) for n, row in grid.rows])
-
-
 def _moea_header(sizes: dict[str, int], width: int, objectives: int) -> list[Cell]:
     """The MOEA Framework writes the variables if it has them, the objectives, then any constraints."""
-    if sizes["Objectives"] != objectives:
-        raise InputError(
-            f"the file has {sizes['Objectives']} objectives, and the instance {objectives}"
-        )
-    constraints = (
-        sizes.get("Constraints", 0) if width > objectives + sizes.get("Variables", 0) else 0
-    )
-    groups = (
-        ("x", width - objectives - constraints),
-        ("f", objectives),
-        ("constraint", constraints),
-    )
-    return [f"{stem}{n + 1}" for stem, count in groups for n in range(count)]
+    if "Objectives" not in sizes:
+        return []
+    _check_count(sizes["Objectives"], objectives)
+    has_constraints = width > objectives + sizes.get("Variables", 0)
+    constraints = sizes.get("Constraints", 0) * has_constraints
+    return _numbered(x=width - objectives - constraints, f=objectives, constraint=constraints)
+
+
+def _nsga2_header(text: str, width: int, objectives: int) -> list[Cell]:
+    """Deb's NSGA-II writes the objectives, the constraints, the variables, then a rank and the like."""
+    if not (stated := _NSGA2_COUNTS.search(text)):
+        return []
+    _check_count(int(stated[1]), objectives)
+    variables = sum(map(int, re.findall(r"= (\d+)", stated[3])))
+    names = _numbered(f=objectives, constraint=int(stated[2]), x=variables)
+    return [*names, *[""] * (width - len(names) - 1), "crowding"][: max(width, objectives)]
+
+
+def _check_count(stated: int, objectives: int) -> None:
+    if stated != objectives:
+        raise InputError(f"the file has {stated} objectives, and the instance {objectives}")
+
+
+def _numbered(**counts: int) -> list[Cell]:
+    return [f"{stem}{n + 1}" for stem, count in counts.items() for n in range(count)]
 
 
 def _header_in(comment: str, width: int, slots: Slots) -> list[str]:

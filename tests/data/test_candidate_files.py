@@ -262,7 +262,8 @@ def test_jmetal_s_two_files_bring_each_other():
             zip(PICKED, [False, False, True], strict=True)
         )
     saved("0.2 0.9 0.4 0.1\n" * 3, "VAR.3.tsv")
-    assert "VAR.3.tsv is left out" in truefront.check(PICK, "FUN.3.tsv").notes[1]
+    with pytest.warns(truefront.InputWarning, match="VAR.3.tsv is left out"):
+        assert verdicts(PICK, "FUN.3.tsv")[1] == "impossible"
 
 
 def test_a_solver_s_own_solution_file():

@@ -26,6 +26,8 @@ from truefront.models.core.numbers import Number
 from truefront.models.core.result import Point, minimised
 
 LEAST_CROWD = 2000
+# Beyond this, a double no longer tells whole numbers apart.
+_LARGEST = 1e15
 _WORDS: tuple[Word, ...] = ("unsettled", "dominated", "impossible", "pareto_optimal")
 _UNCLEAR, _DOMINATED, _IMPOSSIBLE, _NOISY_OPTIMUM = range(4)
 
@@ -75,7 +77,7 @@ class Crowd:
                 crowd = cls(instance, candidates, texts, negated)
         except ValueError:
             return None
-        return crowd if (np.abs(crowd.values) < 1e15).all() else None
+        return crowd if (np.abs(crowd.values) < 1e59).all() else None
 
     def screen(
         self, known: Mapping[Vector, Point], complete: bool, tolerance: float
@@ -100,6 +102,7 @@ class Crowd:
         rows = rows[proven[near[rows]] & self._is_noise(rows, front[near[rows]], tolerance)]
         self._words[rows], self._matches[rows] = _NOISY_OPTIMUM, near[rows]
 
+        self._words[(np.abs(values) >= _LARGEST).any(axis=1)] = _UNCLEAR
         # The best are measured exactly, and a row of each precision shows how the table was printed.
         counted = np.flatnonzero(np.isin(self._words, (_DOMINATED, _NOISY_OPTIMUM)))
         self._words[counted[unbeaten(self._as_judged(counted, front))]] = _UNCLEAR
