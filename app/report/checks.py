@@ -53,7 +53,6 @@ class StoredCheck(TypedDict):
     front_gap: NotRequired[float | None]
     lower_bounds: NotRequired[list[list[object]]]
     segments: NotRequired[list[tuple[int, int]]]
-    tolerance: NotRequired[float | None]
 
 
 def check_page(check: StoredCheck) -> Page:
@@ -80,7 +79,7 @@ def check_page(check: StoredCheck) -> Page:
     return Page(
         instance.name,
         *badge,
-        list(_lines(check)),
+        list(_lines(instance, check)),
         f'{explorer.body}<div id="indicators">{measures}</div>',
         explorer.script,
     )
@@ -116,7 +115,7 @@ def _entries(instance: Instance, check: StoredCheck) -> Iterator[Entry]:
         )
 
 
-def _lines(check: StoredCheck) -> Iterator[str | None]:
+def _lines(instance: Instance, check: StoredCheck) -> Iterator[str | None]:
     basis = "the true front" if check["front_is_complete"] else "the best known front"
     size = counted(len(check["front"]), "point")
     if segments := check.get("segments"):
@@ -131,7 +130,6 @@ def _lines(check: StoredCheck) -> Iterator[str | None]:
     if count:
         yield f"The verdicts: {', '.join(f'{n:,} {word}' for word, n in tally.items() if n)}."
     if (gap := check.get("front_gap")) is not None:
-        yield gap_in_words(float(gap), "these candidates")
-    tolerance = check.get("tolerance")
-    yield tolerance_in_words(None if tolerance is None else float(tolerance))
+        yield gap_in_words(float(gap), "the feasible candidates")
+    yield tolerance_in_words(instance.tolerance)
     yield from check["notes"]

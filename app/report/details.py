@@ -13,10 +13,11 @@ from truefront.models.core.evaluation import Evaluation, Rows, Use
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, grouped, show
 from truefront.models.core.picks import Picks
-from truefront.models.job_tool.copies import copy_names
+from truefront.models.job_tool.copies import copy_names, spares_bought
 from truefront.models.supply_chain.evaluator import critical_paths
 from truefront.models.supply_chain.instance import SupplyChain
 from truefront.models.supply_chain.layout import layout
+from truefront.report.page import readable
 
 Fields = dict[str, object]
 
@@ -52,7 +53,7 @@ def describe(
     }
     for plan, evaluation in zip(plans, evaluations, strict=True):
         plan |= _schedule(instance, evaluation)
-        if limits := _limits(evaluation):
+        if limits := _limits(evaluation, instance.tolerance):
             plan["limits"] = limits
     if isinstance(instance, SupplyChain):
         shared["network"] = _network(instance)
@@ -116,30 +117,42 @@ def _schedule(instance: Instance, evaluation: Evaluation) -> Fields:
     makespan = max(task.end for task in evaluation.tasks)
     return {
         "tasks": [(*task[:4], copy, float(task.start), float(task.end)) for task, copy in tasks],
+        "spares": [
+            (tool.id, str(count), grouped(count * (tool.spare_cost or 0)))
+            for tool, count in spares_bought(instance, evaluation.tasks)
+        ],
         "busy": _fullest(_gauge(resource, time, makespan, "") for resource, time in busy.items()),
     }
 
 
-def _limits(evaluation: Evaluation) -> list[Gauge]:
+def _limits(evaluation: Evaluation, tolerance: float | None) -> list[Gauge]:
     broken = set(evaluation.violations)
     missed = [use for use in evaluation.violations if use.rule in ("constraint", "bound")]
     gauges = []
     for use in dict.fromkeys([*evaluation.usage, *missed]):
         if use.used is not None and use.limit is not None and (use in broken or _says_much(use)):
-            state = "broken" if use in broken else "binding" if use.used >= use.limit else ""
+            is_full = use.limit - use.used <= (tolerance or 0) * use.limit
+            state = "broken" if use in broken else "binding" if is_full else ""
             subject = _SUBJECTS.get(use.rule, "{}").format(use.subject)
-            gauges.append(_gauge(subject, use.used, use.limit, state))
+            gauges.append(
+                _gauge(subject, use.used, use.limit, state, None if use in broken else tolerance)
+            )
     return _fullest(gauges)
 
 
 def _says_much(use: Use) -> bool:
-    """One copy of one allowed is true of every tool in use, and says nothing."""
-    return bool(use.used) and (use.rule, use.used, use.limit) != ("tool_copies", 1, 1)
+    """Every tool in use takes one copy, and a row such as x − 9y ≤ 0 has no capacity to fill."""
+    is_one_copy = use.rule in ("tool", "tool_copies") and use.used == 1
+    return min(use.used or 0, use.limit or 0) > 0 and not is_one_copy
 
 
-def _gauge(subject: str, used: Number, limit: Number, state: str) -> Gauge:
+def _gauge(
+    subject: str, used: Number, limit: Number, state: str, tolerance: float | None = None
+) -> Gauge:
     share = 1.0 if state else max(0.0, float(used / limit)) if limit > 0 else 0.0
-    return Gauge(subject, grouped(used), grouped(limit), round(share, 4), state)
+    return Gauge(
+        subject, readable(used, tolerance), readable(limit, tolerance), round(share, 4), state
+    )
 
 
 def _fullest(gauges: Iterable[Gauge]) -> list[Gauge]:

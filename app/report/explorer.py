@@ -9,10 +9,10 @@ from typing import Literal
 
 from truefront.models.core.evaluation import Evaluation, Rows
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import Number, exact, grouped
+from truefront.models.core.numbers import Number, exact
 from truefront.models.core.result import Box
 from truefront.report.details import Fields, describe
-from truefront.report.page import asset
+from truefront.report.page import DIGITS_WITHIN_A_TOLERANCE, asset, readable
 from truefront.support.errors import InputError
 
 Kind = Literal["front", "open", "candidate", "faulty"]
@@ -84,10 +84,11 @@ class Explorer:
             "columns": columns,
             "keyColumns": 2 if "operation" in columns else 1,
             "amounts": [k for k, c in enumerate(instance.solution_columns) if c.read is exact],
+            "digits": 12 if instance.tolerance is None else DIGITS_WITHIN_A_TOLERANCE,
             "sparse": "value" in columns,
             "first": self.first,
             "entries": [
-                _fields(entry) | ({} if entry.rows is None else next(details))
+                _fields(entry, instance.tolerance) | ({} if entry.rows is None else next(details))
                 for entry in self.entries
             ],
             "segments": [
@@ -139,9 +140,9 @@ def _insist_on_agreement(entry: Entry, evaluation: Evaluation) -> None:
         )
 
 
-def _fields(entry: Entry) -> Fields:
+def _fields(entry: Entry, tolerance: float | None) -> Fields:
     fields: Fields = {"label": entry.label, "kind": entry.kind, "state": entry.state}
     if entry.values:
         fields["values"] = [float(value) for value in entry.values]
-        fields["texts"] = [grouped(value) for value in entry.values]
+        fields["texts"] = [readable(value, tolerance) for value in entry.values]
     return fields | {"findings": entry.findings} if entry.findings else fields

@@ -9,8 +9,11 @@ from string import Template
 from typing import Literal, NamedTuple
 
 from truefront.models.core.instance import FORMAT
+from truefront.models.core.numbers import Number, grouped
 
 Tone = Literal["good", "unsure", "bad"]
+
+DIGITS_WITHIN_A_TOLERANCE = 7
 
 
 class Page(NamedTuple):
@@ -66,6 +69,14 @@ def table(
         + f'<div class="wide"><table><thead>{line("th", header)}</thead>'
         + f"<tbody>{''.join(line('td', row) for row in rows)}</tbody></table></div>"
     )
+
+
+def readable(value: Number, tolerance: float | None) -> str:
+    """Without the decimals that lie beyond a tolerance."""
+    if tolerance is None or value.denominator == 1:
+        return grouped(value)
+    digits = max(DIGITS_WITHIN_A_TOLERANCE, len(str(abs(int(value)))))
+    return grouped(float(f"{float(value):.{digits}g}"))
 
 
 def counted(count: int, noun: str) -> str:

@@ -27,13 +27,11 @@ _PARETO = "A plan is Pareto optimal if no other is better in one objective and a
 
 def result_page(result: Result) -> Page:
     entries = [_entry(result, number, point) for number, point in enumerate(result.points, 1)]
-    closed = [n for n, point in enumerate(result.points) if not point.open]
-    first = result.points.index(result.compromise()) if entries else 0
     explorer = Explorer(
         result.instance,
         "The trade-off",
         entries,
-        min(closed, key=lambda n: abs(n - first), default=0),
+        result.points.index(result.knee()) if entries else 0,
         result.segments,
         () if result.edited else result.lower_bounds,
     )
@@ -49,7 +47,7 @@ def result_page(result: Result) -> Page:
         list(_lines(result)),
         body,
         script,
-        f"The engine {result.engine} took {grouped(float(f'{result.seconds:.3g}'))} s.",
+        f"Engine: {result.engine}. Time: {grouped(float(f'{result.seconds:.3g}'))} s.",
     )
 
 
@@ -73,7 +71,10 @@ def _lines(result: Result) -> Iterator[str | None]:
     else:
         yield _meaning(result)
         yield from _what_may_be_missing(result)
-        yield result.basis if result.lacks_tolerance else tolerance_in_words(result.tolerance)
+        if result.lacks_tolerance:
+            yield result.basis
+        elif result.status not in ("heuristic", "unknown"):
+            yield tolerance_in_words(result.tolerance)
     if result.reason:
         yield f"The cause: {result.reason}."
     if result.settings.get("bounds"):
@@ -110,11 +111,11 @@ def _what_may_be_missing(result: Result) -> Iterator[str]:
         yield f"It is proved that no solution does better than {grouped(result.bound)}."
 
 
-def tolerance_in_words(tolerance: float | None) -> str | None:
+def tolerance_in_words(tolerance: float | None) -> str:
     if tolerance is None:
-        return None
+        return "The proofs hold in exact arithmetic, with no tolerance."
     return (
-        f"The proofs hold up to a tolerance of {tolerance:g}, or 1 part in {round(1 / tolerance):,}. "
+        f"The proofs hold up to a tolerance of 1 part in {round(1 / tolerance):,}. "
         "A solution may exist that is better by that share of an objective's value, and one shown "
         "may miss a row by that share of the row's terms. Integer variables are exactly whole."
     )

@@ -71,6 +71,8 @@ def answer(explanation: "Explanation") -> Iterator[str]:
         yield "The instance has a solution, so none of its limits needs to change."
     else:
         yield _conflict(explanation.conflict)
+        if explanation.repair_is_fewest and explanation.repair[1:]:
+            yield "There are other conflicts too, so no single change will do."
         yield _repair(explanation.repair) if explanation.repair else "No repair was found yet."
 
 

@@ -1,7 +1,7 @@
 """Which copy of its tool each task of a schedule has, for pictures with a row for each copy."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from truefront.models.core.evaluation import Task
 from truefront.models.core.instance import Instance
@@ -19,6 +19,14 @@ def copy_names(instance: Instance, tasks: Sequence[Task]) -> list[str]:
         for task, lane in zip(own, lanes([(t.start, t.end) for t in own]), strict=True):
             names[task] = _copy_name(stock.get(name) or Tool(name), lane + 1)
     return [names[task] for task in tasks]
+
+
+def spares_bought(instance: Instance, tasks: Sequence[Task]) -> Iterator[tuple[Tool, int]]:
+    """Each tool of which the schedule needs more copies than are owned, and how many more."""
+    for tool in instance.tool_named.values() if isinstance(instance, JobTool) else ():
+        spans = [(task.start, task.end) for task in tasks if task.tool == tool.id]
+        if tool.spares and (count := 1 + max(lanes(spans), default=-1) - tool.copies) > 0:
+            yield tool, count
 
 
 def _copy_name(tool: Tool, number: int) -> str:

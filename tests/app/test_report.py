@@ -101,6 +101,7 @@ def test_two_thousand_points(opened):
 def test_the_report_of_a_check(opened):
     page = opened(truefront.check("mahdavi2008", "mahdavi2008.claims"))
     assert "M1 works for 550, and has 480" in page.inner_text("#findings")
+    assert "exact arithmetic" in page.inner_text("#lines")
     assert "broken" in page.inner_text("#limits") and "recall" in page.inner_text("#indicators")
 
 
@@ -129,6 +130,7 @@ def test_limits_narrow_the_points(opened):
     labels = [f"Point {n}" for n in kept]
     assert page.locator("#list tbody tr:visible td:first-child").all_inner_texts() == labels
     assert page.locator("#front [data-entry]:not(.excluded)").count() == len(kept) > 1
+    page.locator("#list tbody tr:visible").first.click()
     page.click("#next")
     assert page.inner_text("#name").startswith(f"{labels[1]}:")
     page.get_by_role("spinbutton", name="machining_cost at most").fill("1")
@@ -155,6 +157,7 @@ def test_one_schedule_fills_the_page_and_has_a_time_axis(opened):
     assert page.locator("#schedule svg").bounding_box()["width"] > 1000
     assert "1,000" in page.locator("#schedule .tick").all_text_contents()
     assert page.locator("#tools .lane").all_text_contents() == ["drill", "drill, spare 1"]
+    assert page.inner_text("#spares") == "Spare tools to buy: 1 of drill, for 7."
 
 
 def test_a_stopped_front_shows_what_is_proved_unless_it_was_edited(opened):

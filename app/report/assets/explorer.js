@@ -22,7 +22,7 @@ function rowsBetween({ a, b }, share) {
 function placeOn({ segment, share }) {
   const values = between(segment, share);
   const label = `Between ${segment.a.label} and ${segment.b.label}`;
-  return { segment, share, label, values, texts: values.map((value) => grouped(value, 8)), state: segment.proven ? "Pareto optimal" : "feasible" };
+  return { segment, share, label, values, texts: values.map((value) => grouped(value, 7)), state: segment.proven ? "Pareto optimal" : "feasible" };
 }
 
 function neighbourOf(entry) {
@@ -62,6 +62,7 @@ function choose(entry) {
   byId("findings").className = isFaulty(entry) ? "faulty" : "";
   byId("findings").replaceChildren(...(entry.findings || []).map((finding) => element("p", "", finding)));
   showValues(entry, neighbour);
+  showSpares(entry.spares);
   showSchedule(entry.tasks);
   showNetwork(entry, rows);
   showPlan(rows);

@@ -2,6 +2,7 @@
 entries.forEach((entry, number) => (entry.number = number));
 const drawn = entries.filter((entry) => entry.values);
 const segments = data.segments.map(([a, b, pickable, proven]) => ({ a: entries[a], b: entries[b], pickable, proven }));
+const segmentEnds = new Set(segments.flatMap(({ a, b }) => [a, b]));
 const limits = data.objectives.map(() => null);
 const ranges = data.objectives.map((_, k) => {
   const values = drawn.map((entry) => entry.values[k]).sort((a, b) => a - b);
@@ -69,7 +70,7 @@ function mark(entry, colour) {
     candidate: () => shape("rect", { x: x - 7, y: y - 7, width: 14, height: 14, class: "candidate" }),
     faulty: () => shape("path", { d: `M${x - 5} ${y - 5}l10 10m0 -10l-10 10`, class: "faulty" }),
     open: () => shape("circle", { cx: x, cy: y, r: 4.5, class: "open" }),
-    front: () => shape("circle", { cx: x, cy: y, r: crowded ? 2.5 : segments.length ? 3.5 : 5.5, fill: tint, class: crowded ? "" : "outlined" }),
+    front: () => shape("circle", { cx: x, cy: y, r: crowded ? 2.5 : segmentEnds.has(entry) ? 3.5 : 5.5, fill: tint, class: crowded ? "" : "outlined" }),
   }[entry.kind]();
   node.classList.toggle("excluded", !isWithin(entry));
   node.dataset.entry = entry.number;

@@ -37,6 +37,11 @@ function gantt(tasks, laneOf, noteOf) {
   return svg;
 }
 
+function showSpares(spares) {
+  const items = (spares || []).map(([tool, count, cost]) => `${count} of ${tool}, for ${cost}`);
+  byId("spares").textContent = items.length ? `Spare tools to buy: ${items.join("; ")}.` : "";
+}
+
 function showSchedule(rows) {
   const tasks = (rows || []).map(([job, operation, place, tool, copy, start, end]) => ({ job, operation, place, tool, copy, start, end }));
   fill("schedule", "Schedule", tasks.length && gantt(tasks, (task) => task.place, (task) => task.tool));
@@ -94,7 +99,7 @@ function network(stages, path) {
   return svg;
 }
 
-const readable = (row) => row.map((cell, k) => (data.amounts.includes(k) ? grouped(Number(cell), 10) : cell));
+const readable = (row) => row.map((cell, k) => (data.amounts.includes(k) ? grouped(Number(cell), data.digits) : cell));
 
 function showPlan(rows) {
   if (!rows) return fill("plan");
