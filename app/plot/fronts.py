@@ -1,6 +1,6 @@
 """Pictures of objective space."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, SupportsFloat
 
 import numpy as np
@@ -74,7 +74,8 @@ def front(
     is_open = np.array([point.open for point in shown.points], bool)
     ends = points[np.array(shown.segments, int).reshape(-1, 2), :2]
 
-    key = _draw_points(ax, points[~is_open], names, shown.name, bool(shown.segments))
+    is_end = np.isin(np.arange(len(points)), shown.segments)
+    key = _draw_points(ax, points[~is_open], names, shown.name, is_end[~is_open])
     if ax.name != "3d" and shown.segments:
         ax.add_collection(LineCollection(list(ends), colors=COLOURS[0], linewidths=2, zorder=1))
     elif ax.name != "3d" and len(order) == 2:
@@ -92,10 +93,9 @@ def front(
         key.append((band, "between the points and the proved bound"))
 
     label(ax, f"{instance.name}: {shown.name}, {_size(shown)}", *names[:2])
-    if content.front_gap and shown.is_trusted:
-        whose = "the candidates" if isinstance(content, Check) else "these points"
-        title = f"{ax.get_title('left')}\n{gap_in_words(content.front_gap, whose)}"
-        ax.set_title(title, loc="left", fontsize="medium")
+    if shown.is_trusted:
+        lines = [ax.get_title("left"), *_what_is_proved(content)]
+        ax.set_title("\n".join(lines), loc="left", fontsize="medium")
     numbers_in_full(ax)
     if isinstance(ax, Axes3D):
         ax.set_zlabel(literal(names[-1]))
@@ -111,6 +111,16 @@ def _front_of(content: Result | Check) -> _Front:
     name = "true" if content.status == "complete" else content.status
     name = "edited" if content.edited else name
     return _Front(f"{name} front", content.points, content.segments, not content.edited)
+
+
+def _what_is_proved(content: Result | Check) -> Iterator[str]:
+    is_check = isinstance(content, Check)
+    if content.front_gap:
+        whose = "the feasible candidates" if is_check else "these points"
+        yield gap_in_words(content.front_gap, whose)
+    tolerance = content.instance.tolerance if is_check else content.tolerance
+    if tolerance and (isinstance(content, Check) or content.status != "heuristic"):
+        yield f"Proofs hold to within 1 part in {round(1 / tolerance):,} of each value."
 
 
 def _size(shown: _Front) -> str:
@@ -157,10 +167,16 @@ def _scatter(
     )
 
 
-def _draw_points(ax: Axes, points: np.ndarray, names: list[str], name: str, joined: bool) -> Key:
-    size = 10 if len(points) >= 150 else 16 if joined else 42
+def _draw_points(
+    ax: Axes, points: np.ndarray, names: list[str], name: str, is_end: np.ndarray
+) -> Key:
+    """A point that stands alone is drawn larger than the end of a segment."""
+    size = 10 if len(points) >= 150 else 42
     if ax.name == "3d" or points.shape[1] == 2 or not len(points):
-        return [(_scatter(ax, points, COLOURS[0], "o", size, INK), name)]
+        marks = _scatter(ax, points, COLOURS[0], "o", size, INK)
+        if is_end.any():
+            marks.set_sizes(np.where(is_end, size / 3, 42))
+        return [(marks, name)]
     levels, shades = np.unique(points[:, 2]), colormaps["cividis"]
     if len(levels) > len(MARKERS):
         scale = ScalarMappable(Normalize(levels[0], levels[-1]), shades)

@@ -90,7 +90,10 @@ def test_the_band_lies_between_the_points_and_the_bound():
 
 
 def test_segments_are_lines_and_open_ends_are_hollow():
-    closed, lines, hollow = plot.front(front_of_segments(), ax=new_axes()).collections
+    ax = plot.front(front_of_segments(), ax=new_axes())
+    closed, lines, hollow = ax.collections
+    assert closed.get_sizes()[0] < closed.get_sizes()[1]
+    assert "1 part in 1,000,000" in ax.get_title("left")
     assert closed.get_offsets().tolist() == [[0, 10], [6, 1]]
     assert [ends.tolist() for ends in lines.get_segments()] == [[[0, 10], [6, 4]]]
     assert hollow.get_offsets().tolist() == [[6, 4]]
