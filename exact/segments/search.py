@@ -44,6 +44,8 @@ class SegmentSearch:
         self._changed = threading.Condition(self.ledger.lock)
         self._running: set[Region] = set()
         self._attempts: dict[Region, int] = {}
+        self._queued: dict[Region, Piece | None] = {}
+        self._queued_for: list[Piece] | None = None
         # For each slice met so far, whether its chain has been entered.
         self._traced: dict[bytes, threading.Event] = {}
 
@@ -197,33 +199,30 @@ class SegmentSearch:
                     self._changed.notify_all()
 
     def _claim(self) -> tuple[Region, Piece | None] | None:
-        """The largest region, of those that have run out of time least often."""
         with self._changed:
             while not self.run.stopped:
-                free = [each for each in self.open_regions() or () if each[0] not in self._running]
-                if free:
-                    areas = self._areas()
-                    claimed = min(
-                        free,
-                        key=lambda each: (
-                            self._attempts.get(each[0], 0),
-                            -areas.get(each[0], math.inf),
-                        ),
-                    )
-                    self._running.add(claimed[0])
-                    return claimed
+                queue = self._queue()
+                for region in [region for region in queue if region not in self._running]:
+                    if not self.proofs.settle(region):
+                        self._running.add(region)
+                        return region, queue[region]
+                    del queue[region]
                 if not self._running:
                     break
                 self._changed.wait(0.05)
         return None
 
-    def _areas(self) -> dict[Region, float]:
-        pieces = self.envelope.pieces
-        areas = {under(p): (p.right.x - p.left.x) * (p.left.y - p.right.y) / 2 for p in pieces}
-        for (_, before), (after, _) in pairwise(pieces):
-            corner = after.x, before.y
-            areas[Region(corner, corner)] = (after.x - before.x) * (before.y - after.y)
-        return areas
+    def _queue(self) -> dict[Region, Piece | None]:
+        """The regions that may be open: the largest first, of those that were tried least often."""
+        if (pieces := self.envelope.pieces) is not self._queued_for:
+            areas = {under(p): (p.right.x - p.left.x) * (p.left.y - p.right.y) / 2 for p in pieces}
+            for (_, before), (after, _) in pairwise(pieces):
+                corner = after.x, before.y
+                areas[Region(corner, corner)] = (after.x - before.x) * (before.y - after.y)
+            every = dict(regions(pieces, self.root))
+            order = sorted(every, key=lambda r: (self._attempts.get(r, 0), -areas.get(r, math.inf)))
+            self._queued, self._queued_for = {region: every[region] for region in order}, pieces
+        return self._queued
 
     def _solve(self, prover: Prover, region: Region, piece: Piece | None) -> None:
         pieces = self.envelope.pieces
@@ -244,12 +243,14 @@ class SegmentSearch:
                     [tuple(v if math.isinf(v) else exact(v) for v in region.box)]
                 )
             self._attempts[region] = attempts + 1
+            if not found.proved:
+                self._queued_for = None
             new = None if found.columns is None else self._corner(found.columns)
             if new is None or self.envelope.covers(
                 Piece(new, new), Slack(MARGIN.share / 4, self.envelope.noise.least)
             ):
                 # Another thread may have changed the envelope here, and so the regions.
-                is_open = any(region == other for other, _ in self.open_regions() or ())
+                is_open = region in self._queue() and not self.proofs.settle(region)
                 if is_open and (found.trouble or found.proved):
                     raise found.trouble or prover.trouble(weights, (x, y))
                 return
