@@ -22,7 +22,7 @@ from truefront.exact.fronts.boxes import boxes_of, replaced
 from truefront.models.core.dominance import Vector, at_most, below, covered, nondominated
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import Number, absolute, ratio, simplest
+from truefront.models.core.numbers import Number, ratio, simplest
 from truefront.models.core.result import Box, Point
 from truefront.models.program.instance import TOLERANCE
 
@@ -34,7 +34,16 @@ _NEAR_ZERO = Fraction(1, 1000)
 
 
 def _moved(value: Number, share: Fraction) -> Number:
-    return value + share * (absolute(value) + _NEAR_ZERO)
+    """value + share · (|value| + _NEAR_ZERO), over one denominator, which is far quicker."""
+    top, bottom = value.numerator * _NEAR_ZERO.denominator, value.denominator
+    return Fraction(
+        top * share.denominator + share.numerator * (abs(top) + bottom),
+        bottom * _NEAR_ZERO.denominator * share.denominator,
+    )
+
+
+def _is_infinite(value: Number | float) -> bool:
+    return isinstance(value, float) and math.isinf(value)
 
 
 def _moved_back(value: Number, share: Fraction) -> Number:
@@ -68,19 +77,19 @@ class Ledger:
 
     def to_box(self, vector: Vector) -> Box:
         pairs = zip(vector, self._units, strict=True)
-        return tuple(None if abs(v) == math.inf else simplest(v * unit) for v, unit in pairs)
+        return tuple(None if _is_infinite(v) else simplest(v * unit) for v, unit in pairs)
 
     def just_above(self, vector: Vector) -> Vector:
         """The box of all that is at most `vector`."""
         return tuple(
-            v if abs(v) == math.inf else math.floor(v) + 1 if stepped else _moved(v, _STEP)
+            v if _is_infinite(v) else math.floor(v) + 1 if stepped else _moved(v, _STEP)
             for v, stepped in zip(vector, self._stepped, strict=True)
         )
 
     def just_below(self, box: Vector) -> Vector:
         """The largest vector in `box`."""
         return tuple(
-            v if abs(v) == math.inf else math.ceil(v) - 1 if stepped else _moved_back(v, _STEP)
+            v if _is_infinite(v) else math.ceil(v) - 1 if stepped else _moved_back(v, _STEP)
             for v, stepped in zip(box, self._stepped, strict=True)
         )
 
@@ -88,7 +97,7 @@ class Ledger:
         if self._is_exact:
             return vector
         return tuple(
-            v if stepped or abs(v) == math.inf else _moved(v, share)
+            v if stepped or _is_infinite(v) else _moved(v, share)
             for v, stepped in zip(vector, self._stepped, strict=True)
         )
 
@@ -191,11 +200,11 @@ class Ledger:
         self.worst = tuple(map(min, self.worst, most))
 
     def _check(self, vectors: Sequence[Vector], boxes: Sequence[Vector]) -> None:
-        boxes = [self.surely(box) for box in boxes] if vectors else []
         if len(vectors) * len(boxes) > 10_000:
-            inside = any(covered([self.just_above(vector) for vector in vectors], boxes))
+            inside = any(covered([*map(self.just_above, vectors)], [*map(self.surely, boxes)]))
         else:
-            inside = any(below(vector, box) for vector in vectors for box in boxes)
+            near = ((vector, box) for vector in vectors for box in boxes if below(vector, box))
+            inside = any(below(vector, self.surely(box)) for vector, box in near)
         if inside:
             raise self.distrust("a feasible solution lies in a region that was proved empty")
 

@@ -68,7 +68,9 @@ def _least_ratio(held: np.ndarray, empty: np.ndarray, near: np.ndarray, far: np.
     if not (held < near).all(axis=1).any():
         return 0.0
     cells = [cell(near, far)]
-    for _ in range(min(_MOST_SPLITS.get(size, 0), _MOST_WORK // (len(held) + len(empty)))):
+    # Few points leave wide boxes, beside which a finer reference point counts for little.
+    useful = 5 * size + (size - 1) ** 2 * len(held)
+    for _ in range(min(_MOST_SPLITS.get(size, 0), useful, _MOST_WORK // (len(held) + len(empty)))):
         _, _, inner, outer = cells[0]
         reach = np.minimum(outer, np.maximum(beyond, 4 * inner))
         k = (reach / inner).argmax()

@@ -11,6 +11,8 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
+import numpy as np
+
 from truefront.exact import direct
 from truefront.exact.bounds.methods import Aside
 from truefront.exact.fronts.boxes import boxes_of, replaced
@@ -118,22 +120,27 @@ class Sampling:
 
     def _fill_gaps(self) -> None:
         ledger, spans = self.ledger, _spans(self._chosen)
-        given_up = set()
+        # The length of each gap met so far, or 0 once it has no more to give.
+        known: dict[tuple[Vector, Vector], float] = {}
+
+        def length(a: Vector, b: Vector) -> float:
+            if (found := known.get((a, b))) is None:
+                is_empty = ledger.is_empty((b[0], a[1]))
+                found = known[a, b] = 0 if is_empty else _distance(a, b, spans)
+            return found
+
         while len(self._chosen) < self._count and not self.run.stopped:
-            lengths = {
-                (a, b): _distance(a, b, spans)
-                for a, b in pairwise(self._chosen)
-                if (a, b) not in given_up and not ledger.is_empty((b[0], a[1]))
-            }
-            if not lengths:
+            gaps = list(pairwise(self._chosen))
+            lengths = np.array([length(a, b) for a, b in gaps])
+            if not lengths.any():
                 return
-            parts = dict.fromkeys(lengths, 1)
-            for _ in range(min(self._count - len(self._chosen), 64 * len(lengths))):
-                parts[max(parts, key=lambda gap: lengths[gap] / parts[gap])] += 1
-            gap = max(parts, key=lambda gap: (parts[gap], lengths[gap]))
-            share = Fraction(parts[gap] // 2, parts[gap])
-            if not any(map(self._choose, self._within(*gap, share, spans))):
-                given_up.add(gap)
+            parts = np.ones(len(gaps), int)
+            for _ in range(min(self._count - len(self._chosen), 64 * len(gaps))):
+                parts[(lengths / parts).argmax()] += 1
+            i = np.lexsort((lengths, parts))[-1]
+            share = Fraction(int(parts[i]) // 2, int(parts[i]))
+            if not any(map(self._choose, self._within(*gaps[i], share, spans))):
+                known[gaps[i]] = 0
 
     def _within(
         self, a: Vector, b: Vector, share: Fraction, spans: Vector
