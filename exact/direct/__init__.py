@@ -34,13 +34,19 @@ def suits(instance: Instance, one_point: bool = False) -> bool:
     return engine is not None and engine.suits(instance, one_point) and can_take(instance)
 
 
-def settle(run: Run, solver: str, one_point: bool = False) -> bool:
-    """Run the direct engine if `solver` calls for it. True if nothing is left for a solver."""
-    instance = run.instance
-    if solver == "direct" and not can_take(instance):
+def insist(instance: Instance) -> None:
+    """For a user who asked for the solver `direct`."""
+    if not can_take(instance):
         engine = _engine(instance)
         cause = engine.obstacle(instance) if engine else f"there is none for {instance.problem}"
         raise Declined(f"no direct engine can take this instance: {cause}. Use the solver auto")
+
+
+def settle(run: Run, solver: str, one_point: bool = False) -> bool:
+    """Run the direct engine if `solver` calls for it. True if nothing is left for a solver."""
+    instance = run.instance
+    if solver == "direct":
+        insist(instance)
     if run.stopped or not (solver == "direct" or (solver == "auto" and suits(instance, one_point))):
         return False
     run.using("direct")

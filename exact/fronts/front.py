@@ -87,6 +87,8 @@ def _sample(run: Run, request: Request, settings: Settings, count: int) -> Plan:
 
 def _segments(run: Run, request: Request, settings: Settings) -> Plan:
     earlier, ledger = request.earlier, run.ledger
+    if request.solver == "direct":
+        direct.insist(run.instance)
     is_resumed = (
         earlier
         and holds_proofs(earlier, run.instance)

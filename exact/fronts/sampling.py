@@ -137,10 +137,10 @@ class Sampling:
             parts = np.ones(len(gaps), int)
             for _ in range(min(self._count - len(self._chosen), 64 * len(gaps))):
                 parts[(lengths / parts).argmax()] += 1
-            i = np.lexsort((lengths, parts))[-1]
-            share = Fraction(int(parts[i]) // 2, int(parts[i]))
-            if not any(map(self._choose, self._within(*gaps[i], share, spans))):
-                known[gaps[i]] = 0
+            i = int(np.lexsort((lengths, parts))[-1])
+            (a, b), share = gaps[i], Fraction(int(parts[i]) // 2, int(parts[i]))
+            if not any(map(self._choose, self._within(a, b, share, spans))):
+                known[a, b] = 0
 
     def _within(
         self, a: Vector, b: Vector, share: Fraction, spans: Vector

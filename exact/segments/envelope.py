@@ -37,8 +37,8 @@ class Piece(NamedTuple):
         return (down / (across + down), across / (across + down)) if across + down else (0.5, 0.5)
 
     def at(self, share: float) -> Corner:
-        if share in (0, 1) or self.is_point:
-            return self.right if share else self.left
+        if min(share, 1 - share) < 1e-13 or self.is_point:
+            return self.right if share > 0.5 else self.left
         (x, y, columns), right = self.left, self.right
         mixed = columns + share * (right.columns - columns)
         return Corner(x + share * (right.x - x), y + share * (right.y - y), mixed)

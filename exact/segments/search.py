@@ -56,7 +56,8 @@ class SegmentSearch:
         oracle = self._oracle = self._oracle or Oracle(run, self._solver)
         assert isinstance(oracle.compiled, InDoubles)
         self.problem = oracle.compiled.problem
-        self._is_linear = not self.problem.integer.any()
+        lower, upper = self.problem.limits[:2]
+        self._is_linear = not (lower < upper)[self.problem.integer].any()
         seeds = self._resume()
         backend, ends = oracle.backend(), []
         allowance = math.inf if self._is_linear else run.clock.remaining / 6

@@ -65,6 +65,8 @@ def test_bounds_that_stand_for_none(bound):
     for variable in model.x, model.y:
         variable.setub(bound)
     model.unused = pyo.Var(within=pyo.Integers, bounds=(None, bound))
+    model.spare = pyo.Var(within=pyo.Binary)
+    model.idle = pyo.Constraint(expr=model.spare <= 1 + model.x)
     model.slack = pyo.Constraint(expr=model.x + model.y <= (bound or 1e20))
     result = truefront.front(model)
     assert (result.status, result.vectors, result.instance.name) == ("complete", BENT, "model")

@@ -125,3 +125,9 @@ def test_three_continuous_objectives_are_offered_points():
     with pytest.raises(truefront.InputError, match="points=20"):
         truefront.front(model)
     assert len(truefront.front(model, points=6).points) == 6
+
+
+@pytest.mark.parametrize("solver", ["direct", "cpsat"])
+def test_a_solver_that_cannot_take_continuous_variables_says_so(solver):
+    with pytest.raises(truefront.InputError, match="long is continuous"):
+        truefront.front(stairs(), solver=solver)
