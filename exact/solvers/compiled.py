@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, ratio, simplest
 from truefront.models.program.instance import Program
+from truefront.models.program.solution import Doubles
 from truefront.support.clock import load, loading
 
 # The number of a goal or, for a program with a tolerance, any weights on the objectives' steps.
@@ -66,9 +68,17 @@ class Compiled:
         items = () if variables is None else variables.items()
         return {index: self._column[id(variable)] for index, variable in items}
 
+    @cached_property
+    def _fits_doubles(self) -> bool:
+        matrix = self.matrix
+        is_whole = all(matrix.integer) and set(matrix.units) == {1}
+        return is_whole and max(map(abs, (*matrix.lower, *matrix.upper))) < 2**53
+
     def rows(self, values: Values) -> Rows:
         if self._formulation:
             return self._formulation.decode(lambda variable: values[self._column[id(variable)]])
+        if self._fits_doubles:
+            return Doubles(self._program.names, np.array(values, float), {})
         named = zip(self.matrix.names, values, self.matrix.units, strict=True)
         return [{"variable": name, "value": simplest(value * unit)} for name, value, unit in named]
 

@@ -64,9 +64,9 @@ def evaluate_all(program: Program, solutions: Sequence[Rows]) -> list[Evaluation
     tolerance = program.tolerance or 0
     return [
         Evaluation(program.derived(_InDoubles).objectives(solution.values, solution.value))
-        if tolerance
-        and isinstance(solution, Doubles)
+        if isinstance(solution, Doubles)
         and solution.names == program.names
+        and (tolerance or program.derived(_InDoubles).is_exact_for(solution))
         and program.derived(_InDoubles).clearly_holds(solution, tolerance)
         else evaluate(program, solution, tolerance)
         for solution in solutions
@@ -109,6 +109,18 @@ class _InDoubles:
             (goal, np.array(list(goal.terms), int), np.array(list(goal.terms.values()), float))
             for goal in program.goals
         ]
+        sums = [(*row.terms.values(), row.lower or 0, row.upper or 0) for row in rows]
+        sums += [(variable.lower or 0, variable.upper or 0) for variable in program.variables]
+        sums += [(*goal.terms.values(), goal.constant) for goal in program.goals]
+        is_whole = all(number.denominator == 1 for numbers in sums for number in numbers)
+        size = max(1, *(sum(map(absolute, numbers)) for numbers in sums))
+        self._largest_exact = 2**53 // size if is_whole else -1
+
+    def is_exact_for(self, solution: Doubles) -> bool:
+        """Whether every number and every sum is a whole one that a double holds."""
+        values = solution.values
+        is_whole = not solution.fractions and (values == np.rint(values)).all()
+        return bool(is_whole and np.abs(values).max(initial=1) <= self._largest_exact)
 
     def clearly_holds(self, solution: Doubles, tolerance: float) -> bool:
         parts = self.weight * solution.values[self.column]

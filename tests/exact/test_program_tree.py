@@ -16,6 +16,7 @@ from truefront.exact.direct.program.tree.region import cut
 from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.solvers.matrix import compile_program
 from truefront.models.program.instance import Constraint, Objective, Program, Variable
+from truefront.models.program.solution import Doubles
 
 CASES = 5 * int(os.environ.get("EXAMPLES", 40))
 
@@ -154,6 +155,20 @@ def test_variables_that_are_alike_are_merged_and_shared_out_again():
         program = Program("twins", variables, list(rows), list(goals))
         assert len(forms_of(program).matrix.names) <= size
         assert set(truefront.front(program, solver="direct").vectors) == true_front(program), seed
+
+
+def test_solutions_are_judged_in_doubles_as_in_exact_numbers():
+    verdicts = set()
+    for seed in range(CASES):
+        program, rng = random_program(seed), np.random.default_rng(seed)
+        lower, upper = np.array([(v.lower, v.upper) for v in program.variables]).T
+        for spoiler in (0, 0, 0, 0.5, -1, 10**6):
+            values = rng.integers(lower, upper + 1) + spoiler * np.eye(len(lower))[0]
+            solution = Doubles(program.names, values, {})
+            quick, exact = program.evaluate_all([solution])[0], program.evaluate(list(solution))
+            assert (quick.objectives, quick.violations) == (exact.objectives, exact.violations)
+            verdicts.add(quick.feasible)
+    assert verdicts == {True, False}
 
 
 def nodes():

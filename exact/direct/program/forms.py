@@ -11,18 +11,16 @@ from truefront.exact.solvers.matrix import Matrix, Row
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
 from truefront.models.program.instance import Program
-from truefront.models.program.solution import Doubles
 
 
 class Forms:
     """Variables that are alike in every row count as one, so that no branch repeats another."""
 
     def __init__(self, program: Program) -> None:
-        self._compiled, self._names = Compiled(program, intervals=False), program.names
+        self._compiled = Compiled(program, intervals=False)
         self.whole = self._compiled.matrix
         self._twins = _twins(self.whole)
         self.matrix = _merged(self.whole, self._twins)
-        self._counts_ones = set(self.whole.units) == {1}
 
     def solution(self, totals: np.ndarray) -> Rows:
         """From a value for each column of `matrix`."""
@@ -34,8 +32,6 @@ class Forms:
                 for twin in self._twins[j]:
                     values[twin] += (share := min(extra[j], upper[twin] - lower[twin]))
                     extra[j] -= share
-        if self._counts_ones:
-            return Doubles(self._names, values, {})
         return self._compiled.rows(values.astype(np.int64).tolist())
 
 
