@@ -14,7 +14,7 @@ Save = Callable[[Result], None]
 
 FIRST_SECONDS = 5.0
 # Between two saves. The longer wait is for a result that is slow to build and to write.
-_LEAST_SECONDS, _MOST_SECONDS = 10.0, 40.0
+_LEAST_SECONDS, _MOST_SECONDS = 10.0, 30.0
 _SHARE_OF_TIME = 0.03
 
 

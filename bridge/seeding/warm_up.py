@@ -15,7 +15,7 @@ from truefront.support.clock import Clock, Progress
 from truefront.support.errors import InputError
 
 _SHARE_OF_TIME = 0.3
-_MOST_SECONDS = 20
+_MOST_SECONDS, _MOST_UNSAVED_SECONDS = 20, 45
 
 
 def with_warm_up(
@@ -40,6 +40,8 @@ def with_warm_up(
     seconds = min(
         _MOST_SECONDS if clock.limit == math.inf else math.inf, _SHARE_OF_TIME * clock.remaining
     )
+    if request.save:  # nothing is saved until the proof begins
+        seconds = min(seconds, _MOST_UNSAVED_SECONDS)
     try:
         found = runner(variant)(
             instance,

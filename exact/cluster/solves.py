@@ -6,12 +6,15 @@ from all that any worker has found, and every solution passes the evaluator here
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from truefront.exact.cluster.errands import send
+from truefront.exact.floating.prover import Found, Prover
 from truefront.exact.run import Run
-from truefront.exact.solvers.backend import Limit
-from truefront.exact.solvers.compiled import Aim, Finding
+from truefront.exact.solvers.backend import Backend, Limit
+from truefront.exact.solvers.compiled import Aim, Compiled, Finding, InDoubles
+from truefront.exact.solvers.engine import Floats
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.numbers import Number
 
@@ -32,8 +35,7 @@ class RemoteSolver:
         self, aim: Aim, limits: Sequence[Limit], start: Rows | None, seconds: float
     ) -> Finding:
         before = self._interrupts
-        seconds = min(seconds, max(self._run.clock.remaining - _TRAVEL_SECONDS, _TRAVEL_SECONDS))
-        question = (self._model, aim, limits, start, seconds)
+        question = (self._model, aim, limits, start, _in_time(self._run, seconds))
         finding = send(
             self._run, "solve", _minimise, *question, give_up=lambda: self._interrupts > before
         )
@@ -43,7 +45,21 @@ class RemoteSolver:
         self._interrupts += 1
 
 
-_kept = threading.local()
+def minimise_in_doubles(
+    run: Run,
+    solver: str,
+    weights: Sequence[float],
+    most: Sequence[float],
+    hints: list[Floats],
+    seconds: float,
+) -> Found:
+    """`Prover.minimise` on a worker."""
+    question = (solver, weights, most, hints, _in_time(run, seconds))
+    return send(run, "solve", _minimise_in_doubles, *question) or Found(False, None, -math.inf)
+
+
+def _in_time(run: Run, seconds: float) -> float:
+    return min(seconds, max(run.clock.remaining - _TRAVEL_SECONDS, _TRAVEL_SECONDS))
 
 
 def _minimise(
@@ -54,18 +70,42 @@ def _minimise(
     start: Rows | None,
     seconds: float,
 ) -> Finding:
+    with _kept_model(run, *model) as (compiled, backend):
+        return compiled.minimise(backend, aim, limits, start, seconds)
+
+
+def _minimise_in_doubles(
+    run: Run,
+    solver: str,
+    weights: Sequence[float],
+    most: Sequence[float],
+    hints: list[Floats],
+    seconds: float,
+) -> Found:
+    with _kept_model(run, solver, ()) as (_, prover):
+        assert isinstance(prover, Prover)
+        return prover.minimise(weights, most, hints, seconds)
+
+
+_kept = threading.local()
+
+
+@contextmanager
+def _kept_model(
+    run: Run, solver: str, sums: Sums
+) -> Iterator[tuple[Compiled | InDoubles, Backend | Prover]]:
     """Each of a worker's threads keeps its model from one solve to the next."""
     from truefront.exact.solvers.oracle import Oracle
 
-    key = (id(run.instance), model)
+    key = (id(run.instance), solver, sums)
     if getattr(_kept, "key", None) != key or _kept.solves >= _SOLVES_A_MODEL:
-        _kept.key = None
-        _kept.oracle = Oracle(run, *model)
-        _kept.backend, _kept.key, _kept.solves = _kept.oracle.backend(), key, 0
+        _kept.key, _kept.oracle = None, Oracle(run, solver, sums)
+        _kept.backend = _kept.oracle.compiled.backend(_kept.oracle.solver, 1)
+        _kept.key, _kept.solves = key, 0
     _kept.solves += 1
     run.interrupts.append(_kept.backend.interrupt)
     try:
-        return _kept.oracle.compiled.minimise(_kept.backend, aim, limits, start, seconds)
+        yield _kept.oracle.compiled, _kept.backend
     finally:
         if run.stopped:  # a solver may remember that it was interrupted
             _kept.key = None

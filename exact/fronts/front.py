@@ -25,6 +25,7 @@ from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import NumberLike, ratio, to_stored
 from truefront.models.core.result import Result, Status, by_objective
+from truefront.models.program.instance import Program
 from truefront.support.clock import OnProgress
 from truefront.support.errors import InputError, InputWarning, quote
 
@@ -56,13 +57,26 @@ def front(
         work, conclude = _segments(run, request, settings)
     else:
         (work, conclude), has_boxes = _boxes(run, request, settings, strides), True
-    if run.cluster and not has_boxes:
-        message = "this kind of front is not spread over the cluster, but found on this machine"
+    if run.cluster and (kind := _unspread_kind(request, points, has_boxes)):
+        message = f"{kind} is found on this machine, and not spread over the cluster"
         warnings.warn(message, InputWarning, stacklevel=2)
     with saving(run, conclude, request.save):
         execute_with_bounds(run, request, work, progress, whole=has_boxes and strides is None)
     with run.ledger.lock:
         return conclude()
+
+
+def _unspread_kind(request: Request, points: int | None, has_boxes: bool) -> str | None:
+    """In these each solve waits for the one before it, or there is only one."""
+    instance, solver = request.instance, request.solver
+    if len(instance.objectives) == 1:
+        is_direct = solver == "direct" or (solver == "auto" and direct.suits(instance))
+        return None if is_direct else "a solver's optimum of one objective"
+    if points:
+        return "a given number of points"
+    if has_boxes or not isinstance(instance, Program) or any(v.integer for v in instance.variables):
+        return None
+    return "the front of a linear program"
 
 
 def _boxes(run: Run, request: Request, settings: Settings, strides: Vector | None) -> Plan:

@@ -12,6 +12,7 @@ from collections import deque
 from collections.abc import Sequence
 from itertools import pairwise
 
+from truefront.exact.cluster.solves import minimise_in_doubles
 from truefront.exact.floating.prover import Found, Prover
 from truefront.exact.floating.solutions import to_columns, to_solution
 from truefront.exact.fronts.optimum import Lexicographic
@@ -85,7 +86,7 @@ class SegmentSearch:
         for end in () if self._is_linear else ends:
             self._trace(backend, end.columns)
         if self.open_regions():
-            run.side_by_side(self._work)
+            run.all_hands(self._work)
 
     def _resume(self) -> list[Corner]:
         """Takes over the segments that were proved, and returns the corners that were."""
@@ -210,7 +211,7 @@ class SegmentSearch:
                     del queue[region]
                 if not self._running:
                     break
-                self._changed.wait(0.05)
+                self._changed.wait(0.5 if self.run.cluster else 0.05)  # a cluster has many threads
         return None
 
     def _queue(self) -> dict[Region, Piece | None]:
@@ -235,7 +236,12 @@ class SegmentSearch:
             weights = (1, 0) if region.box[1] >= self.root[1] else (0, 1)
         attempts = self._attempts.get(region, 0)
         seconds = min(1, 2**attempts / 6) * self.run.clock.remaining
-        found = prover.minimise(weights, (x, y), [piece.left.columns] if piece else [], seconds)
+        question = weights, (x, y), [piece.left.columns] if piece else [], seconds
+        found = (
+            minimise_in_doubles(self.run, self._solver, *question)
+            if self.run.cluster
+            else prover.minimise(*question)
+        )
         self.run.count_solves()
         with self._changed:
             self.proofs.add((x, y), weights, found.bound)

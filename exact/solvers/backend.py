@@ -1,7 +1,7 @@
 """What the search asks of a solver."""
 
-from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from truefront.exact.solvers.matrix import Matrix
 from truefront.models.core.numbers import Number
@@ -37,3 +37,9 @@ class Backend(Protocol):
         """Minimise one goal's row, with each goal's row at most its limit."""
 
     def interrupt(self) -> None: ...
+
+
+@runtime_checkable
+class Reporting(Protocol):
+    def report_to(self, listener: Callable[[Values], object]) -> None:
+        """Hand on each solution that a long solve finds, without waiting for its end."""

@@ -1,7 +1,7 @@
 """CP-SAT, which computes in whole numbers throughout."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model_helper import SatParameters
@@ -14,6 +14,17 @@ from truefront.models.core.numbers import Number
 # Its bounds pass through doubles, which are exact up to here.
 _LARGEST = 2**53
 _MOST_COARSE_TICKS = 20_000
+_LONG_SOLVE_SECONDS = 3.0
+
+
+class _Reporter(cp_model.CpSolverSolutionCallback):
+    def __init__(self, listener: Callable[[Values], object]) -> None:
+        super().__init__()
+        self._listener = listener
+
+    def on_solution_callback(self) -> None:
+        if self.wall_time >= _LONG_SOLVE_SECONDS:
+            self._listener(list(self.response_proto.solution))
 
 
 class Solver:
@@ -31,6 +42,7 @@ class Solver:
         self._add_resources()
         self._solver = cp_model.CpSolver()
         _configure(self._solver.parameters, matrix, threads)
+        self._reporter: _Reporter | None = None
 
     @staticmethod
     def obstacle(matrix: Matrix) -> str | None:
@@ -95,7 +107,7 @@ class Solver:
             proto.solution_hint.values.extend(hint)
         self._solver.parameters.max_time_in_seconds = seconds
 
-        status = self._solver.solve(self._model)
+        status = self._solver.solve(self._model, self._reporter)
         if status == cp_model.MODEL_INVALID:
             raise SolverError(f"the model was refused: {self._model.validate()[:200]}")
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -107,6 +119,9 @@ class Solver:
         ]
         bound = math.ceil(response.best_objective_bound - 0.25)
         return Answer(status == cp_model.OPTIMAL, solutions, bound)
+
+    def report_to(self, listener: Callable[[Values], object]) -> None:
+        self._reporter = _Reporter(listener)
 
     def limit_work(self, work: float) -> None:
         """Stop each later solve after this much work, which is the same on every machine."""
@@ -139,7 +154,18 @@ def _configure(parameters: SatParameters, matrix: Matrix, threads: int) -> None:
         parameters.linearization_level = 2
         parameters.add_lp_constraints_lazily = False
         parameters.cut_level = parameters.cp_model_probing_level = parameters.symmetry_level = 0
+        parameters.cp_model_presolve = threads > 1 or not _is_bare(matrix)
     # With weights that sum past 2**31, this presolve step can cut off the optimum (or-tools 5293).
     rows = (*matrix.rows, *(goal.row for goal in matrix.goals))
     if max(map(matrix.magnitude, rows)) >= 2**30:
         parameters.presolve_inclusion_work_limit = 0
+
+
+def _is_bare(matrix: Matrix) -> bool:
+    """A few knapsacks, covers or choices, and no fixed variable: presolve finds nothing there."""
+    return (
+        not matrix.resources
+        and len(matrix.rows) < len(matrix.names)
+        and all(lower < upper for lower, upper in zip(matrix.lower, matrix.upper, strict=True))
+        and all(len({weight > 0 for weight in row.weights}) < 2 for row in matrix.rows)
+    )

@@ -10,7 +10,7 @@ from truefront.exact.errors import Declined
 from truefront.exact.floating.prover import Prover
 from truefront.exact.fronts.boxes import replaced
 from truefront.exact.run import Run
-from truefront.exact.solvers.backend import Backend, Limit
+from truefront.exact.solvers.backend import Backend, Limit, Reporting
 from truefront.exact.solvers.compiled import Aim, Compiled, InDoubles, backend_type
 from truefront.models.core.dominance import Vector, below
 from truefront.models.core.instance import Instance
@@ -48,7 +48,10 @@ class Oracle:
     def backend(self, threads: int = 1) -> Worker:
         if self._hopeless:
             return None
-        backend = self.compiled.backend(self.solver, threads)
+        compiled, ledger = self.compiled, self.run.ledger
+        backend = compiled.backend(self.solver, threads)
+        if isinstance(backend, Reporting) and isinstance(compiled, Compiled):
+            backend.report_to(lambda values: ledger.add([compiled.rows(values)]))
         self.run.interrupts.append(backend.interrupt)
         return backend
 

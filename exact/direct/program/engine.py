@@ -71,7 +71,7 @@ def search(run: Run, patient: bool) -> bool:
     if not patient and not run.cluster and not explore.is_compiled(*sample):
         if not run.ledger.empty:  # so far nothing rests on this engine, and it may audit the result
             run.engines.remove("direct")
-        if solve_while_compiling(run, lambda: explore.is_ready(*sample)) or run.stopped:
+        if solve_while_compiling(run, sample) or run.stopped:
             return not run.stopped
         run.using("direct")
     return Sweep(run, patient).search()

@@ -1,11 +1,12 @@
 """When CP-SAT does the work instead: where it is the quicker, and until the tree is compiled."""
 
 import threading
-from collections.abc import Callable
 
 import numpy as np
 
 from truefront.exact.direct.program.forms import forms_of, table_for
+from truefront.exact.direct.program.tree.arrays import Search, Table
+from truefront.exact.direct.program.tree.branching import explore
 from truefront.exact.fronts.epsilon import FrontSearch
 from truefront.exact.run import Run, usable_cores
 from truefront.exact.solvers.compiled import backend_type
@@ -13,7 +14,7 @@ from truefront.exact.solvers.oracle import Oracle
 
 # With no core to spare, compiling beside a run as short as this would only slow it.
 _SECONDS_BEFORE_COMPILING = 10
-_WATCH_SECONDS = 0.1
+_WATCH_SECONDS = 0.25
 
 
 def solver_is_quicker(run: Run, boxes: np.ndarray, seconds: float) -> bool:
@@ -29,15 +30,20 @@ def solver_is_quicker(run: Run, boxes: np.ndarray, seconds: float) -> bool:
     return True
 
 
-def solve_while_compiling(run: Run, is_ready: Callable[[], bool]) -> bool:
-    """True if the front is proved first. The first call of `is_ready` starts the compiler."""
+def solve_while_compiling(run: Run, sample: tuple[Table, Search, int]) -> bool:
+    """True if the front is proved before the tree is compiled for arguments like these.
+
+    By the time that it returns, the compiler has been started.
+    """
     search = FrontSearch(Oracle(run, "auto"))
+    start_at = run.clock.seconds + _SECONDS_BEFORE_COMPILING * (run.threads >= usable_cores())
     ended = threading.Event()
 
     def watch() -> None:
-        ended.wait(0 if run.threads < usable_cores() else _SECONDS_BEFORE_COMPILING)
         while not ended.wait(_WATCH_SECONDS):
-            if is_ready():
+            # Only `is_ready` starts the compiler, but an earlier run may have done so.
+            is_there = explore.is_ready if run.clock.seconds > start_at else explore.is_compiled
+            if is_there(*sample):
                 search.leave()
 
     threading.Thread(target=watch, daemon=True).start()
@@ -45,4 +51,4 @@ def solve_while_compiling(run: Run, is_ready: Callable[[], bool]) -> bool:
         return search.search()
     finally:
         ended.set()
-        is_ready()
+        explore.is_ready(*sample)

@@ -5,11 +5,14 @@ import random
 import threading
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from loopback import Loopback, wait_until
 
 import truefront
 from truefront.exact.cluster import connection
+from truefront.exact.direct.program import sweep
+from truefront.exact.direct.program.frontier import Frontier
 from truefront.models.program.instance import Constraint, Objective, Program, Variable
 
 
@@ -59,6 +62,39 @@ def test_a_program_with_a_tolerance(cluster):
     rows = [row._replace(terms=row.terms | {12: 64}) for row in program.constraints]
     goals = [first._replace(terms=first.terms | {12: 16}), second]
     assert spread(cluster, Program("mixed", program.variables, rows, goals)).tolerance
+
+
+def test_a_front_of_segments(cluster):
+    whole = knapsack(12, 2, [Variable("y", 0, 1, False)])
+    trade = zip(whole.goals, (17, -11), strict=True)
+    goals = [goal._replace(terms=goal.terms | {12: weight}) for goal, weight in trade]
+    program = Program("mixed", whole.variables, whole.constraints, goals)
+    alone, before = truefront.front(program, threads=1), sum(cluster.calls_made().values())
+    result = truefront.front(program, scheduler=cluster.address)
+    assert result.status == "complete" and sum(cluster.calls_made().values()) > before
+    assert len(result.segments) == len(alone.segments) > 3
+    assert np.allclose(np.array(result.vectors, float), np.array(alone.vectors, float))
+
+
+def test_trees_that_workers_hand_back_in_parts_give_the_same_front(cluster, monkeypatch):
+    program, parts, release = knapsack(50, 2), [], Frontier.release
+    alone = truefront.front(program, solver="direct")
+
+    def noting(frontier, task, ending):
+        parts.extend(ending.left)
+        return release(frontier, task, ending)
+
+    monkeypatch.setattr(Frontier, "release", noting)
+    monkeypatch.setattr(sweep.Sweep, "_allowance", lambda *_: 1e-9)
+    result = truefront.front(program, solver="direct", scheduler=cluster.address)
+    assert (result.status, result.vectors) == ("complete", alone.vectors) and parts
+
+
+def test_work_that_stays_on_this_machine_says_so(cluster):
+    with pytest.warns(UserWarning, match="a given number of points is found on this machine"):
+        truefront.front(knapsack(8, 2), points=3, scheduler=cluster.address)
+    with pytest.warns(UserWarning, match="optimum of one objective is found on this machine"):
+        truefront.front(knapsack(8, 1), scheduler=cluster.address)
 
 
 def test_an_audit_confirms_a_front_and_refutes_one_that_lacks_a_point(cluster, cli, tmp_path):

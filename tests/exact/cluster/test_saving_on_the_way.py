@@ -10,6 +10,8 @@ from test_many_machines import knapsack
 import truefront
 from truefront.exact import saving
 from truefront.exact.ledger import Ledger
+from truefront.exact.run import Run
+from truefront.exact.solvers import cpsat
 from truefront.models.program.instance import Program, Variable
 
 # The command itself, except that it saves at once and never gets past its twelfth solve.
@@ -73,6 +75,16 @@ def test_every_kind_of_front_is_saved(saved, settings, tmp_path):
     part = next(part for _, part in saved if part.points)
     assert part.status == "partial" and result.status in ("complete", "sampled")
     assert truefront.front(program, start=part, **settings).status == result.status
+
+
+def test_a_solution_is_saved_while_the_solve_that_found_it_goes_on(saved, monkeypatch, tmp_path):
+    monkeypatch.setattr(cpsat, "_LONG_SOLVE_SECONDS", 0)
+    # A solve is counted before its answer is entered.
+    monkeypatch.setattr(
+        Run, "count_solves", lambda *_: wait_until(lambda: saved and saved[-1][1].points)
+    )
+    truefront.front(knapsack(60, 1), solver="cpsat", threads=1, checkpoint=tmp_path / "part.json")
+    assert any(part.points and part.status == "partial" for _, part in saved)
 
 
 def test_an_output_that_keeps_no_proofs_has_a_checkpoint_beside_it(saved, cli, tmp_path):
