@@ -99,3 +99,16 @@ def location(sites, customers, objectives, seed=0):
         for _ in range(objectives)
     ]
     return _program(f"location {sites}×{customers}", rows, costs)
+
+
+def general(variables, limits, objectives, seed=0):
+    """Integers up to 20, and a fifth of all coefficients negative."""
+    rng = random.Random(seed)
+
+    def numbers():
+        return [rng.randint(1, 100) * rng.choice([1, 1, 1, 1, -1]) for _ in range(variables)]
+
+    weights = [numbers() for _ in range(limits)]
+    rows = [(dict(enumerate(row)), None, max(100, sum(row))) for row in weights]
+    costs = [numbers() for _ in range(objectives)]
+    return _program(f"general {variables}×{limits}", rows, costs, -1, 20)
