@@ -113,7 +113,7 @@ class _InDoubles:
         sums += [(variable.lower or 0, variable.upper or 0) for variable in program.variables]
         sums += [(*goal.terms.values(), goal.constant) for goal in program.goals]
         is_whole = all(number.denominator == 1 for numbers in sums for number in numbers)
-        size = max(1, *(sum(map(absolute, numbers)) for numbers in sums))
+        size = max(1, *(int(sum(map(absolute, numbers))) for numbers in sums))
         self._largest_exact = 2**53 // size if is_whole else -1
 
     def is_exact_for(self, solution: Doubles) -> bool:
