@@ -1,7 +1,9 @@
 """A second proof of a stored result."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from truefront.api.files import read
+from truefront.data.inputs import InstanceLike
 from truefront.models.core.result import Result
 from truefront.support.clock import OnProgress
 from truefront.support.files import FilePath
@@ -9,11 +11,9 @@ from truefront.support.files import FilePath
 if TYPE_CHECKING:
     from truefront.bridge.auditing.audit import Audit
 
-from truefront.api.files import read
-
 
 def audit(
-    instance: Any,
+    instance: InstanceLike,
     result: Result | FilePath,
     *,
     solver: str = "auto",

@@ -2,24 +2,24 @@
 
 from typing import TYPE_CHECKING, Any
 
+from truefront.api.files import read
+from truefront.data.inputs import InstanceLike
 from truefront.models.core.result import Point
 from truefront.support.errors import InputError
 
 if TYPE_CHECKING:
-    pass
-
-from truefront.api.files import read
+    from pyomo.environ import ConcreteModel
 
 
-def formulate(instance: Any) -> Any:
+def formulate(instance: InstanceLike) -> "ConcreteModel":
     """A fresh Pyomo model of the instance, to change and hand to `solve` or `front`."""
     return read(instance).formulation().model
 
 
-def decode(instance: Any, point: Point) -> list[dict[str, Any]]:
+def decode(instance: InstanceLike, point: Point) -> list[dict[str, Any]]:
     """The instance's own rows, from a point found on a model that `formulate` made of it."""
     problem = read(instance)
-    values: dict[Any, Any] = {row.get("variable"): row.get("value") for row in point.rows}
+    values = {row.get("variable"): row.get("value", 0) for row in point.rows}
     formulation = problem.formulation()  # held here, as a variable holds its model only weakly
     try:
         rows = formulation.decode(lambda variable: values[variable.name])

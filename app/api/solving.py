@@ -3,15 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from truefront.api.files import read
 from truefront.bridge.seeding.starts import read_start
 from truefront.bridge.seeding.warm_up import with_warm_up
+from truefront.data.inputs import CandidatesLike, InstanceLike
 from truefront.exact.cluster.connection import connected
 from truefront.exact.fronts import front as whole_front
 from truefront.exact.fronts import optimum
 from truefront.exact.start import Request
+from truefront.models.core.numbers import NumberLike
 from truefront.models.core.result import Result
 from truefront.support.clock import Clock, OnProgress
 from truefront.support.errors import InputError
@@ -19,10 +20,10 @@ from truefront.support.files import FilePath, check_writable
 
 
 def _request(
-    instance: Any,
+    instance: InstanceLike,
     solver: str,
-    bounds: Any,
-    start: Any,
+    bounds: Mapping[str, NumberLike] | None,
+    start: CandidatesLike | None,
     time_limit: float | None,
     threads: int | None,
 ) -> Request:
@@ -32,13 +33,13 @@ def _request(
 
 
 def solve(
-    instance: Any,
+    instance: InstanceLike,
     objective: str | Sequence[str] | None = None,
     *,
-    weights: Mapping[str, Any] | None = None,
-    bounds: Mapping[str, Any] | None = None,
+    weights: Mapping[str, NumberLike] | None = None,
+    bounds: Mapping[str, NumberLike] | None = None,
     solver: str = "auto",
-    start: Any = None,
+    start: CandidatesLike | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
     progress: OnProgress = None,
@@ -57,12 +58,12 @@ def solve(
 
 
 def front(
-    instance: Any,
+    instance: InstanceLike,
     *,
-    bounds: Mapping[str, Any] | None = None,
-    step: Any = None,
+    bounds: Mapping[str, NumberLike] | None = None,
+    step: NumberLike | Mapping[str, NumberLike] | None = None,
     solver: str = "auto",
-    start: Any = None,
+    start: CandidatesLike | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
     progress: OnProgress = None,

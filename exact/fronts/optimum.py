@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from operator import itemgetter
-from typing import Any
 
 from truefront.exact import direct
 from truefront.exact.fronts.boxes import replaced
@@ -23,7 +22,7 @@ from truefront.support.errors import InputError
 def solve(
     request: Request,
     objective: str | Sequence[str] | None = None,
-    weights: Mapping[str, Any] | None = None,
+    weights: Mapping[str, object] | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     instance = request.instance
@@ -44,7 +43,7 @@ def solve(
 
 
 def check_aim(
-    instance: Instance, objective: str | Sequence[str] | None, weights: Mapping[str, Any] | None
+    instance: Instance, objective: str | Sequence[str] | None, weights: Mapping[str, object] | None
 ) -> tuple[list[int], list[Number] | None]:
     """The order of the objectives, the named ones first, and the weight of each."""
     names = [objective] if isinstance(objective, str) else list(objective or ())
@@ -124,7 +123,7 @@ class Lexicographic:
                     return
         self.ties_broken = True
 
-    def result(self, settings: dict[str, Any]) -> Result:
+    def result(self, settings: dict[str, object]) -> Result:
         run, ledger, best = self.run, self.ledger, self.best()
         proven = self.is_proven()
         if best is None and proven:
@@ -145,21 +144,21 @@ class Lexicographic:
             **fields,
         )
 
-    def _weighted_bound(self, best: Vector | None, proven: bool) -> dict[str, Any]:
+    def _weighted_bound(self, best: Vector | None, proven: bool) -> dict[str, object]:
         ideal = tuple(self.ledger.least(k, self.ledger.root) for k in range(len(self.order)))
         bound = max(self.total(ideal), self.sum_bound if self.ledger.empty else -math.inf)
         value = None if best is None else self.total(best)
         return _bound_fields(value if proven else bound, value, 1)
 
 
-def bound_and_gap(ledger: Ledger, k: int) -> dict[str, Any]:
+def bound_and_gap(ledger: Ledger, k: int) -> dict[str, object]:
     value = min((vector[k] for vector in ledger.points), default=None)
     unit = ledger.instance.signs[k] * ledger.instance.steps[k]
     return _bound_fields(ledger.least(k, ledger.root), value, unit)
 
 
-def _bound_fields(bound: Any, value: Any, unit: Number) -> dict[str, Any]:
-    if abs(bound) == math.inf:
+def _bound_fields(bound: Limit, value: Number | None, unit: Number) -> dict[str, object]:
+    if isinstance(bound, float):  # infinite
         return {}
     bound = bound if value is None else min(bound, value)
     gap = None if value is None else float((value - bound) / (max(abs(value), abs(bound)) or 1))

@@ -256,7 +256,7 @@ def _as_one_row(instance: Instance, solution: Rows) -> dict[str, str | float]:
     }
 
 
-def bounds_text(bounds: Mapping[str, Any]) -> str:
+def bounds_text(bounds: Mapping[str, object]) -> str:
     return "the bounds " + ", ".join(f"{name} {value}" for name, value in bounds.items())
 
 
@@ -276,7 +276,7 @@ def minimised(instance: Instance, vector: Iterable[Any]) -> Vector:
     return tuple(sign * value for sign, value in zip(instance.signs, vector, strict=True))
 
 
-def by_objective(instance: Instance, given: Mapping[str, Any], what: str) -> list[Number | None]:
+def by_objective(instance: Instance, given: Mapping[str, object], what: str) -> list[Number | None]:
     """Numbers given by objective name, in the order of the objectives."""
     if not isinstance(given, Mapping):
         raise InputError(f"give each {what} by the name of its objective")
@@ -298,7 +298,7 @@ def objective_position(instance: Instance, name: str) -> int:
     return instance.objectives.index(name)
 
 
-def objective_weights(instance: Instance, given: Mapping[str, Any]) -> list[Number]:
+def objective_weights(instance: Instance, given: Mapping[str, object]) -> list[Number]:
     weights = [weight or 0 for weight in by_objective(instance, given, "weight")]
     if min(weights) < 0 or not any(weights):
         raise InputError("weights must not be negative, and at least one must be positive")
