@@ -13,7 +13,7 @@ from truefront.exact.solvers.oracle import Oracle, Worker
 from truefront.exact.start import Request
 from truefront.models.core.dominance import Vector, below
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import Number, simplest, to_stored
+from truefront.models.core.numbers import Number, absolute, simplest, to_stored
 from truefront.models.core.result import Result, Status, objective_position, objective_weights
 from truefront.support.clock import Progress
 from truefront.support.errors import InputError
@@ -148,7 +148,7 @@ class Lexicographic:
         ideal = tuple(self.ledger.least(k, self.ledger.root) for k in range(len(self.order)))
         bound = max(self.total(ideal), self.sum_bound if self.ledger.empty else -math.inf)
         value = None if best is None else self.total(best)
-        return _bound_fields(value if proven else bound, value, 1)
+        return _bound_fields(value if proven and value is not None else bound, value, 1)
 
 
 def bound_and_gap(ledger: Ledger, k: int) -> dict[str, object]:
@@ -161,7 +161,11 @@ def _bound_fields(bound: Limit, value: Number | None, unit: Number) -> dict[str,
     if isinstance(bound, float):  # infinite
         return {}
     bound = bound if value is None else min(bound, value)
-    gap = None if value is None else float((value - bound) / (max(abs(value), abs(bound)) or 1))
+    gap = (
+        None
+        if value is None
+        else float((value - bound) / (max(absolute(value), absolute(bound)) or 1))
+    )
     return {"bound": simplest(bound * unit), "gap": gap}
 
 
