@@ -86,7 +86,7 @@ def front(
     for i, (title, overlay) in enumerate(_overlays(content, others or {}).items()):
         if len(overlay):
             marker, colour = nth(_OVERLAY_MARKERS, i), nth(_OVERLAY_COLOURS, i)
-            key.append((_scatter(ax, overlay[:, order], colour, marker, 55), title))
+            key.append((_scatter(ax, overlay[:, order], colour, marker, 120), title))
     if ax.name != "3d" and content.lower_bounds and shown.is_trusted:
         corners = np.array(content.lower_bounds, float)[:, order[:2]]
         band = shade_band(ax, corners, points[:, :2], ends, signs[:2])

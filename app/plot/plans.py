@@ -89,14 +89,14 @@ def gantt(
             hatchcolor=swatch.get_hatchcolor(),
         )
         text = f"{task.job}\n{task.tool}" if by == "place" else task.job
-        if length > float(makespan) * 0.009 * max(map(len, text.split("\n"))):
+        if length > float(makespan) * 0.0105 * max(map(len, text.split("\n"))):
             ax.text(
                 float(task.start) + length / 2,
                 row,
                 literal(text),
                 ha="center",
                 va="center",
-                fontsize=7,
+                fontsize=8,
             )
     ax.set_yticks(range(len(lanes)), [literal(lane) for lane in lanes])
     ax.set_ylim(len(lanes) - 0.5, -0.5)
