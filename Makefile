@@ -2,12 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs notebooks
 
 demo: .venv/installed
 	$(BIN)/truefront demo
 
-test: lint
+test: lint docs
 	$(BIN)/pytest -q -n 2 --nbmake
 
 lint: .venv/installed-dev
@@ -15,6 +15,12 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+
+docs: .venv/installed-dev
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+
+notebooks: .venv/installed-dev
+	$(BIN)/python notebooks/store_outputs.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -4,11 +4,14 @@ A fenced block with a file name after its language is saved as that file. `text 
 in what the examples before it printed, except for times, counts of solves, and each `...`.
 """
 
+import json
 import re
 import shlex
 from pathlib import Path
 
 import pytest
+
+import truefront
 
 ROOT = Path(__file__).parent.parent
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
@@ -49,3 +52,23 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_a_notebook_can_be_read_without_being_run(path):
+    text = path.read_text("utf-8")
+    cells = [cell for cell in json.loads(text)["cells"] if cell["cell_type"] == "code"]
+    assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
+    outputs = [output for cell in cells for output in cell["outputs"]]
+    assert outputs and all(output.get("name") != "stderr" for output in outputs)
+    assert not re.search(r"""[\s"'](/(tmp|home|root|work|Users|var)/|[A-Z]:\\\\)""", text)
+
+
+def test_the_citation_and_the_changelog_name_this_version():
+    assert f"\nversion: {truefront.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    assert f"\n## {truefront.__version__}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")
+
+
+def test_the_api_reference_lists_all_that_is_public():
+    listed = re.findall(r"^::: truefront\.(\w+)", (ROOT / "docs/api.md").read_text("utf-8"), re.M)
+    assert sorted(listed) == sorted(dir(truefront))
