@@ -110,7 +110,7 @@ VARIANTS = (
         P("persistence", 0.9, "share of the pheromone that an update keeps", 0, 1),
     )),
     Variant("aco", ("tuned",), ("job_tool",), "aco.tuned", (
-        P("ants", 4000, "most ants that build side by side; colonies double up to this", 1, 10**5),
+        P("ants", 50_000, "most ants that build side by side; colonies double up to this", 1, 10**5),
         P("alpha", 1.0, "weight of the pheromone, in operations' times", 0, 100),
         P("rho", 0.3, "share of the pheromone that evaporates", 0, 1),
         *_walk(10.0),
@@ -120,7 +120,7 @@ VARIANTS = (
     )),
     Variant("lns", ("tuned",), (*ENCODED, "program"), None, (
         P("work", 0.1, "limit on one solve by a general solver, in counted work of about a second", 1e-3, 1000),
-        P("heuristic", 1.0, "claim of the problem's tuned heuristic on the work; 0 leaves it out", 0, 100),
+        P("heuristic", 1.0, "claim of smosa (on job_tool, aco) on the work; 0 leaves it out", 0, 100),
     ), endless=True),
 )  # fmt: skip
 

@@ -24,9 +24,12 @@ from truefront.support.compiled import copy_into, helper, kernel
 # An ant's row: these cells, then by centre its next operation and ready time, then by tool its
 # free time and remaining burden, then by copy its free time (if any tool has several), then by job
 # whether it has started.
-WORK_DONE, ADMITTED, STARTED_HASH, TRAIL_COST, CELLS = range(5)
+WORK_DONE, ADMITTED, STARTED_HASH, TRAIL_COST, WAITING_SQUARES, CELLS = range(6)
 _MOST_JOBS_TRIED = 32
 _TRAIL_SCALE = 1024
+_ALL_SQUARES = 2**40
+# The centres' ends are foreseen once at most this many jobs wait for each.
+_JOBS_FORESEEN = 3
 
 
 class Beam(NamedTuple):
@@ -39,6 +42,11 @@ class Beam(NamedTuple):
     # By operation, its time shared out among the copies of its tool.
     burden: np.ndarray
     all_work: int
+    # By job, the square of its work, as a multiple of `square_unit`.
+    square: np.ndarray
+    square_unit: float
+    # From this many admitted jobs on, an uneven end counts against an ant.
+    endgame: int
     has_copies: bool
     ants: np.ndarray
     # The ant whose choice is being weighed, and by centre when it can next start.
@@ -71,19 +79,29 @@ def new_beam(
         burden = burden // np.add.reduceat(copy_free < NEVER, shop.first_copy[:-1])[shop.tool]
     ants[0, 0, CELLS : CELLS + shop.centres] = VACANT
     np.add.at(ants[0, 0, CELLS + 2 * shop.centres + shop.tools :], shop.tool, burden)
+    squares = shop.work_from[shop.first_operation[:-1]].astype(float) ** 2
+    square_unit, jobs = max(1.0, squares.sum()) / _ALL_SQUARES, len(squares)
+    square = (squares / square_unit).astype(np.int64)
+    ants[0, 0, WAITING_SQUARES] = square.sum()
+    centres_are_scarce = np.bincount(shop.tool, burden).max() < shop.time.sum() / shop.centres
     return Beam(
         *weights,
         (trail_cost * _TRAIL_SCALE).astype(np.int64),
         burden,
         int(shop.time.sum()),
+        square,
+        square_unit,
+        jobs - _JOBS_FORESEEN * shop.centres
+        if centres_are_scarce and shop.centres < jobs
+        else jobs + 1,
         len(copy_free) > 0,
         ants,
         np.zeros(ants.shape[2], np.int64),
         np.zeros(shop.centres, np.int64),
         np.zeros(choices),
-        parent=np.zeros(choices, np.int64),
-        centre=np.zeros(choices, np.int64),
-        move=np.zeros(choices, np.int64),
+        parent=np.zeros(choices, np.int32),
+        centre=np.zeros(choices, np.int32),
+        move=np.zeros(choices, np.int32),
         seen=np.zeros(1 << (8 * width).bit_length(), np.uint64),
     )
 
@@ -104,6 +122,7 @@ def _apply(shop: JobArrays, beam: Beam, ant: np.ndarray, centre: int, move: int)
         ant[STARTED_HASH] ^= np.int64(scrambled(np.uint64(-move)))
         ant[TRAIL_COST] += beam.trail_cost[~move, ant[ADMITTED]]
         ant[ADMITTED] += 1
+        ant[WAITING_SQUARES] -= beam.square[~move]
         return
     tool_free = ant[CELLS + 2 * shop.centres :]
     start = serve(shop, ant[CELLS:], ant[CELLS + shop.centres :], tool_free, centre)
@@ -127,14 +146,39 @@ def _position(shop: JobArrays, beam: Beam, ant: np.ndarray) -> np.uint64:
 
 
 @helper
+def _ragged_end(shop: JobArrays, beam: Beam, ant: np.ndarray, level: float, begun: int) -> float:
+    """The idle time to expect because the waiting jobs cannot fill every centre up to one level.
+
+    A sum of k waiting jobs is taken as normal. A centre's misfit is its room less the nearest mean
+    of such a sum. It costs little within that sum's spread, and its own size where there is none.
+    """
+    waiting = len(beam.square) - ant[ADMITTED]
+    work = beam.all_work - ant[WORK_DONE] - begun
+    mean = work / max(1, waiting) + 1e-9
+    scatter = max(0.0, ant[WAITING_SQUARES] * beam.square_unit - work * mean)
+    # Per operation's time, so that the result is a time.
+    scatter *= 12 * len(shop.time) / (beam.all_work * max(1, waiting * (waiting - 1)))
+    idle, per_mean = 0.0, 1 / mean
+    for centre in range(shop.centres):
+        operation = ant[CELLS + centre]
+        room = level - beam.starts[centre]
+        room -= shop.work_from[operation] if operation != VACANT else 0
+        jobs = min(waiting, max(0, int(room * per_mean + 0.5)))
+        misfit = abs(room - jobs * mean)
+        idle += misfit * misfit / (scatter * jobs * (waiting - jobs) + misfit + 1e-9)
+    return idle
+
+
+@helper
 def _promise(shop: JobArrays, beam: Beam, ant: np.ndarray) -> float:
     """Less is better."""
-    elapsed, now, bound, squares = 0, NEVER, 0, 0.0
+    elapsed, begun, now, bound, squares = 0, 0, NEVER, 0, 0.0
     left = beam.all_work - ant[WORK_DONE]
     tools_at = CELLS + 2 * shop.centres
     for centre in range(shop.centres):
         operation, start = ant[CELLS + centre], beam.starts[centre]
-        bound = max(bound, start + (shop.work_from[operation] if operation != VACANT else 0))
+        to_do = shop.work_from[operation] if operation != VACANT else 0
+        bound, begun = max(bound, start + to_do), begun + to_do
         elapsed, now = elapsed + start, min(now, start)
     tool_free, burden = ant[tools_at:], ant[tools_at + shop.tools :]
     for tool in range(shop.tools):
@@ -147,6 +191,8 @@ def _promise(shop: JobArrays, beam: Beam, ant: np.ndarray) -> float:
         + 0.7 * max(0, bound * shop.centres - by_centres)
         + ant[TRAIL_COST] / _TRAIL_SCALE
     )
+    if ant[ADMITTED] >= beam.endgame:
+        promise += _ragged_end(shop, beam, ant, by_centres / shop.centres, begun)
     unevenness = squares / max(1, left) - left / shop.tools
     return promise - beam.progress_weight * ant[WORK_DONE] + beam.balance_weight * unevenness
 
@@ -208,4 +254,4 @@ def advance(shop_: JobArrays, beam_: Beam, side: int, chosen: np.ndarray) -> Non
     for place, choice in enumerate(chosen):
         ant = beam.ants[1 - side, place]
         copy_into(ant, beam.ants[side, beam.parent[choice]])
-        _apply(shop, beam, ant, beam.centre[choice], beam.move[choice])
+        _apply(shop, beam, ant, np.int64(beam.centre[choice]), np.int64(beam.move[choice]))

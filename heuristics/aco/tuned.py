@@ -17,7 +17,8 @@ from truefront.heuristics.spaces.job_tool import ANY, Space, following, lay_in_s
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import kernel
 
-_MOST_CELLS = 4_000_000
+_MOST_CELLS = 16_000_000
+_ANTS_A_SLICE = 20_000
 _LEAST_PHEROMONE = 0.05
 
 
@@ -62,8 +63,8 @@ def run(
         )
         idle_share = min(1.0, makespan * shop.centres / work - 1)
         weights = (
-            idle_share * draws.uniform(0.3, 1.0),
-            draws.uniform(0, 2) * shop.centres,
+            idle_share * draws.uniform(0.3, 1.5),
+            2 * draws.random() ** 2 * shop.centres,
             0.1 * typical,
         )
         trail_cost = -alpha * typical * 0.02 * draws.random() * np.log(pheromone)
@@ -97,7 +98,8 @@ def _build(
         ants_abreast.advance(shop, beam, step % 2, chosen)
         steps.append((beam.parent[chosen], beam.move[chosen]))
         ants = len(chosen)
-        yield
+        if step % (1 + min(30, _ANTS_A_SLICE // (width * shop.centres))) == 0:
+            yield
     first_ready = ants_abreast.CELLS + shop.centres
     ant = (
         beam.ants[len(steps) % 2, :ants, first_ready : first_ready + shop.centres]
