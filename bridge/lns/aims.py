@@ -1,4 +1,4 @@
-"""Where a sub-solve looks. Any solution within an aim's limits is new to the archive.
+"""Where a sub-solve looks. Whatever is within an aim's limits is new to the archive.
 
 Vectors are minimised and counted in the objectives' steps.
 """
@@ -9,10 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.solvers.backend import Limit
+from truefront.models.core.dominance import Vector
 
-_HAIR = 1e-5
+# Clear of the tolerance by which a solution in doubles may miss a limit.
+_HAIR = 3e-6
 _SLIGHT = 0.01
+_MOST_GAPS = 20_000
 
 
 class Aim(NamedTuple):
@@ -48,7 +52,7 @@ def into_a_gap(table: np.ndarray, stepped: Sequence[bool], draws: np.random.Gene
         _gap_beside(table, draws) for _ in range(1 if all(stepped) and draws.random() < 0.5 else 4)
     ]
     _, base, k, box = max(tries, key=lambda gap: gap[0])
-    most = [_just_below(side, whole) for side, whole in zip(box, stepped, strict=True)]
+    most = list(just_below(box, stepped))
     lower = table[table[:, k] < box[k], k]
     if not stepped[k] or draws.random() < 0.3:
         # A stride into the gap, as the nearest point may be next to the base itself.
@@ -60,12 +64,23 @@ def into_a_gap(table: np.ndarray, stepped: Sequence[bool], draws: np.random.Gene
     return Aim(base, weights / spans(table), tuple(most))
 
 
-def into_a_box(table: np.ndarray, stepped: Sequence[bool], box: Sequence[Limit]) -> Aim:
-    """From the member that is nearest to a given box."""
+def within(table: np.ndarray, most: Vector) -> Aim:
+    """From the member that is nearest to the given limits."""
     scale = 1 / spans(table)
-    beyond = np.maximum(0, table.astype(float) - np.array(box, float)) @ scale
-    most = (_just_below(side, whole) for side, whole in zip(box, stepped, strict=True))
-    return Aim(int(beyond.argmin()), scale, tuple(most))
+    beyond = np.maximum(0, table.astype(float) - np.array(most, float)) @ scale
+    return Aim(int(beyond.argmin()), scale, most)
+
+
+def all_gaps(table: np.ndarray, stepped: Sequence[bool]) -> list[Vector] | None:
+    """Limits that between them admit all that is new to the archive. None if they are too many."""
+    if len(table) ** (len(stepped) // 2) > _MOST_GAPS:
+        return None
+    boxes = boxes_of(map(tuple, table.tolist()), (math.inf,) * len(stepped))
+    return [just_below(box, stepped) for box in boxes]
+
+
+def just_below(box: Sequence[Limit], stepped: Sequence[bool]) -> Vector:
+    return tuple(map(_just_below, box, stepped))
 
 
 def _gap_beside(

@@ -8,15 +8,10 @@ from truefront.exact.floating.problem import Problem
 from truefront.exact.floating.prover import Prover
 from truefront.exact.floating.solutions import to_columns, to_solution
 from truefront.models.core.evaluation import Rows
-from truefront.models.core.instance import Instance
 from truefront.models.program.instance import Program
 
 _NODES_A_SECOND = 2000
 _TO_START, _A_TERM = 0.005, 1e-5
-
-
-def in_doubles(instance: Instance) -> "InDoubles | None":
-    return InDoubles(instance) if isinstance(instance, Program) else None
 
 
 class InDoubles:
@@ -37,3 +32,6 @@ class InDoubles:
         solutions = [] if best is None else [to_solution(problem, best)]
         spent = _TO_START + _A_TERM * len(problem.matrix.weights) * (1 - is_held.mean() / 2)
         return Outcome(solutions, finished, spent + (0 if finished else work))
+
+    def interrupt(self) -> None:
+        self._prover.interrupt()

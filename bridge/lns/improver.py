@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from truefront.bridge.lns.problems import Wish
 from truefront.exact.run import Run
 from truefront.heuristics.catalogue import find_variant
+from truefront.heuristics.running.order import Order
 from truefront.heuristics.running.parameters import settle
 from truefront.heuristics.running.stopping import Stop
 from truefront.models.core.dominance import Vector
@@ -29,8 +30,11 @@ class Improver:
         with loading():
             from truefront.bridge.lns.running import NeighbourhoodSearch
         instance = self._run.instance
-        parameters = settle(find_variant("lns", "tuned", instance.problem).parameters, {})
-        return NeighbourhoodSearch(instance, parameters, 1, Stop(), self._clock)
+        variant = find_variant("lns", "tuned", instance.problem)
+        parameters = settle(variant.parameters, {})
+        search = NeighbourhoodSearch(Order(instance, variant, parameters, Stop(), self._clock, 1))
+        self._run.interrupts.append(search.sub_solves.interrupt)
+        return search
 
     def step(self, seconds: float, threads: int) -> bool:
         with loading():
@@ -42,8 +46,8 @@ class Improver:
         with keeping_to(clock, search.pool.time_is_up):
             self._take_points()
             until = clock.seconds + min(seconds, 0.8 * run.clock.remaining)
-            has_work = True
-            while has_work and clock.seconds < until and not run.stopped:
+            has_work, solver = True, search.sub_solves.background
+            while has_work and (clock.seconds < until or solver.is_busy) and not run.stopped:
                 has_work = next(search.slices, StopIteration) is not StopIteration
                 search.pool.after_slice()
             self._give_points()

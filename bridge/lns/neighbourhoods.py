@@ -1,24 +1,21 @@
 """Ways to choose the part of a solution that is freed."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from truefront.bridge.lns.aims import Aim
+from truefront.bridge.lns.aims import Aim, spans
 from truefront.models.core.evaluation import Rows
 from truefront.support.clock import Clock
 
-if TYPE_CHECKING:
-    from truefront.bridge.lns.pools import Pool
-
 
 class Occasion(NamedTuple):
-    """What a neighbourhood may go by. `rows` is the solution of the aim's base."""
+    """What a neighbourhood may go by. `rows` solves the aim's base, and `nearby` another member."""
 
-    pool: "Pool"
     aim: Aim
     rows: Rows
+    nearby: Rows
     draws: np.random.Generator
     clock: Clock
 
@@ -45,9 +42,9 @@ def time_window(occasion: Occasion) -> np.ndarray:
     return np.argsort(np.abs(starts - moment), kind="stable")
 
 
-def a_neighbour(occasion: Occasion) -> Rows:
-    """The solution of another member of the archive, as a rule a near one."""
-    table = occasion.pool.table().astype(float)
-    distance = np.abs(table - table[occasion.aim.base]) @ (1 / (np.ptp(table, axis=0) + 1e-300))
+def near_member(table: np.ndarray, base: int, draws: np.random.Generator) -> int:
+    """Another member of the archive if there is one, as a rule a near one."""
+    values = table.astype(float)
+    distance = np.abs(values - values[base]) @ (1 / spans(values))
     nearest = np.argsort(distance, kind="stable")
-    return occasion.pool.solution(int(nearest[min(len(table) - 1, occasion.draws.geometric(0.25))]))
+    return int(nearest[min(len(values) - 1, draws.geometric(0.25))])

@@ -22,6 +22,11 @@ _DEFAULT_SOLVES, _DEFAULT_PATIENCE = 2000, 300
 class EncodedPool(Search[SomeSpace]):
     """For the four problems, the heuristics' own archive, so that their moves can share it."""
 
+    def after_slice(self) -> None:
+        """How often the loop wakes during a solve depends on the machine, so that must not count."""
+        self.slice_size = 1 + self.evaluations // 8
+        super().after_slice()
+
     def go_on(self) -> None:
         """Undo `time_is_up`."""
         self.archive.counters[cell.STOPPED] = cell.RUNNING

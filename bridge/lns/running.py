@@ -1,6 +1,7 @@
 """The loop: moves take turns at one archive, and each is rewarded by what it adds."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,88 +10,87 @@ from truefront.bridge.lns import problems
 from truefront.bridge.lns.learning import Learner, Move, gain
 from truefront.bridge.lns.pools import EncodedPool, PointPool, Pool
 from truefront.bridge.lns.solving import SubSolves
-from truefront.heuristics.catalogue import ENCODED, Variant, find_variant
-from truefront.heuristics.running.driver import drive
-from truefront.heuristics.running.parameters import Setting, settle
-from truefront.heuristics.running.stopping import Stop
-from truefront.models.core.instance import Instance
-from truefront.models.core.result import Point, Result
-from truefront.support.clock import Clock, OnProgress, load
+from truefront.heuristics.catalogue import ENCODED, find_variant
+from truefront.heuristics.running.driver import drive, slices_of
+from truefront.heuristics.running.order import Order
+from truefront.heuristics.running.parameters import settle
+from truefront.models.core.result import Result
 from truefront.support.versions import versions
 
-_SECONDS_AN_EVALUATION, _SECONDS_A_GENE = 5e-7, 2e-8
+_SECONDS_AN_EVALUATION = 5e-7
 _LONGEST_TURN = 0.03
+# A small budget is spread over at least this much work, so that solvers get their part of it.
+_LEAST_WORK = 0.5
+# With fewer evaluations than this for each decision, the quick moves cannot get far by themselves.
+_FEW_EVALUATIONS = 30
 
 
-def run_lns(
-    instance: Instance,
-    variant: Variant,
-    parameters: Mapping[str, Setting],
-    seed: int,
-    stop: Stop,
-    clock: Clock,
-    start: Sequence[Point] = (),
-    progress: OnProgress = None,
-) -> Result:
-    search = NeighbourhoodSearch(instance, parameters, seed, stop, clock)
-    result = drive(search.pool, search.slices, variant, clock, start, progress)
-    used = versions("highspy", "ortools", "numba", "numpy")
-    return replace(result, versions=used, tolerance=instance.tolerance)
+def run_lns(order: Order) -> Result:
+    search = NeighbourhoodSearch(order)
+    solves = search.sub_solves
+    try:
+        result = drive(search.pool, search.slices, order)
+    finally:
+        solves.background.abandon(solves.interrupt)
+    is_hopeless = solves.is_exhausted and not result.points
+    return replace(
+        result,
+        versions=versions("highspy", "ortools", "numba", "numpy"),
+        tolerance=order.instance.tolerance,
+        reason="there seems to be no solution: `truefront explain` says why" * is_hopeless or None,
+    )
 
 
 class NeighbourhoodSearch:
-    def __init__(
-        self,
-        instance: Instance,
-        parameters: Mapping[str, Setting],
-        seed: int,
-        stop: Stop,
-        clock: Clock,
-    ) -> None:
-        is_encoded = instance.problem in ENCODED
+    """`wishes` may be changed at any time, to draw the search to where a proved gap is widest."""
+
+    def __init__(self, order: Order) -> None:
+        instance, stop = order.instance, order.stop
         self.pool: Pool = (
-            EncodedPool(instance, seed, stop) if is_encoded else PointPool(instance, stop)
+            EncodedPool(instance, order.seed, stop)
+            if instance.problem in ENCODED
+            else PointPool(instance, stop)
         )
         self.wishes: list[problems.Wish] = []
-        draws, problem = np.random.default_rng(seed), problems.about(instance)
-        self._sub_solves = SubSolves(
-            self.pool, draws, clock, float(parameters["work"]), self.wishes
+        self._budget = stop.evaluations or math.inf
+        draws, problem = np.random.default_rng(order.seed), problems.about(instance)
+        self.sub_solves = SubSolves(
+            self.pool, draws, order.clock, float(order.parameters["work"]), self.wishes
         )
-        moves: list[Move] = []
-        if isinstance(self.pool, EncodedPool) and parameters["heuristic"]:
-            moves.append(_heuristic_move(self.pool, float(parameters["heuristic"])))
-        own = (
-            problem.own_moves(self.pool, draws, self.wishes)
-            if hasattr(problem, "own_moves")
-            else []
-        )
-        # Building a solver's model takes a while, which quick moves of the problem's own spare us.
-        waits = 0.05 * self.pool.decisions if own and isinstance(self.pool, EncodedPool) else 0.0
-        moves += own + self._sub_solves.moves(problem.neighbourhoods(instance), 1.0, waits)
-        self.learner = Learner(moves)
-        self.slices = self._take_turns()
+        moves, waits = [], 0.0
+        if isinstance(self.pool, EncodedPool):
+            quick: problems.QuickMoves = problem.QUICK_MOVES
+            if claim := float(order.parameters["heuristic"]):
+                moves.append(_heuristic_move(self.pool, quick, claim))
+            if quick.own:
+                moves += quick.own(self.pool, draws, self.wishes)
+            if moves and self._budget >= _FEW_EVALUATIONS * self.pool.decisions:
+                waits = quick.head_start * self.pool.decisions
+        moves += self.sub_solves.moves(problem.neighbourhoods(instance), waits)
+        self.slices = self._take_turns(Learner(moves))
 
-    def _take_turns(self) -> Iterator[None]:
-        pool, learner = self.pool, self.learner
-        while not self._sub_solves.is_exhausted:
-            move, before, last_change, work = learner.choose(), pool.table(), pool.last_change, 0.0
+    def _take_turns(self, learner: Learner) -> Iterator[None]:
+        pool = self.pool
+        while not self.sub_solves.is_exhausted:
+            move, before, work = learner.choose(), pool.table(), 0.0
+            last_change, counted = pool.last_change, pool.evaluations
             for spent in learner.moves[move].turn():
                 work += spent
                 yield
             gained = gain(before, pool.table()) if pool.last_change != last_change else 0.0
-            learner.learn(move, gained, work)
+            least = _LEAST_WORK * (pool.evaluations - counted) / self._budget
+            learner.learn(move, gained, max(work, least))
 
 
-def _heuristic_move(pool: EncodedPool, claim: float) -> Move:
-    """The problem's tuned heuristic, which goes on at each turn from where it was."""
-    variant = find_variant(None, "tuned", pool.instance.problem)
-    module = load(f"truefront.heuristics.{variant.module}")
-    slices = module.run(pool, **settle(variant.parameters, {}))
-    cost = _SECONDS_AN_EVALUATION + _SECONDS_A_GENE * pool.genes
+def _heuristic_move(pool: EncodedPool, quick: problems.QuickMoves, claim: float) -> Move:
+    """A tuned heuristic, which goes on at each turn from where it was."""
+    variant = find_variant(quick.heuristic, "tuned", pool.instance.problem)
+    slices = slices_of(variant, pool, settle(variant.parameters, {}))
+    cost = _SECONDS_AN_EVALUATION + quick.seconds_a_gene * pool.genes
 
     def turn() -> Iterator[float]:
         # Early turns are short, so that a small budget still reaches the other moves.
-        until = pool.evaluations + 1 + min(20 + pool.evaluations // 2, _LONGEST_TURN // cost)
+        until = pool.evaluations + 1 + min(pool.evaluations // 4, _LONGEST_TURN // cost)
         while (counted := pool.evaluations) < until and not pool.stopped_by:
             next(slices)
             yield cost * (pool.evaluations - counted)

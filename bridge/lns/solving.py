@@ -1,28 +1,35 @@
 """Moves that free part of a solution and hand it to a general solver.
 
 A neighbourhood ranks the decisions, and the first few are freed. How many is learnt: more after a
-part has been searched through in vain, and fewer after one has proved too hard.
+part has been searched through in vain, and fewer after one has proved too hard. On a small instance
+the part grows to be the whole, and the search ends once no gap in the archive is left to try.
 """
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from truefront.bridge.lns import aims
 from truefront.bridge.lns.aims import Aim
+from truefront.bridge.lns.background import Background
 from truefront.bridge.lns.learning import Move
-from truefront.bridge.lns.neighbourhoods import Neighbourhood, Occasion
+from truefront.bridge.lns.neighbourhoods import Neighbourhood, Occasion, near_member
 from truefront.bridge.lns.pools import Pool
 from truefront.bridge.lns.problems import Wish
 from truefront.models.core.dominance import Vector, at_most
 from truefront.models.core.evaluation import Rows
+from truefront.models.program.instance import Program
 from truefront.support.clock import Clock, loading
 
 _FIRST_SIZE = 12
 _GROWTH, _SHRINKING = 1.12, 0.8
+# After this many solves in vain, the gaps are taken one by one.
+_PATIENCE = 6
+_WORK_TO_SKIP = 0.001
+_NOTHING = np.zeros(0, int)
 
 
 class Outcome(NamedTuple):
@@ -39,6 +46,8 @@ class PartSolver(Protocol):
     ) -> Outcome:
         """Keep the `held` decisions as they are in `rows`, and stop after about this much work."""
 
+    def interrupt(self) -> None: ...
+
 
 class SubSolves:
     def __init__(
@@ -50,44 +59,68 @@ class SubSolves:
         wishes: Sequence[Wish],
     ) -> None:
         self._pool, self._draws, self._clock, self._work = pool, draws, clock, work
+        self._wishes, self.background = wishes, Background()
+        self._solver: PartSolver | None = None
+        self._has_no_solver = False
         self._sizes: dict[tuple[str, str], float] = {}
+        self._failures_to_start = 0
         # Limits within which a solve with nothing held has found nothing.
         self._barren: list[Vector] = []
-        self._failures_to_start = 0
-        self._wishes = wishes
-
-    @cached_property
-    def _solver(self) -> PartSolver | None:
-        with loading():
-            from truefront.bridge.lns.whole_numbers import InWholeNumbers
-
-        instance = self._pool.instance
-        if instance.tolerance is None and (solver := InWholeNumbers(instance)).is_able:
-            return solver
-        with loading():
-            from truefront.bridge.lns.doubles import in_doubles
-        return in_doubles(instance)
+        # The archive as of its change at one evaluation: the solves since, and its untried gaps.
+        self._last_change, self._in_vain = -1, 0
+        self._gaps: list[Vector] | None = None
 
     @property
     def is_exhausted(self) -> bool:
         """Whether nothing better is left, as far as a solver can tell."""
-        table = self._pool.table()
-        if len(table) == 0 or table.shape[1] == 1:
-            wanted = min(table[:, 0].tolist(), default=math.inf) - 1
-            return any(min(limits) >= wanted for limits in self._barren)
-        return False
+        return self._gaps == [] and self._last_change == self._pool.last_change
 
-    def moves(
-        self, neighbourhoods: Mapping[str, Neighbourhood], claim: float, waits: float
-    ) -> list[Move]:
+    def interrupt(self) -> None:
+        if self._solver:
+            self._solver.interrupt()
+
+    def moves(self, neighbourhoods: Mapping[str, Neighbourhood], waits: float) -> list[Move]:
         several = len(self._pool.instance.objectives) > 1
         kinds = ("outwards", "into a gap") if several else ("into a gap",)
-        each = claim / (len(neighbourhoods) * len(kinds))
+        claim = 1 / (len(neighbourhoods) * len(kinds))
         return [
-            Move(f"{name}, {kind}", partial(self._turn, name, neighbourhood, kind), each, waits)
+            Move(f"{name}, {kind}", partial(self._turn, name, neighbourhood, kind), claim, waits)
             for name, neighbourhood in neighbourhoods.items()
             for kind in kinds
         ]
+
+    def _turn(self, name: str, neighbourhood: Neighbourhood, kind: str) -> Iterator[float]:
+        pool, draws = self._pool, self._draws
+
+        aim = self._aim(kind)
+        if self._has_no_solver or self._is_barren(aim.most):
+            pool.offer([])
+            self._take_stock()
+            yield self._work if self._has_no_solver else _WORK_TO_SKIP
+            return
+        size, work, occasion = self._sizes.get((name, kind), _FIRST_SIZE), self._work, None
+        if aim.base is None:
+            work *= 2 ** min(20, 2 + self._failures_to_start)
+            self._failures_to_start += 1
+        else:
+            other = pool.solution(near_member(pool.table(), aim.base, draws))
+            occasion = Occasion(aim, pool.solution(aim.base), other, draws, self._clock)
+
+        def solve() -> tuple[Outcome, np.ndarray]:
+            held = neighbourhood(occasion)[round(size) :] if occasion else _NOTHING
+            return self._solve(aim, occasion.rows if occasion else None, held, work), held
+
+        outcome, held = yield from self.background.result_of(solve)
+        pool.offer(outcome.solutions)
+        if not outcome.finished or self._clock.remaining <= 0:
+            if occasion:
+                self._sizes[name, kind] = max(1.0, size * _SHRINKING)
+        elif len(held):
+            self._sizes[name, kind] = size * (_GROWTH if pool.last_change < pool.evaluations else 1)
+        elif not outcome.solutions and (not occasion or min(aim.most) < math.inf):
+            self._barren.append(aim.most)
+        self._take_stock()
+        yield outcome.work
 
     def _aim(self, kind: str) -> Aim:
         table, stepped, draws = self._pool.table(), self._pool.instance.stepped, self._draws
@@ -95,36 +128,44 @@ class SubSolves:
             return Aim(None, np.ones(len(stepped)), (math.inf,) * len(stepped))
         if kind == "outwards":
             return aims.outwards(table, stepped, draws)
+        if self._gaps and self._last_change == self._pool.last_change:
+            return aims.within(table, self._gaps[draws.integers(len(self._gaps))])
+        if len(stepped) == 1:
+            return aims.within(table, aims.just_below(table[0].tolist(), stepped))
         if self._wishes and draws.random() < 0.5:
-            return aims.into_a_box(
-                table, stepped, self._wishes[int(draws.integers(len(self._wishes)))].box
-            )
+            wish = self._wishes[int(draws.integers(len(self._wishes)))]
+            return aims.within(table, aims.just_below(wish.box, stepped))
         return aims.into_a_gap(table, stepped, draws)
 
-    def _turn(self, name: str, neighbourhood: Neighbourhood, kind: str) -> Iterator[float]:
-        pool, aim = self._pool, self._aim(kind)
-        if self._solver is None or any(at_most(aim.most, limits) for limits in self._barren):
-            pool.offer([])
-            yield self._work if self._solver is None else 0.001
-            return
-        size = self._sizes.get((name, kind), _FIRST_SIZE)
-        if aim.base is None:
-            rows, held, work = (
-                None,
-                np.zeros(0, int),
-                self._work * 2 ** min(20, 2 + self._failures_to_start),
-            )
-            self._failures_to_start += 1
-        else:
-            rows, work = pool.solution(aim.base), self._work
-            held = neighbourhood(Occasion(pool, aim, rows, self._draws, self._clock))[round(size) :]
-        outcome = self._solver.solve(aim, rows, held, work, self._clock.remaining)
-        pool.offer(outcome.solutions)
-        if rows is not None and not outcome.finished:
-            self._sizes[name, kind] = max(1.0, size * _SHRINKING)
-        elif len(held) and pool.last_change < pool.evaluations:
-            self._sizes[name, kind] = size * _GROWTH
-        is_a_box = rows is None or min(aim.most) < math.inf
-        if outcome.finished and is_a_box and not len(held) and not outcome.solutions:
-            self._barren.append(aim.most)
-        yield outcome.work
+    def _is_barren(self, most: Vector) -> bool:
+        return any(at_most(most, limits) for limits in self._barren)
+
+    def _take_stock(self) -> None:
+        pool = self._pool
+        if self._last_change != pool.last_change:
+            self._last_change, self._in_vain, self._gaps = pool.last_change, 0, None
+        self._in_vain += 1
+        if self._gaps is not None:
+            self._gaps = [gap for gap in self._gaps if not at_most(gap, self._barren[-1])]
+        elif self._barren and (self._in_vain >= _PATIENCE or len(pool) <= 1):
+            gaps = aims.all_gaps(pool.table(), pool.instance.stepped)
+            self._gaps = gaps and [gap for gap in gaps if not self._is_barren(gap)]
+
+    def _solve(self, aim: Aim, rows: Rows | None, held: np.ndarray, work: float) -> Outcome:
+        solver = self._solver = self._solver or self._new_solver()
+        if solver is None:
+            self._has_no_solver = True
+            return Outcome([], False, work)
+        return solver.solve(aim, rows, held, work, self._clock.remaining)
+
+    def _new_solver(self) -> PartSolver | None:
+        """None if the numbers of one of the four problems are too large for CP-SAT."""
+        instance = self._pool.instance
+        if instance.tolerance is None:
+            with loading():
+                from truefront.bridge.lns.whole_numbers import InWholeNumbers
+            if (solver := InWholeNumbers(instance)).is_able:
+                return solver
+        with loading():
+            from truefront.bridge.lns.doubles import InDoubles
+        return InDoubles(instance) if isinstance(instance, Program) else None

@@ -32,6 +32,7 @@ class InWholeNumbers:
     def __init__(self, instance: Instance) -> None:
         self._compiled = Compiled(instance, intervals=True)
         self._matrix = matrix = self._compiled.matrix
+        self._solver: Solver | None = None
         self.is_able = Solver.obstacle(matrix) is None
         if not self.is_able:
             return
@@ -78,7 +79,7 @@ class InWholeNumbers:
             limits.append(
                 total.activity(hint) - 1 if hint is not None and is_unlimited else math.inf
             )
-        solver = Solver(part, 1)
+        solver = self._solver = Solver(part, 1)
         solver.limit_work(work / _A_UNIT)
         answer = solver.minimise(len(limits) - 1, limits, hint, seconds)
         solutions = []
@@ -88,6 +89,10 @@ class InWholeNumbers:
         terms = sum(len(row.columns) for row in part.rows) + len(part.names)
         spent = _TO_START + _A_COLUMN * len(values) * (1 + len(solutions)) + _A_TERM * terms
         return Outcome(solutions, answer.proved, spent + _A_UNIT * solver.work_done)
+
+    def interrupt(self) -> None:
+        if self._solver:
+            self._solver.interrupt()
 
     def _part(self, values: np.ndarray, fixed: np.ndarray) -> tuple[Matrix, np.ndarray, list[int]]:
         """The matrix without its fixed columns, which columns it has, and what the goals have lost."""

@@ -1,35 +1,34 @@
 """A heuristic run from a user's settings, seeded if they ask."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Real
 
 from truefront.bridge.seeding.starts import read_start
 from truefront.data.inputs import CandidatesLike
 from truefront.exact.run import thread_count
-from truefront.heuristics.catalogue import Variant, find_variant
+from truefront.heuristics.catalogue import find_variant
+from truefront.heuristics.running.order import Order
 from truefront.heuristics.running.parameters import settle
 from truefront.heuristics.running.stopping import Target, stopping_rules, whole_setting
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import to_stored
 from truefront.models.core.result import Result
-from truefront.support.clock import Clock, Progress, loading
+from truefront.support.clock import Clock, OnProgress, loading
 from truefront.support.errors import InputError
 
 # With no time limit to take a share of, the seeds get their share of this.
 _NOMINAL_SECONDS = 50
 
 
-def runner(variant: Variant) -> Callable[..., Result]:
-    """`run_search`, or what takes its arguments for the method that calls exact solvers."""
+def run_method(order: Order) -> Result:
     with loading():
-        if variant.module is None:
-            from truefront.bridge.lns.running import run_lns
-
-            return run_lns
-        from truefront.heuristics.running.driver import run_search
-    return run_search
+        if order.variant.module is None:
+            from truefront.bridge.lns.running import run_lns as run
+        else:
+            from truefront.heuristics.running.driver import run_search as run
+    return run(order)
 
 
 def search(
@@ -46,7 +45,7 @@ def search(
     start: CandidatesLike | None = None,
     exact_share: float = 0.2,
     threads: int | None = None,
-    progress: Callable[[Progress], None] | None = None,
+    progress: OnProgress = None,
 ) -> Result:
     variant = find_variant(method, preset, instance.problem)
     values = settle(variant.parameters, parameters or {})
@@ -80,8 +79,11 @@ def search(
     reason = instance.why_infeasible()
     if interrupted or reason:
         clock.limit = 0
-    result = runner(variant)(instance, variant, values, seed, stop, clock, points, progress)
+    result = run_method(Order(instance, variant, values, stop, clock, seed, points, progress))
     stopped_by = "interrupt" if interrupted else None if reason else result.stopped_by
     return replace(
-        result, settings=settings | result.settings, stopped_by=stopped_by, reason=reason
+        result,
+        settings=settings | result.settings,
+        stopped_by=stopped_by,
+        reason=reason or result.reason,
     )

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 from truefront.bridge.lns.improver import Improver
 from truefront.bridge.lns.problems import WarmUp, about
-from truefront.bridge.seeding.searching import runner
+from truefront.bridge.seeding.searching import run_method
 from truefront.exact.start import Request, holds_proofs
 from truefront.heuristics.catalogue import find_variant
+from truefront.heuristics.running.order import Order
 from truefront.heuristics.running.parameters import settle
 from truefront.models.core.result import Result
-from truefront.support.clock import Clock, Progress
+from truefront.support.clock import Clock, OnProgress
 from truefront.support.errors import InputError
 
 _SHARE_OF_TIME = 0.3
@@ -22,7 +23,7 @@ def with_warm_up(
     request: Request,
     prove: Callable[[Request], Result],
     one_point: bool,
-    progress: Callable[[Progress], None] | None,
+    progress: OnProgress,
 ) -> Result:
     instance, clock = request.instance, request.clock
     resumed = (
@@ -42,17 +43,9 @@ def with_warm_up(
     )
     if request.save:  # nothing is saved until the proof begins
         seconds = min(seconds, _MOST_UNSAVED_SECONDS)
+    order = Order(instance, variant, settle(variant.parameters, {}), plan.stop, Clock(seconds))
     try:
-        found = runner(variant)(
-            instance,
-            variant,
-            settle(variant.parameters, {}),
-            0,
-            plan.stop,
-            Clock(seconds),
-            request.points,
-            progress,
-        )
+        found = run_method(order._replace(start=request.points, progress=progress))
     except InputError:  # numbers too large for the kernels; a solver may still carry them
         return prove(request)
     if found.stopped_by == "interrupt":

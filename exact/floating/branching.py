@@ -189,7 +189,7 @@ class Search:
             )
             bound = max(bound, solved.bound)
             if solved.seems_unbounded and is_root and not with_solvers:
-                self._refuse_if_unbounded(model.matrix, limits)
+                self.refuse_if_unbounded(model.matrix, limits)
             if bound < self.cutoff() and solved.values is not None:
                 values = solved.values
                 if np.abs(values - np.rint(values))[integer].max() < 1e-6:
@@ -208,7 +208,7 @@ class Search:
             values = values if suggested is None else suggested
         return bound, None if bound >= self.cutoff() else values
 
-    def _refuse_if_unbounded(self, matrix: Sparse, limits: Limits) -> None:
+    def refuse_if_unbounded(self, matrix: Sparse, limits: Limits) -> None:
         """With an unbounded relaxation, any solution at all makes the program unbounded."""
         tools, integer = self.tools, self.problem.integer
         if not tools.relaxation.solve(

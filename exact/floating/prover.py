@@ -127,6 +127,8 @@ class Prover:
                     lower, upper = np.where(held & self.problem.integer, columns, limits[:2])
                     limits = limits._replace(lower=lower, upper=upper)
                 reply = search.ask(0, model.matrix, limits, -math.inf, nodes=nodes)
+                if reply.state == "unbounded":
+                    search.refuse_if_unbounded(model.matrix, limits)
                 self.was_thorough = reply.state in ("optimal", "infeasible")
                 if search.best is None and reply.values is not None:
                     search.settle(np.ceil(reply.values))

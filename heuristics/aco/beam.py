@@ -254,4 +254,4 @@ def advance(shop_: JobArrays, beam_: Beam, side: int, chosen: np.ndarray) -> Non
     for place, choice in enumerate(chosen):
         ant = beam.ants[1 - side, place]
         copy_into(ant, beam.ants[side, beam.parent[choice]])
-        _apply(shop, beam, ant, np.int64(beam.centre[choice]), np.int64(beam.move[choice]))
+        _apply(shop, beam, ant, beam.centre[choice], beam.move[choice])

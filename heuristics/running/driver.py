@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from truefront.heuristics.catalogue import Variant
+from truefront.heuristics.running.order import Order
 from truefront.heuristics.running.parameters import Setting
 from truefront.heuristics.running.state import Search
 from truefront.heuristics.running.stopping import Stop
@@ -59,30 +60,20 @@ class Searching(Protocol):
         """The solutions to answer with."""
 
 
-def run_search(
-    instance: Instance,
-    variant: Variant,
-    parameters: Mapping[str, Setting],
-    seed: int,
-    stop: Stop,
-    clock: Clock,
-    start: Sequence[Point] = (),
-    progress: OnProgress = None,
-) -> Result:
-    search: Search[object] = Search(instance, seed, stop)
-    slices = load(f"truefront.heuristics.{variant.module}").run(search, **parameters)
-    return drive(search, slices, variant, clock, start, progress)
+def run_search(order: Order) -> Result:
+    search: Search[object] = Search(order.instance, order.seed, order.stop)
+    return drive(search, slices_of(order.variant, search, order.parameters), order)
 
 
-def drive(
-    search: Searching,
-    slices: Iterator[None],
-    variant: Variant,
-    clock: Clock,
-    start: Sequence[Point],
-    progress: OnProgress,
-) -> Result:
+def slices_of(
+    variant: Variant, search: Search[object], parameters: Mapping[str, Setting]
+) -> Iterator[None]:
+    return load(f"truefront.heuristics.{variant.module}").run(search, **parameters)
+
+
+def drive(search: Searching, slices: Iterator[None], order: Order) -> Result:
     """The result's settings hold only the budget that was in force."""
+    variant, clock, start = order.variant, order.clock, order.start
     if variant.endless and search.stop[:2] == (None, None) and clock.limit == math.inf:
         search.obey(search.default_stop)
     history = _History(search, clock)
@@ -92,7 +83,7 @@ def drive(
                 if clock.remaining > 0:
                     search.plant(point)
             history.record()
-            stopped_by = _until_stopped(search, slices, clock, history, progress)
+            stopped_by = _until_stopped(search, slices, clock, history, order.progress)
         except KeyboardInterrupt:
             stopped_by = "interrupt"
         solutions = search.finish()

@@ -3,19 +3,22 @@
     warm_up(instance, one_point)   the heuristic to run before a proof, or None if none pays
     neighbourhoods(instance)       by name, the ways to choose the part that a solver gets
     decisions(instance, compiled)  for each row of a solution, its columns in the solver's matrix
-    own_moves(pool, draws, wishes) optionally, moves that need no general solver
+    QUICK_MOVES                    if it has an encoding, the moves that need no general solver
 
 Importing one loads no solver and compiles nothing.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from types import ModuleType
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from truefront.exact.solvers.backend import Limit
 from truefront.heuristics.running.stopping import Stop
 from truefront.models.core.instance import Instance
 from truefront.support.clock import load
+
+if TYPE_CHECKING:
+    from truefront.bridge.lns.learning import Move
 
 
 class Decision(NamedTuple):
@@ -23,6 +26,19 @@ class Decision(NamedTuple):
 
     choices: list[int]
     starts: list[int]
+
+
+class QuickMoves(NamedTuple):
+    """A tuned heuristic, the work that it is charged, and `own(pool, draws, wishes)` for any others.
+
+    A solver's model is dear to build, so solvers join only once these moves have found nothing for
+    `head_start` of work for each decision.
+    """
+
+    heuristic: str
+    seconds_a_gene: float
+    head_start: float
+    own: Callable[..., list["Move"]] | None = None
 
 
 class WarmUp(NamedTuple):

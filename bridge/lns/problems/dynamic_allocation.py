@@ -1,10 +1,12 @@
 """A decision is an operation's option, and its place in the queues. Tools' homes are always free."""
 
 from truefront.bridge.lns.neighbourhoods import Neighbourhood, by_column, time_window
-from truefront.bridge.lns.problems import WarmUp
+from truefront.bridge.lns.problems import QuickMoves, WarmUp
 from truefront.bridge.lns.problems.shop import decisions as decisions
 from truefront.heuristics.running.stopping import Stop
 from truefront.models.dynamic_allocation.instance import DynamicAllocation
+
+QUICK_MOVES = QuickMoves("smosa", seconds_a_gene=2e-8, head_start=2e-3)
 
 
 def warm_up(shop: DynamicAllocation, one_point: bool) -> WarmUp | None:

@@ -3,12 +3,14 @@
 from typing import TYPE_CHECKING
 
 from truefront.bridge.lns.neighbourhoods import Neighbourhood, by_column, in_groups, time_window
-from truefront.bridge.lns.problems import Decision, WarmUp
+from truefront.bridge.lns.problems import Decision, QuickMoves, WarmUp
 from truefront.heuristics.running.stopping import Stop
 from truefront.models.job_tool.instance import JobTool
 
 if TYPE_CHECKING:
     from truefront.exact.solvers.compiled import Compiled
+
+QUICK_MOVES = QuickMoves("aco", seconds_a_gene=4e-8, head_start=2e-4)
 
 
 def warm_up(shop: JobTool, one_point: bool) -> WarmUp | None:

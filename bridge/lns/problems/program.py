@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from truefront.bridge.lns.neighbourhoods import Neighbourhood, Occasion, a_neighbour
+from truefront.bridge.lns.neighbourhoods import Neighbourhood, Occasion
 from truefront.bridge.lns.problems import Decision
 from truefront.models.program.instance import Program
 from truefront.support.clock import loading
@@ -103,7 +103,7 @@ class _Ranks:
 
     def differences(self, occasion: Occasion) -> np.ndarray:
         """First where a nearby member of the archive differs."""
-        other = self._columns(occasion._replace(rows=a_neighbour(occasion)))
+        other = self._columns(occasion._replace(rows=occasion.nearby))
         return np.where(other != self._columns(occasion), -2, self.relaxation(occasion))
 
     def choices(self, occasion: Occasion) -> np.ndarray:

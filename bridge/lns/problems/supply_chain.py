@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from truefront.bridge.lns.neighbourhoods import Neighbourhood, Occasion, a_neighbour
-from truefront.bridge.lns.problems import Decision
+from truefront.bridge.lns.neighbourhoods import Neighbourhood, Occasion
+from truefront.bridge.lns.problems import Decision, QuickMoves
 from truefront.models.supply_chain.instance import SupplyChain
 
 if TYPE_CHECKING:
     from truefront.exact.solvers.compiled import Compiled
+
+QUICK_MOVES = QuickMoves("smosa", seconds_a_gene=3e-8, head_start=2e-4)
 
 
 def warm_up(chain: SupplyChain, one_point: bool) -> None:
@@ -70,6 +72,6 @@ def _critical_paths(
 
 def _differences(chain: SupplyChain, customers: list[list[int]], occasion: Occasion) -> np.ndarray:
     """The stages in which a nearby member of the archive differs, and then the critical ones."""
-    same = np.array([a == b for a, b in zip(occasion.rows, a_neighbour(occasion), strict=True)])
+    same = np.array([a == b for a, b in zip(occasion.rows, occasion.nearby, strict=True)])
     critical = _critical_paths(chain, customers, occasion)
     return critical[np.argsort(same[critical], kind="stable")]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from truefront.bridge.lns.neighbourhoods import Neighbourhood, by_column
-from truefront.bridge.lns.problems import WarmUp, Wish
+from truefront.bridge.lns.problems import QuickMoves, WarmUp, Wish
 from truefront.bridge.lns.problems.shop import decisions as decisions
 from truefront.exact import direct
 from truefront.heuristics.running.stopping import Stop
@@ -30,9 +30,12 @@ def neighbourhoods(shop: Allocation) -> dict[str, Neighbourhood]:
     return {"parts": by_column("part"), "machines": by_column("machine")}
 
 
-def own_moves(
+def _chains(
     pool: "Search[Space]", draws: np.random.Generator, wishes: Sequence[Wish]
 ) -> list["Move"]:
     with loading():
         from truefront.bridge.lns.problems.allocation.turns import Chains
     return Chains(pool, draws, wishes).moves()
+
+
+QUICK_MOVES = QuickMoves("smosa", seconds_a_gene=1.2e-8, head_start=0.05, own=_chains)
