@@ -69,7 +69,7 @@ def _start(space: Space, stage: int) -> int:
 
 
 @helper
-def _lead_time(space: Space, x: np.ndarray) -> int:
+def lead_time_of(space: Space, x: np.ndarray) -> int:
     lead_time = 0
     for stage, option in enumerate(x):
         space.finish[stage] = _start(space, stage) + space.chain.time[option]
@@ -86,7 +86,7 @@ def _pass_tail_back(space: Space, x: np.ndarray, stage: int) -> None:
 
 
 @helper
-def _find_tails(space: Space, x: np.ndarray) -> None:
+def find_tails(space: Space, x: np.ndarray) -> None:
     space.tail[:] = 0
     for stage in range(len(x) - 1, -1, -1):
         _pass_tail_back(space, x, stage)
@@ -97,7 +97,7 @@ def score(space: Space, x: np.ndarray, vector: np.ndarray) -> float:
     cost = 0
     for option in x:
         cost += space.chain.cost[option]
-    vector[0], vector[1] = cost, _lead_time(space, x)
+    vector[0], vector[1] = cost, lead_time_of(space, x)
     return 0.0
 
 
@@ -128,13 +128,13 @@ def rebuild(
 
 @helper
 def repair(space: Space, x: np.ndarray, rng: np.ndarray) -> None:
-    _spend_slack(space, x, rng, _lead_time(space, x), -1)
+    _spend_slack(space, x, rng, lead_time_of(space, x), -1)
 
 
 @helper
 def perturb(space: Space, x: np.ndarray, rng: np.ndarray) -> None:
     """Change one stage or the deadline, speed up what is then late, and slow down what is early."""
-    deadline, kind, changed = _lead_time(space, x), uniform(rng), -1
+    deadline, kind, changed = lead_time_of(space, x), uniform(rng), -1
     if kind < 0.15:
         deadline -= 1
     elif kind < 0.25:
@@ -142,17 +142,17 @@ def perturb(space: Space, x: np.ndarray, rng: np.ndarray) -> None:
     else:
         changed = _stage_near_a_critical_path(space, x, rng)
         x[changed] = other_option(space.chain.first_option, rng, changed, x[changed])
-    lead_time = _lead_time(space, x)
+    lead_time = lead_time_of(space, x)
     for _ in range(_MOST_SPEED_UPS if kind < 0.9 else 0):
         if lead_time <= deadline or not _speed_up(space, x, rng, lead_time, deadline, changed):
             break
-        lead_time = _lead_time(space, x)
+        lead_time = lead_time_of(space, x)
     _spend_slack(space, x, rng, max(deadline, lead_time), changed)
 
 
 @helper
 def _stage_near_a_critical_path(space: Space, x: np.ndarray, rng: np.ndarray) -> int:
-    _find_tails(space, x)
+    find_tails(space, x)
     chosen = below(rng, len(x))
     for _ in range(below(rng, 4)):
         rival = below(rng, len(x))
@@ -167,7 +167,7 @@ def _speed_up(
 ) -> bool:
     """Buy time on a critical path, where it is about cheapest."""
     chain = space.chain
-    _find_tails(space, x)
+    find_tails(space, x)
     least, chosen_stage, chosen = np.inf, -1, -1
     for stage, present in enumerate(x):
         if space.finish[stage] + space.tail[stage] == lead_time and stage != spared:
@@ -186,7 +186,7 @@ def _spend_slack(space: Space, x: np.ndarray, rng: np.ndarray, deadline: int, sp
     """Each stage in turn, from either end, takes the cheapest option that keeps the deadline."""
     chain, forwards = space.chain, uniform(rng) < 0.5
     if forwards:
-        _find_tails(space, x)
+        find_tails(space, x)
     else:
         space.tail[:] = 0
     for step in range(len(x)):

@@ -1,19 +1,33 @@
-"""A decision is a stage's option."""
+"""A decision is a stage's option. The quick moves, in `turns`, need no general solver."""
 
 from collections import deque
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from truefront.bridge.lns.neighbourhoods import Neighbourhood, Occasion
-from truefront.bridge.lns.problems import Decision, QuickMoves
+from truefront.bridge.lns.problems import Decision, QuickMoves, Wish
 from truefront.models.supply_chain.instance import SupplyChain
+from truefront.support.clock import loading
 
 if TYPE_CHECKING:
+    from truefront.bridge.lns.learning import Move
     from truefront.exact.solvers.compiled import Compiled
+    from truefront.heuristics.running.state import Search
+    from truefront.heuristics.spaces.supply_chain import Space
 
-QUICK_MOVES = QuickMoves("smosa", seconds_a_gene=3e-8, head_start=2e-4)
+
+def _forests(
+    pool: "Search[Space]", draws: np.random.Generator, wishes: Sequence[Wish]
+) -> list["Move"]:
+    with loading():
+        from truefront.bridge.lns.problems.supply_chain.turns import Forests
+    return Forests(pool, draws, wishes).moves()
+
+
+QUICK_MOVES = QuickMoves("smosa", seconds_a_gene=3e-8, head_start=1e-3, own=_forests)
 
 
 def warm_up(chain: SupplyChain, one_point: bool) -> None:
