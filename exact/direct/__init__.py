@@ -1,27 +1,37 @@
 """Engines that use a problem's structure instead of a general solver.
 
-Each is a package named after its problem, whose module `engine` has
-
-    obstacle(instance)          why it cannot take the instance, or None
-    suits(instance, one_point)  whether `auto` should try it
-    search(run, patient)        add to the ledger; unless patient, give up where it blows up
-
-and returns True from `search` if it has proved the whole front.
+Each is a package named after its problem, which opens with its idea, its bound and why that is
+valid. Its module `engine` is an `Engine`.
 """
 
 from importlib.util import find_spec
-from typing import Any
+from typing import Protocol, cast
 
+from truefront.exact.direct.goal import Goal
 from truefront.exact.errors import Declined, SolverError
 from truefront.exact.run import Run
 from truefront.models.core.instance import Instance
 from truefront.support.clock import load, loading
 
 
-def _engine(instance: Instance) -> Any:
+class Engine(Protocol):
+    def obstacle(self, instance: Instance) -> str | None:
+        """Why it cannot take the instance."""
+
+    def suits(self, instance: Instance, one_point: bool) -> bool:
+        """Whether `auto` should try it."""
+
+    def search(self, run: Run, patient: bool, goal: Goal | None) -> bool:
+        """Add to the ledger. Unless patient, give up where the search blows up.
+
+        True if the whole front is proved, or that no solution ranks before the best for the goal.
+        """
+
+
+def _engine(instance: Instance) -> Engine | None:
     package = f"{__name__}.{instance.problem}"
     with loading():
-        return load(f"{package}.engine") if find_spec(package) else None
+        return cast(Engine, load(f"{package}.engine")) if find_spec(package) else None
 
 
 def can_take(instance: Instance) -> bool:
@@ -42,15 +52,16 @@ def insist(instance: Instance) -> None:
         raise Declined(f"no direct engine can take this instance: {cause}. Use the solver auto")
 
 
-def settle(run: Run, solver: str, one_point: bool = False) -> bool:
+def settle(run: Run, solver: str, goal: Goal | None = None) -> bool:
     """Run the direct engine if `solver` calls for it. True if nothing is left for a solver."""
-    instance = run.instance
-    if solver == "direct":
+    instance, is_named = run.instance, solver == "direct"
+    if is_named:
         insist(instance)
-    if run.stopped or not (solver == "direct" or (solver == "auto" and suits(instance, one_point))):
+    is_wanted = is_named or (solver == "auto" and suits(instance, goal is not None))
+    if run.stopped or not is_wanted or (engine := _engine(instance)) is None:
         return False
     run.using("direct")
-    finished = _engine(instance).search(run, patient=solver == "direct")
-    if solver == "direct" and not finished and not run.stopped:
+    finished = engine.search(run, is_named, goal)
+    if is_named and not finished and not run.stopped:
         raise SolverError("its search tree grew too deep; resume with the solver auto")
     return finished

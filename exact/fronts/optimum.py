@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from operator import itemgetter
 
 from truefront.exact import direct
+from truefront.exact.direct.goal import Goal
 from truefront.exact.fronts.boxes import replaced
 from truefront.exact.ledger import Ledger
 from truefront.exact.run import Run
@@ -104,7 +105,11 @@ class Lexicographic:
 
     def settle(self, solver: str) -> None:
         run = self.run
-        if not (self.is_proven() or direct.settle(run, solver, one_point=True) or run.stopped):
+        if self.is_proven():
+            return
+        if direct.settle(run, solver, Goal(self.order, self.weights)):
+            self.ties_broken = True
+        elif not run.stopped:
             oracle = Oracle(run, solver, [self.weights] if self.weights else [])
             self.improve(oracle, oracle.backend(run.threads))
 

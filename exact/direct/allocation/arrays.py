@@ -1,116 +1,132 @@
-"""The instance and the search's memory, as the kernels see them."""
+"""The shop and a node's workings, as the kernels see them. Here x is machining and y handling.
+
+A tool's mask in a node has the machines on which it is placed. `Tree.prices` has a row for each
+row of options, then one for each tool's life, then `TIME` and `SLOTS`.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from truefront.exact.direct.shops.arrays import (
+    Layout,
+    Tree,
+    new_routes,
+    new_tree,
+    rows_like,
+    typical,
+    typical_spread,
+    whole,
+)
 from truefront.models.allocation.arrays import ShopArrays
+from truefront.support.lanes import as_rows
 
-# A corner is waiting, being searched, proved empty, given up for now, or another task's.
-OPEN, ACTIVE, CLEAR, SKIPPED, FOREIGN = range(5)
-# Cells of `Search.counters`.
-CORNERS, STACKED, FOUND, NODES, NODES_THIS_AIM, NODE_LIMIT, ABOVE, UP_TO = range(8)
-# Cells of `Search.aim`.
-MACHINING_WEIGHT, HANDLING_WEIGHT, BEST_AT_START, GAP_AT_START, DEAREST = range(5)
+# Rows of `Shop.limits`, `Workings.room` and `Workings.used`. `ONES` is not a limit.
+TIME, SLOTS, ONES = range(3)
+# Cells of `Workings.counters`.
+UNPLACED_ROWS, MACHINING, HANDLING = range(3)
 
-NO_LIMIT = 2**60
-FOUND_ROWS = 256
+_EXACT_IN_SINGLE_PRECISION = 2**24
 
 
-class Search(NamedTuple):
-    """One thread's memory. A pair is a tool on a machine, numbered `tool * machines + machine`."""
+class Shop(NamedTuple):
+    # By operation. `moved` is the batch, or 0 for a part's first operation.
+    batch: np.ndarray
+    moved: np.ndarray
+    # By row.
+    tool: np.ndarray
+    cost: np.ndarray
+    load: np.ndarray
+    limits: np.ndarray
+    # By tool.
+    life: np.ndarray
+    slots: np.ndarray
+    copies: np.ndarray
+    # Typical sizes, which scale the steps.
+    typical_load: float
+    typical_slots: float
+    # More than the relative rounding error of any sum in the bound.
+    rounding: float
 
+
+class Workings(NamedTuple):
     counters: np.ndarray
-    aim: np.ndarray
-    # Rows of (machining, handling, state): closed limits, machining rising and handling falling.
-    corners: np.ndarray
-    hull: np.ndarray
-    # Rows of (machining, set-up, handling, then the option of each operation).
-    found: np.ndarray
-    # The stack, a row for each waiting node.
-    alive: np.ndarray
-    placed: np.ndarray
-    prices: np.ndarray
-    # The node in hand: each operation's stops (machines), and each stop's live options.
-    first_stop: np.ndarray
-    stop_machine: np.ndarray
-    first_live: np.ndarray
-    live: np.ndarray
-    open_pairs: np.ndarray
-    first_open_pair: np.ndarray
+    # What the node leaves open: by row and by tool, the live machines without the tool.
+    unplaced: np.ndarray
+    unplaced_rows: np.ndarray
+    candidates: np.ndarray
     spare_copies: np.ndarray
-    spare_slots: np.ndarray
-    machine_load: np.ndarray
-    pair_load: np.ndarray
-    # Its relaxation.
-    priced: np.ndarray
-    stop_cost: np.ndarray
-    stop_option: np.ndarray
-    forward: np.ndarray
-    backward: np.ndarray
-    came_from: np.ndarray
-    route: np.ndarray
+    room: np.ndarray
+    # By tool, in the relaxation: what it earns on each machine, what its last copy earns, and where
+    # its copies go.
     gain: np.ndarray
+    displaced: np.ndarray
     stocked: np.ndarray
+    # What the relaxed plan uses.
     worked: np.ndarray
-    tally: np.ndarray
-    direction: np.ndarray
-    best_prices: np.ndarray
-    share: np.ndarray
-    pair_share: np.ndarray
+    tool_load: np.ndarray
+    used: np.ndarray
 
 
-def unsigned(shop: ShopArrays) -> ShopArrays:
-    """Numba tests every signed index for being negative, which costs a seventh of the search."""
-    names = ("operation", "machine", "tool", "pair")
-    return shop._replace(**{name: getattr(shop, name).astype(np.uint32) for name in names})
+def dearest(shop: ShopArrays) -> tuple[int, int]:
+    machining = np.maximum.reduceat(shop.cost, shop.first_option[:-1]).sum()
+    return int(machining), int(shop.batch[shop.follows].sum()) * int(shop.move.max())
 
 
-def new_search(shop: ShopArrays) -> Search:
-    options, operations = len(shop.cost), len(shop.batch)
-    machines, tools = len(shop.available), len(shop.life)
-    pairs = machines * tools
-    prices = options + pairs + 2 * machines
-    depth = options + min(pairs, options) + 2
+def in_rows(shop: ShopArrays, layout: Layout) -> Shop:
+    # Single precision is twice as quick. It must tell one step from rounding, or ties never end.
+    terms = len(shop.batch) + len(shop.available) + 16
+    is_small = sum(dearest(shop)) * terms < _EXACT_IN_SINGLE_PRECISION // 4
+    is_small &= max(shop.load.sum(), shop.slots.sum()) < _EXACT_IN_SINGLE_PRECISION
+    kind = np.float32 if is_small else np.float64
+    return Shop(
+        batch=shop.batch,
+        moved=shop.batch * shop.follows,
+        tool=layout.tool,
+        cost=layout.in_rows(shop.cost, kind),
+        load=layout.in_rows(shop.load, kind),
+        limits=as_rows(
+            np.array([shop.available, shop.magazine, np.ones_like(shop.magazine)]), kind
+        ),
+        life=shop.life.astype(kind),
+        slots=shop.slots.astype(kind),
+        copies=shop.copies,
+        typical_load=max(1.0, typical(shop.load)),
+        typical_slots=max(1.0, float(shop.slots.mean())),
+        rounding=terms * float(np.finfo(kind).eps),
+    )
 
-    def whole(*shape: int) -> np.ndarray:
-        return np.zeros(shape, np.int64)
 
-    def indices(size: int) -> np.ndarray:
-        return np.zeros(size, np.uint32)
+def tree_for(arrays: ShopArrays, layout: Layout, shop: Shop) -> Tree:
+    operations, masks = len(shop.batch), len(shop.tool) + len(shop.life)
+    routes = new_routes(layout, shop.moved > 0, arrays.move, shop.cost.dtype.type)
+    machining = operations * typical_spread(arrays.cost, arrays.first_option[:-1])
+    handling = float(shop.moved.sum()) * typical_spread(arrays.move.ravel(), whole(1))
+    return new_tree(
+        routes, (machining, handling), masks=masks, prices=masks + 2, rates=0, plan=2 * operations
+    )
 
-    return Search(
-        counters=whole(8),
-        aim=np.zeros(5),
-        corners=whole(0, 3),
-        hull=whole(0),
-        found=whole(FOUND_ROWS, 3 + operations),
-        alive=np.zeros((depth, options), np.bool_),
-        placed=np.zeros((depth, pairs), np.bool_),
-        prices=np.zeros((depth, prices)),
-        first_stop=whole(operations + 1),
-        stop_machine=indices(options),
-        first_live=whole(options + 1),
-        live=indices(options),
-        open_pairs=indices(pairs),
-        first_open_pair=whole(tools + 1),
+
+def root_masks(shop: ShopArrays, layout: Layout, members: np.ndarray) -> np.ndarray:
+    """A tool that has a copy for every machine is placed at once wherever all tools fit."""
+    bits = members << np.arange(len(members))
+    roomy = bits[shop.magazine >= shop.slots.sum()].sum()
+    return np.concatenate((layout.live_options(members), roomy * (shop.copies >= members.sum())))
+
+
+def new_workings(shop: Shop) -> Workings:
+    rows, tools = len(shop.tool), len(shop.life)
+    return Workings(
+        counters=whole(3),
+        unplaced=whole(rows),
+        unplaced_rows=np.zeros(rows, np.uint32),
+        candidates=whole(tools),
         spare_copies=whole(tools),
-        spare_slots=whole(machines),
-        machine_load=whole(machines),
-        pair_load=whole(pairs),
-        priced=np.zeros(options),
-        stop_cost=np.zeros(options),
-        stop_option=indices(options),
-        forward=np.zeros(options),
-        backward=np.zeros(options),
-        came_from=indices(options),
-        route=whole(operations),
-        gain=np.zeros(pairs),
-        stocked=np.zeros(pairs, np.bool_),
-        worked=np.zeros(pairs, np.bool_),
-        tally=whole(machines + tools),
-        direction=np.zeros(prices),
-        best_prices=np.zeros(prices),
-        share=np.zeros(options),
-        pair_share=np.zeros(pairs),
+        room=rows_like(shop.cost, 2),
+        gain=rows_like(shop.cost, tools),
+        displaced=np.zeros(tools),
+        stocked=whole(tools),
+        worked=whole(tools),
+        tool_load=rows_like(shop.cost, tools),
+        used=rows_like(shop.cost, 2),
     )

@@ -1,124 +1,102 @@
-"""What a node's decisions force, in whole numbers.
+"""What a node's decisions force. The numbers here are whole, and exact in their lanes."""
 
-A node says which options are still alive, and which tools are placed on which machines.
-"""
-
-from truefront.exact.direct.allocation.arrays import Search
-from truefront.models.allocation.arrays import ShopArrays
+from truefront.exact.direct.allocation.arrays import (
+    ONES,
+    SLOTS,
+    TIME,
+    UNPLACED_ROWS,
+    Shop,
+    Workings,
+)
+from truefront.exact.direct.shops.arrays import DECIDED, INFEASIBLE, UNDECIDED, Tree
+from truefront.exact.direct.shops.routes import count_options
 from truefront.support.compiled import helper
+from truefront.support.lanes import above, only, put, row
 
 
 @helper
-def propagate(shop: ShopArrays, s: Search, node: int) -> bool:
-    """Remove the options that no longer fit, and list the rest. False if the node is infeasible."""
+def propagate(shop: Shop, tree: Tree, s: Workings) -> int:
+    """Remove the options that no longer fit. If `DECIDED`, the route is the node's only plan."""
     while True:
-        if not (_commit_single_options(shop, s, node) and _count_placements(shop, s, node)):
-            return False
-        if not _remove_misfits(shop, s, node):
-            _list_live_options(shop, s, node)
-            return True
+        decided = _commit_single_options(shop, tree, s)
+        if decided < 0 or not _count_placements(shop, tree, s):
+            return INFEASIBLE
+        if decided == len(shop.batch):
+            return DECIDED
+        if not _remove_misfits(shop, tree, s):
+            return UNDECIDED
 
 
 @helper
-def _commit_single_options(shop: ShopArrays, s: Search, node: int) -> bool:
-    """`route` gets the only option of each decided operation, and -1 for the others."""
-    alive = s.alive[node]
-    s.machine_load[:] = 0
-    s.pair_load[:] = 0
+def _commit_single_options(shop: Shop, tree: Tree, s: Workings) -> int:
+    """Returns how many operations have one option left, or -1 if those cannot all be done.
+
+    Afterwards `taken` has their options, `tool_load` their loads and `room` the time they leave.
+    """
+    alive, placed = tree.masks, tree.masks[len(shop.tool) :]
+    time_left, decided = row(shop.limits, TIME), 0
+    for tool in range(len(placed)):
+        put(s.tool_load, tool, 0.0 * time_left)
     for operation in range(len(shop.batch)):
-        count, only = 0, -1
-        for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-            if alive[option]:
-                count, only = count + 1, option
-        if count == 0:
+        options = count_options(tree.routes, alive, operation)
+        if options == 0:
+            return -1
+        if options == 1:
+            chosen = tree.routes.row[operation]
+            tool, load = shop.tool[chosen], only(alive[chosen], row(shop.load, chosen))
+            placed[tool] |= alive[chosen]
+            put(s.tool_load, tool, row(s.tool_load, tool) + load)
+            time_left, decided = time_left - load, decided + 1
+            if above(row(s.tool_load, tool), shop.life[tool]):
+                return -1
+    put(s.room, TIME, time_left)
+    return -1 if above(0.0 * time_left, time_left) else decided
+
+
+@helper
+def count_lanes(mask: int) -> int:
+    count = 0
+    while mask:
+        mask, count = mask & (mask - 1), count + 1
+    return count
+
+
+@helper
+def _count_placements(shop: Shop, tree: Tree, s: Workings) -> bool:
+    placed, slots_left = tree.masks[len(shop.tool) :], row(shop.limits, SLOTS)
+    for tool in range(len(placed)):
+        s.spare_copies[tool] = shop.copies[tool] - count_lanes(placed[tool])
+        if s.spare_copies[tool] < 0:
             return False
-        s.route[operation] = only if count == 1 else -1
-        if count == 1:
-            machine, pair = shop.machine[only], shop.pair[only]
-            s.placed[node, pair] = True
-            s.machine_load[machine] += shop.load[only]
-            s.pair_load[pair] += shop.load[only]
-            if (
-                s.machine_load[machine] > shop.available[machine]
-                or s.pair_load[pair] > shop.life[shop.tool[only]]
-            ):
-                return False
-    return True
+        slots_left = slots_left - shop.slots[tool] * only(placed[tool], row(shop.limits, ONES))
+    put(s.room, SLOTS, slots_left)
+    return above(0.0 * slots_left, slots_left) == 0
 
 
 @helper
-def _count_placements(shop: ShopArrays, s: Search, node: int) -> bool:
-    machines = len(shop.available)
-    for machine in range(machines):
-        s.spare_slots[machine] = shop.magazine[machine]
-    for tool in range(len(shop.life)):
-        s.spare_copies[tool] = shop.copies[tool]
-        for machine in range(machines):
-            if s.placed[node, tool * machines + machine]:
-                s.spare_copies[tool] -= 1
-                s.spare_slots[machine] -= shop.slots[tool]
-                if s.spare_copies[tool] < 0 or s.spare_slots[machine] < 0:
-                    return False
-    return True
-
-
-@helper
-def _remove_misfits(shop: ShopArrays, s: Search, node: int) -> bool:
-    """True if that leaves an operation with fewer than two options."""
-    alive, decided_one = s.alive[node], False
+def _remove_misfits(shop: Shop, tree: Tree, s: Workings) -> bool:
+    """Also lists what is unplaced. True if an operation is newly left with under two options."""
+    alive, placed = tree.masks, tree.masks[len(shop.tool) :]
+    time_left, slots_left = row(s.room, TIME), row(s.room, SLOTS)
+    decided_one, listed = False, 0
+    s.candidates[:] = 0
     for operation in range(len(shop.batch)):
-        if s.route[operation] >= 0:
-            continue
-        count = 0
-        for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-            if alive[option]:
-                alive[option] = _fits(shop, s, node, option)
-                count += alive[option]
-        decided_one |= count < 2
+        options = 0
+        for r in range(tree.routes.first_row[operation], tree.routes.first_row[operation + 1]):
+            tool = shop.tool[r]
+            if tree.routes.taken[r]:
+                options = 2
+            elif alive[r]:
+                load, at_hand = row(shop.load, r), placed[tool]
+                if s.spare_copies[tool] > 0:
+                    at_hand |= ~above(shop.slots[tool] * row(shop.limits, ONES), slots_left)
+                worn_out = above(load + row(s.tool_load, tool), shop.life[tool])
+                alive[r] &= at_hand & ~(worn_out | above(load, time_left))
+                options += 2 if alive[r] & (alive[r] - 1) else 1 if alive[r] else 0
+            s.unplaced[r] = alive[r] & ~placed[tool]
+            if s.unplaced[r]:
+                s.candidates[tool] |= s.unplaced[r]
+                s.unplaced_rows[listed], listed = r, listed + 1
+        decided_one |= options < 2
+    s.counters[UNPLACED_ROWS] = listed
     return decided_one
-
-
-@helper
-def _fits(shop: ShopArrays, s: Search, node: int, option: int) -> bool:
-    machine, tool, pair = shop.machine[option], shop.tool[option], shop.pair[option]
-    return (
-        (
-            s.placed[node, pair]
-            or (s.spare_copies[tool] > 0 and s.spare_slots[machine] >= shop.slots[tool])
-        )
-        and s.machine_load[machine] + shop.load[option] <= shop.available[machine]
-        and s.pair_load[pair] + shop.load[option] <= shop.life[tool]
-    )
-
-
-@helper
-def _list_live_options(shop: ShopArrays, s: Search, node: int) -> None:
-    stops = listed = 0
-    s.stocked[:] = False
-    for operation in range(len(shop.batch)):
-        s.first_stop[operation] = stops
-        machine = -1
-        for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-            if s.alive[node, option]:
-                if shop.machine[option] != machine:
-                    machine = shop.machine[option]
-                    s.stop_machine[stops], s.first_live[stops] = machine, listed
-                    stops += 1
-                s.live[listed] = option
-                s.stocked[shop.pair[option]] = True
-                listed += 1
-    s.first_stop[len(shop.batch)], s.first_live[stops] = stops, listed
-
-    machines, listed = len(shop.available), 0
-    for tool in range(len(shop.life)):
-        s.first_open_pair[tool] = listed
-        for pair in range(tool * machines, (tool + 1) * machines):
-            if s.stocked[pair] and not s.placed[node, pair]:
-                s.open_pairs[listed] = pair
-                listed += 1
-    s.first_open_pair[len(shop.life)] = listed
-
-
-@helper
-def live_count(s: Search) -> int:
-    return s.first_live[s.first_stop[len(s.first_stop) - 1]]

@@ -2,6 +2,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from truefront.exact.direct.goal import Goal
 from truefront.exact.direct.supply_chain.folding import Network
 from truefront.exact.errors import Declined
 from truefront.exact.run import Run
@@ -19,7 +20,7 @@ def suits(chain: SupplyChain, one_point: bool) -> bool:
     return True
 
 
-def search(run: Run, patient: bool) -> bool:
+def search(run: Run, patient: bool, goal: Goal | None) -> bool:
     chain, ledger = run.instance, run.ledger
     assert isinstance(chain, SupplyChain)
     network = Network(chain)

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import truefront
-from truefront.exact.direct.allocation import engine as allocation_engine
+from truefront.exact.direct.shops import sweep
 from truefront.exact.direct.supply_chain import deadlines
 
 
@@ -40,9 +40,9 @@ def test_allocation_agrees_with_cpsat(seed):
 def test_allocation_does_not_depend_on_how_its_work_is_shared(seed, monkeypatch):
     shop = varied_shop(seed, parts=5)
     alone = truefront.front(shop, solver="direct", threads=1)
-    monkeypatch.setattr(allocation_engine, "_SCOUTING_EFFORT", 0)
-    monkeypatch.setattr(allocation_engine, "_FEWEST_SCOUTING_NODES", 1 + seed % 8)
-    monkeypatch.setattr(allocation_engine, "_CORNERS_A_TASK", 1)
+    monkeypatch.setattr(sweep, "_SCOUTING_EFFORT", 0)
+    monkeypatch.setattr(sweep, "_FEWEST_SCOUTING_NODES", 1 + seed % 8)
+    monkeypatch.setattr(sweep, "_CORNERS_A_TASK", 1)
     shared = truefront.front(shop, solver="direct", threads=4)
     assert (alone.status, shared.status) == ("complete", "complete")
     assert shared.vectors == alone.vectors
