@@ -1,15 +1,30 @@
-"""Tries deadlines from the load bound upwards. Each that fails raises the proven bound."""
+"""Tries deadlines from the load bound upwards, and renews the table of endings as that pays."""
 
 import math
-from itertools import count
+import threading
+from collections.abc import Callable
 
-from truefront.exact.direct.job_tool.tree import EXHAUSTED, FOUND, explore, new_tree
+import numpy as np
+
+from truefront.exact.cluster.errands import send
+from truefront.exact.direct.goal import Goal
+from truefront.exact.direct.job_tool.endings import Endings, unreached
+from truefront.exact.direct.job_tool.shares import (
+    NODES_A_SLICE,
+    Outcome,
+    Share,
+    look,
+    tabulate,
+    to_beat,
+)
 from truefront.exact.run import Run
 from truefront.models.job_tool.instance import JobTool
 
-_NODES_A_SLICE = 200_000
-_MOST_NODES = 2_000_000_000
-_SHARE_OF_TIME = 0.7
+_MOST_NODES = 10_000_000_000
+_SHARE_OF_TIME = 0.85
+# A search of fewer slices for each thread is not worth a table, or a journey to a worker.
+_SLICES_WITHOUT_A_TABLE, _SLICES_WITHOUT_A_CLUSTER = 1, 20
+_SHARES_A_SLOT = 4
 
 
 def obstacle(shop: JobTool) -> str | None:
@@ -24,74 +39,99 @@ def suits(shop: JobTool, one_point: bool) -> bool:
     return shop.work_centres < len(shop.jobs) and shop.work_centres <= 6 and centres >= tools
 
 
-def search(run: Run, patient: bool) -> bool:
-    shop, ledger = run.instance, run.ledger
-    assert isinstance(shop, JobTool)
-    horizon = shop.ticks(shop.operations)
-    ledger.prove_range((max(shop.load_bounds),), (horizon,))
-    attempt = _Attempts(run, shop, patient)
-    stride, effort = 1, 0
-    while True:
-        bound = ledger.least(0, ledger.root)
-        if bound >= attempt.to_beat():
-            return True
-        deadline = min(bound + stride - 1, horizon)
-        before = attempt.slices
-        if not attempt.exhaust(deadline):
-            return False
-        ledger.prove_empty([(min(deadline + 1, attempt.to_beat()),)])
-        # Aim for each attempt to cost a few times the last, so that the failed ones add little.
-        cost = attempt.slices - before
-        stride = (
-            stride * 2
-            if cost < 2 * effort
-            else max(1, stride // 2)
-            if cost > 6 * effort
-            else stride
-        )
-        effort = cost
+def search(run: Run, patient: bool, goal: Goal | None) -> bool:
+    return _Ascent(run, patient).search()
 
 
-class _Attempts:
-    def __init__(self, run: Run, shop: JobTool, patient: bool) -> None:
-        self.run, self.shop = run, shop
-        self.slices = 0
-        self.most_slices = math.inf if patient else _MOST_NODES // _NODES_A_SLICE
-        clock = run.clock
-        self.give_up_at = math.inf if patient else clock.seconds + _SHARE_OF_TIME * clock.remaining
+class _Ascent:
+    """Costs are counted in slices."""
 
-    def to_beat(self) -> int:
-        ledger = self.run.ledger
-        return ledger.just_below(min([ledger.root, *ledger.points]))[0] + 1
+    def __init__(self, run: Run, patient: bool) -> None:
+        shop, clock = run.instance, run.clock
+        assert isinstance(shop, JobTool)
+        self.run, self.centres, self.work = run, shop.arrays.centres, shop.ticks(shop.operations)
+        self.most_cost = math.inf if patient else _MOST_NODES // NODES_A_SLICE
+        self.give_up_at = clock.seconds + (1 if patient else _SHARE_OF_TIME) * clock.remaining
+        run.ledger.prove_range((max(shop.load_bounds),), (self.work,))
+        self.bound = run.ledger.least(0, run.ledger.root)
+        self.endings, self.table_budget = unreached(len(shop.jobs), -1), -1
+        self.cost = self.tree_cost = self.table_cost = 0
 
-    def exhaust(self, deadline: int) -> bool:
-        """Find the best schedule within the deadline, or prove that there is none."""
-        run, arrays, shares = self.run, self.shop.arrays, self.run.threads
-        numbers, finished = count(), []
+    def search(self) -> bool:
+        ledger, stride, last_cost = self.run.ledger, 1, 0
+        while self.bound < to_beat(ledger):
+            deadline, began = (
+                min(self.bound + stride - 1, self.work, to_beat(ledger) - 1),
+                self.cost,
+            )
+            if self.tree_cost > _SLICES_WITHOUT_A_TABLE * self.run.threads:
+                self._renew_table(deadline)
+            tabulated = self.cost
+            if not self._in_shares(look, (self.endings, self.bound, deadline), math.inf):
+                return False
+            self.run.count_solves()
+            self.bound = min(deadline + 1, to_beat(ledger))
+            ledger.prove_empty([(self.bound,)])
+            # Aim for each attempt to cost a few times the last, so that the failed ones add little.
+            cost, self.tree_cost = self.cost - began, self.cost - tabulated
+            if cost < 1.5 * last_cost:
+                stride *= 2
+            elif cost > 6 * last_cost:
+                stride = max(1, stride // 2)
+            last_cost = cost
+        return True
 
-        def work() -> None:
-            share, tree = next(numbers), new_tree(arrays)
-            while (
-                not run.stopped
-                and self.slices < self.most_slices
-                and run.clock.seconds < self.give_up_at
-            ):
-                wanted = min(deadline, self.to_beat() - 1)
-                if wanted < run.ledger.least(0, run.ledger.root):
-                    outcome = EXHAUSTED
-                else:
-                    outcome = explore(arrays, tree, wanted, share, shares, _NODES_A_SLICE)
-                self.slices += 1
-                if outcome == FOUND:
-                    makespan = int((tree.start + arrays.time).max())
-                    run.ledger.add(
-                        [self.shop.schedule_rows(tree.start.tolist(), tree.centre.tolist())],
-                        [(makespan,)],
+    def _renew_table(self, deadline: int) -> None:
+        """The table and the tree share the new idle time so that they come to cost alike."""
+        if self.table_budget < 0:
+            budget = (self.centres * deadline - self.work) // 2
+        else:
+            halves = (2 * self.tree_cost > self.table_cost) + (self.tree_cost > 2 * self.table_cost)
+            more = self.centres * (deadline + 1 - self.bound)
+            budget = self.table_budget + (more * halves + 1) // 2
+        if budget <= self.table_budget:
+            return
+        began, tables = self.cost, list[Endings]()
+
+        def merge(part: Endings) -> None:
+            tables.append(tables.pop() if tables else part)
+            np.minimum(tables[0].idle, part.idle, out=tables[0].idle)
+
+        if self._in_shares(tabulate, (budget,), 8 * max(self.tree_cost, self.table_cost), merge):
+            self.endings, self.table_budget = tables[0], budget
+        self.table_cost = self.cost - began
+
+    def _in_shares(
+        self,
+        work: Callable[..., Outcome],
+        arguments: tuple[object, ...],
+        most_cost: float,
+        merge: Callable[[Endings], None] = lambda _: None,
+    ) -> bool:
+        """Whether every share of a search was finished."""
+        run, lock, finished = self.run, threading.Lock(), list[bool]()
+        is_long = self.tree_cost > _SLICES_WITHOUT_A_CLUSTER * run.threads
+        cluster = run.cluster if is_long else None
+        count = _SHARES_A_SLOT * cluster.slots if cluster else run.threads
+        numbers = iter(range(count))
+        most_slices = min(most_cost, self.most_cost - self.cost) / count * (2 if cluster else 1)
+
+        def take_shares() -> None:
+            while all(finished) and (number := next(numbers, None)) is not None:
+                seconds = max(0, self.give_up_at - run.clock.seconds)
+                share = Share(number, count, most_slices, seconds)
+                if cluster:
+                    outcome = send(run, "schedules", work, share, *arguments) or Outcome(
+                        False, 0, []
                     )
-                elif outcome == EXHAUSTED:
-                    finished.append(share)
-                    return
+                    run.ledger.add(outcome.schedules)
+                else:
+                    outcome = work(run, share, *arguments)
+                with lock:
+                    self.cost += outcome.slices
+                    if outcome.endings:
+                        merge(outcome.endings)
+                    finished.append(outcome.is_finished)
 
-        run.side_by_side(work)
-        run.count_solves()
-        return len(finished) == shares
+        (run.all_hands if cluster else run.side_by_side)(take_shares)
+        return finished.count(True) == count
