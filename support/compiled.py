@@ -87,7 +87,11 @@ def _files_used(source: Path) -> frozenset[Path]:
         for file in (path.with_suffix(".py"), path / f"{name}.py", path / "__init__.py"):
             if file.is_file():
                 is_near = source.is_relative_to(_PACKAGE / module.partition(".")[0])
-                if is_near or file.stem in ("arrays", "by_reference", "lanes") or _is_compiled(file):
+                if (
+                    is_near
+                    or file.stem in ("arrays", "by_reference", "lanes")
+                    or _is_compiled(file)
+                ):
                     used.add(file)
                 break
     return frozenset(used)

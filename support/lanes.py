@@ -170,7 +170,9 @@ def _operand(
         return context.cast(code, value, kind, types.int64)
     vector = context.get_value_type(lanes)
     if role == "r":
-        return code.bitcast(context.make_array(kind)(context, code, value).data, vector.as_pointer())
+        return code.bitcast(
+            context.make_array(kind)(context, code, value).data, vector.as_pointer()
+        )
     if isinstance(kind, _LanesType):
         return value
     number = context.cast(code, value, kind, lanes.number)

@@ -11,7 +11,8 @@ ROUTES = [
     (problem, solver)
     for problem in PROBLEMS
     for solver in ("highs", "cpsat", "direct")
-    if solver != "direct" or problem in ("allocation", "supply_chain", "job_tool")
+    if solver != "direct"
+    or problem in ("allocation", "supply_chain", "job_tool", "dynamic_allocation")
 ]
 
 

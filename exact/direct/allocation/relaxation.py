@@ -13,8 +13,6 @@ The bound is the cheapest routes, less what the tools earn, less the price of al
 
 import math
 
-import numpy as np
-
 from truefront.exact.direct.allocation.arrays import (
     HANDLING,
     MACHINING,
@@ -116,7 +114,7 @@ def tally_route(shop: Shop, tree: Tree, s: Workings) -> None:
         s.worked[tool] = 0
         put(s.tool_load, tool, time)
     for operation in range(len(shop.batch)):
-        r, machine = routes.row[operation], np.int64(routes.machine[operation])
+        r, machine = routes.row[operation], routes.machine[operation]
         tool, load = shop.tool[r], only(1 << machine, row(shop.load, r))
         s.worked[tool] |= 1 << machine
         put(s.tool_load, tool, row(s.tool_load, tool) + load)

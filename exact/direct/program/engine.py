@@ -2,6 +2,7 @@
 
 import heapq
 
+from truefront.exact.direct.goal import Goal
 from truefront.exact.direct.program.forms import forms_of, table_for
 from truefront.exact.direct.program.tree.arrays import LARGEST_SUM, new_search
 from truefront.exact.run import Run
@@ -56,7 +57,7 @@ def _is_plain(row: Row) -> bool:
     return largest < _BIG_M * second
 
 
-def search(run: Run, patient: bool) -> bool:
+def search(run: Run, patient: bool, goal: Goal | None) -> bool:
     is_hopeless = forms_of(run.instance).whole.plainly_infeasible
     table = None if is_hopeless else table_for(run.instance)
     if table is None or (table.lower > table.upper).any():

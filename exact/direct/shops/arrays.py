@@ -142,7 +142,7 @@ def new_routes(layout: Layout, follows: np.ndarray, move: np.ndarray, kind: type
         arrival=rows_like(moves, operations),
         forward=rows_like(moves, operations),
         row=np.zeros(operations, np.uint32),
-        machine=np.zeros(operations, np.uint32),
+        machine=whole(operations),
         taken=whole(rows),
         visits=rows_like(moves, rows),
     )

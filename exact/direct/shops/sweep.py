@@ -39,7 +39,7 @@ def obstacle(shop: Allocation | DynamicAllocation) -> str | None:
         return f"it takes at most {MOST_LANES} machines"
     if len(shop.options) > _MOST_OPTIONS:
         return f"it takes at most {_MOST_OPTIONS} options"
-    if np.count_nonzero([m.setup_cost for m in shop.machines]) > _MOST_MACHINES_WITH_A_SETUP_COST:
+    if sum(m.setup_cost > 0 for m in shop.machines) > _MOST_MACHINES_WITH_A_SETUP_COST:
         most = _MOST_MACHINES_WITH_A_SETUP_COST
         return f"it lists every set of machines, so it takes at most {most}"
     return shop.why_too_large()
