@@ -33,12 +33,12 @@ plugins:
           paths: [src]
           options:
             docstring_section_style: list
+            filters: ["!^_", "!^(json_chunks|lacks_tolerance|scope|in_file)$"]
             heading_level: 3
             line_length: 80
             members_order: source
             separate_signature: true
             show_bases: false
-            show_if_no_docstring: true
             show_labels: false
             show_root_heading: true
             show_root_full_path: false

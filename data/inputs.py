@@ -16,9 +16,9 @@ class PyomoModel(Protocol):
     def component_data_objects(self) -> Iterable[object]: ...
 
 
-# A path, a bundled name, what `Instance.to_dict` gives, or a linear Pyomo model.
 InstanceLike = Instance | FilePath | Mapping[str, object] | PyomoModel
-# A point of a result, or its rows.
+"""A path, a bundled name, what `Instance.to_dict` gives, or a linear Pyomo model."""
 SolutionLike = Point | Rows
-# A result, a file, one point, or many: a list of points, solutions or vectors, an array, a DataFrame.
+"""A point of a result, or its rows."""
 CandidatesLike = Result | FilePath | Point | Mapping[str, object] | Iterable[object]
+"""A result, a file, one point, or many: a list of points, solutions or vectors, an array, a DataFrame."""

@@ -24,7 +24,9 @@ def audit(
 ) -> "Audit":
     """Prove a result again on another engine: all of it or, for a partial front, its bounds.
 
-    `scheduler` is the address of a Dask cluster to do the work.
+    Args:
+        result: A result of `solve` or `front`, or its JSON file.
+        scheduler: The address of a Dask cluster to do the work.
     """
     problem = read(instance)
     from truefront.data.results import reader

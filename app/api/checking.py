@@ -25,12 +25,16 @@ def check(
     columns: Sequence[str | int] | None = None,
     header: bool | None = None,
 ) -> "Check":
-    """A verdict on each candidate, and indicators for them all.
+    """Give a verdict on each of a heuristic's solutions, and indicators for them all.
 
-    `candidates` is a result, a file, an array, a DataFrame, or a list of points, solutions or
-    vectors. Noise of up to `tolerance` times a value is forgiven. With `negated`, maximised
-    objectives are given with the other sign. For a table that could be read in two ways, `columns`
-    holds each objective's column, by name or by number from 1, and `header` says if it has one.
+    Args:
+        candidates: What the heuristic returned: solutions, vectors or both.
+        reference: A front that is known already. A saved result spares proving it again.
+        tolerance: Noise of up to this share of a value is forgiven.
+        negated: Whether maximised objectives are given with the other sign.
+        columns: Each objective's column, by name or by number from 1, for a table that could be
+            read in two ways.
+        header: Whether the first row of such a table names its columns.
     """
     from truefront.bridge.checking import check as checking
     from truefront.data.candidates.candidate import Hints

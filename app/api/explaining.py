@@ -14,10 +14,10 @@ def explain(
     threads: int | None = None,
     progress: OnProgress = None,
 ) -> Explanation:
-    """Limits that cannot all hold, and the fewest to change, by the least, that give a solution.
+    """Say why an instance has no solution, and what would give it one.
 
-    A change counts as a share of its limit. If time runs out, the explanation says what is not yet
-    minimal. `str` of it is the answer in words.
+    It finds limits that cannot all hold, and the fewest to change, by the least. A change counts as
+    a share of its limit. If time runs out, the explanation says what is not yet minimal.
     """
     problem = read(instance)
     return explaining.explain(problem, Clock(time_limit), threads, progress)

@@ -36,7 +36,13 @@ def write(content: Result | InstanceLike, path: FilePath) -> None:
 
 
 def generate(problem: str, *, seed: int = 0, **settings: object) -> Instance:
-    """A random feasible instance. The same arguments always give the same one."""
+    """Make a random feasible instance. The same arguments always give the same one.
+
+    Args:
+        problem: `allocation`, `supply_chain`, `job_tool` or `dynamic_allocation`.
+        **settings: Its size and kind, named as the flags of `truefront generate` are, such as
+            `parts=5` or `shape="layered"`.
+    """
     return registry.generate(problem, seed, **settings)
 
 

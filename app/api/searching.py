@@ -31,10 +31,20 @@ def search(
     threads: int | None = None,
     progress: OnProgress = None,
 ) -> Result:
-    """Run a heuristic until the first stopping rule fires.
+    """Run a heuristic until the first of its stopping rules fires.
 
-    `start="exact"` first spends `exact_share` of the time on exact optima, with `threads` threads.
-    The heuristic itself uses one.
+    Args:
+        method: `paco`, `gga`, `smosa`, `aco`, `dispatch` or `lns`. By default, one that suits the
+            problem.
+        preset: `tuned` for the method at its best, or `paper` for it as it was published.
+        parameters: The method's own settings, which the command `truefront methods` lists.
+        seed: One seed and one number of `evaluations` always give the same result.
+        evaluations: Stop after scoring this many solutions.
+        stagnation: Stop after this many evaluations that found nothing new.
+        target: Stop on reaching these objective values, or all the points of this result.
+        start: Solutions to start from, or `"exact"` to start from exact optima.
+        exact_share: The share of the time that `start="exact"` may take.
+        threads: How many threads `start="exact"` may use. The heuristic itself uses one.
     """
     return searching.search(
         read(instance),

@@ -44,11 +44,16 @@ def solve(
     threads: int | None = None,
     progress: OnProgress = None,
 ) -> Result:
-    """One Pareto optimal point: the least weighted sum, if `weights` are given, then the named
-    objectives in order, then the rest.
+    """Find one Pareto optimal point, and prove it.
 
-    `bounds` holds the worst value allowed for any objective. `start` is a result, a file of
-    candidates or a list of solutions.
+    It optimises the weighted sum if there is one, then the named objectives in order, then the
+    rest. The answer is therefore never dominated.
+
+    Args:
+        objective: The name of the objective that matters most, or several names in order.
+        weights: A weight for each objective of the weighted sum, by name.
+        bounds: The worst value allowed for any objective, by name.
+        start: Solutions to start from: a result, a file of candidates, or a list.
     """
     request = _request(instance, solver, bounds, start, time_limit, threads)
     optimum.check_aim(request.instance, objective, weights)
@@ -71,15 +76,19 @@ def front(
     scheduler: str | None = None,
     checkpoint: FilePath | None = None,
 ) -> Result:
-    """Every nondominated vector, with a solution for each.
+    """Find every nondominated vector with a solution for each, and prove that there is no other.
 
     With two objectives that depend on continuous variables, the front is made of `segments`.
-    `points` asks for at most that many Pareto optimal points, spread evenly over the front.
-    A stopped result given as `start` is resumed. A `step`, one number or one by objective, skips
-    points closer than that to those found; the status is then `sampled`.
 
-    `scheduler` is the address of a Dask cluster to do the work. A long run writes the front so far
-    to the JSON file `checkpoint` at least once a minute.
+    Args:
+        bounds: The worst value allowed for any objective, by name.
+        step: Skip points that are closer than this to those found. It is one number, or one for
+            each objective by name. The status is then `sampled`.
+        start: Solutions to start from. A stopped result is resumed, with its proofs.
+        points: Give at most this many Pareto optimal points, spread evenly over the front and with
+            each objective's best among them.
+        scheduler: The address of a Dask cluster to do the work.
+        checkpoint: A JSON file to which a long run writes the front so far, at least once a minute.
     """
     request = _request(instance, solver, bounds, start, time_limit, threads)
     whole_front.check_extent(request.instance, step, points)

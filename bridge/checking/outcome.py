@@ -20,12 +20,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Check:
-    """`front` holds the best points known, and is the true front if `front_is_complete`.
+    """The verdicts on some candidates, and how they compare with the front.
 
-    Only then are the `indicators` that need a front given. Otherwise `lower_bounds` is what has
-    been proved of it. No solution beats the feasible candidates by more than `front_gap`.
-    `tolerance` is the share of a value within which noise in the candidates was forgiven.
-    `segments` are pairs of indices into `front`, as in a result.
+    Attributes:
+        points: For each candidate in order, its `verdict`, recomputed `objectives`, `violations`,
+            whether it was `misreported`, and the point that it is `dominated_by`.
+        indicators: Measures of the whole set. Those that need a front need the complete one.
+        front: The best points known.
+        front_is_complete: Whether those are the true front.
+        segments: Pairs of indices into `front`, as in a result.
+        lower_bounds: What has been proved of a front that is not complete.
+        front_gap: No solution beats the feasible candidates by more than this share.
+        tolerance: The share of a value within which noise in the candidates was forgiven.
     """
 
     instance: Instance
@@ -104,6 +110,7 @@ class Check:
         return json.loads(self.to_json())
 
     def save(self, path: FilePath) -> None:
+        """Write the check as JSON."""
         write_text(path, self.to_json())
 
     def _table(self, number: Callable[[Number], object]) -> tuple[list[str], list[list[object]]]:
@@ -120,6 +127,7 @@ class Check:
         return [*names, "verdict", "misreported", "findings"], rows
 
     def to_pandas(self) -> "pandas.DataFrame":
+        """A row for each candidate, with its verdict and findings."""
         header, rows = self._table(to_plain)
         import pandas
 

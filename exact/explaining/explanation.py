@@ -49,10 +49,17 @@ class StoredExplanation(TypedDict):
 
 @dataclass(frozen=True, repr=False)
 class Explanation:
-    """Why an instance has no solution. `feasible` is None if time ran out before that was known.
+    """Why an instance has no solution. Its `str` is the answer in words.
 
-    The limits of `conflict` are proved not to hold together. Each is shown to be needed for that,
-    except those in `unsettled`. The evaluator has passed `solution` on the `repaired` instance.
+    Attributes:
+        feasible: Whether there is a solution, or None if time ran out before that was known.
+        conflict: Limits that are proved not to hold together, each with its `table`, `id`, `column`
+            and `value`.
+        repair: The limits to change, each with the value `to` which it must go.
+        solution: A solution of the `repaired` instance, which the evaluator has passed.
+        unsettled: The limits of the conflict that are not yet shown to be needed in it.
+        repair_is_fewest: Whether it is proved that no fewer changes will do.
+        repair_is_least: Whether it is proved that no smaller changes will do.
     """
 
     instance: Instance
@@ -107,6 +114,7 @@ class Explanation:
         return json.loads(self.to_json())
 
     def save(self, path: FilePath) -> None:
+        """Write the explanation as JSON."""
         write_text(path, self.to_json() + "\n")
 
 

@@ -58,7 +58,14 @@ class Task(NamedTuple):
 
 @dataclass(frozen=True)
 class Evaluation:
-    """`objectives` is None where the solution is too malformed to have any."""
+    """What is true of one solution.
+
+    Attributes:
+        objectives: The exact values by name, or None if the solution is too malformed to have any.
+        violations: Each broken rule, with its `rule`, `subject`, `used` and `limit`.
+        usage: How much of each limit is used, in the same form.
+        tasks: The operations of a schedule, each with its `place`, `tool`, `start` and `end`.
+    """
 
     objectives: dict[str, Number] | None
     violations: tuple[Use, ...] = ()
@@ -67,6 +74,7 @@ class Evaluation:
 
     @property
     def feasible(self) -> bool:
+        """Whether the solution keeps every rule."""
         return not self.violations
 
 

@@ -43,7 +43,13 @@ def check_format(version: object) -> None:
 
 
 class Instance(ABC):
-    """A validated problem instance. It cannot be changed once it is built."""
+    """A validated problem instance. It cannot be changed once it is built.
+
+    Attributes:
+        problem: The name of its kind, such as `allocation`.
+        name: Its own name, by default that of its file.
+        objectives: The names of its objectives, in order.
+    """
 
     problem: ClassVar[str]
     solution_columns: ClassVar[tuple[tables.Column, ...]]

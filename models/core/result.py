@@ -24,8 +24,11 @@ Box = tuple[Number | None, ...]
 class Point:
     """A solution that the evaluator has passed, with its exact objective values.
 
-    `proven` says that it is known to be Pareto optimal; `seeded`, that it was a starting solution.
-    An `open` point is the end of a segment that another point dominates.
+    Attributes:
+        objectives: The value of each objective, by name.
+        proven: Whether it is known to be Pareto optimal.
+        seeded: Whether it was one of the starting solutions.
+        open: Whether it is the end of a segment, and another point dominates it.
     """
 
     objectives: dict[str, Number]
@@ -36,6 +39,7 @@ class Point:
 
     @property
     def vector(self) -> tuple[Number, ...]:
+        """The objective values, in order."""
         return tuple(self.objectives.values())
 
     @property
@@ -70,7 +74,18 @@ class Snapshot(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """What `solve`, `front` and `search` return. docs/files.md describes each field."""
+    """What `solve`, `front` and `search` return. The manual's page on files has every field.
+
+    Attributes:
+        status: What is proved: `optimal`, `complete`, `sampled`, `partial`, `heuristic`,
+            `infeasible` or `unknown`.
+        points: The points found, each with its solution.
+        segments: Pairs of indices into `points`. All between the two of a pair is on the front.
+        tolerance: The share of a value within which the proofs hold, or None if they are exact.
+        front_gap: No solution beats the points by more than this share.
+        bound: The best value that a solution could have, in the first objective of `solve`.
+        stopped_by: What ended the run early, such as `time_limit` or `interrupt`.
+    """
 
     instance: Instance
     status: Status
@@ -106,6 +121,7 @@ class Result:
 
     @property
     def vectors(self) -> list[tuple[Number, ...]]:
+        """The objective values of each point."""
         return [point.vector for point in self.points]
 
     @property
@@ -177,6 +193,7 @@ class Result:
         return choosing.at(self, objective, value)
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as it is stored in JSON."""
         from truefront.data.results import writer
 
         return writer.to_dict(self)
@@ -189,6 +206,7 @@ class Result:
 
     @staticmethod
     def load(path: FilePath) -> "Result":
+        """Read a result from its JSON file."""
         from truefront.data.results import reader
 
         return reader.load(path)
