@@ -10,6 +10,7 @@ import pytest
 import truefront
 from truefront.exact import direct
 from truefront.exact.direct.program import hand, sweep
+from truefront.exact.direct.program.counts import counts_of
 from truefront.exact.direct.program.forms import forms_of, table_of
 from truefront.exact.direct.program.tree import arrays, branching, pruning, simplex
 from truefront.exact.direct.program.tree.region import cut
@@ -171,12 +172,27 @@ def test_solutions_are_judged_in_doubles_as_in_exact_numbers():
     assert verdicts == {True, False}
 
 
+def test_the_limits_on_a_knapsacks_count_are_the_true_ones():
+    for seed in range(CASES):
+        rng = random.Random(seed)
+        bounds = [(lower, lower + rng.randint(0, 2)) for lower in rng.choices(range(-2, 3), k=5)]
+        sign, weights = rng.choice([-1, 1]), rng.sample(range(1, 12), 5)
+        terms = {j: sign * weight for j, weight in enumerate(weights)}
+        met = sum(weight * rng.randint(*bounds[j]) for j, weight in terms.items())
+        row = Constraint("c", terms, *rng.choice([(None, met), (met, None)]))
+        variables = [Variable(f"x{j}", *pair, True) for j, pair in enumerate(bounds)]
+        program = Program("k", variables, [row], [Objective("z", terms, 0, 1)])
+        (count,) = counts_of(compile_program(program, program.steps))
+        counts = list(map(sum, solutions(program)))
+        assert (count.lower, count.upper) in ((min(counts), np.inf), (-np.inf, max(counts))), seed
+
+
 def nodes():
     """A root with random boxes, and the values of all its variables in each solution."""
     for seed in range(CASES):
         program, rng = random_program(seed), np.random.default_rng(seed)
         matrix = compile_program(program, program.steps)
-        rows = [*(goal.row for goal in matrix.goals), *matrix.rows]
+        rows = [*(goal.row for goal in matrix.goals), *matrix.rows, *counts_of(matrix)]
         values = [[*(row.activity(x) for row in rows), *x] for x in solutions(program)]
         if values:
             t = table_of(matrix)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from truefront.exact.direct.program.counts import counts_of
 from truefront.exact.direct.program.tree.arrays import FAR, Table
 from truefront.exact.solvers.compiled import Compiled
 from truefront.exact.solvers.matrix import Matrix, Row
@@ -50,7 +51,8 @@ def _tabulate(program: Program) -> Table:
 
 
 def table_of(matrix: Matrix) -> Table:
-    rows = [*(goal.row for goal in matrix.goals), *matrix.rows]
+    counts = counts_of(matrix)
+    rows = [*(goal.row for goal in matrix.goals), *matrix.rows, *counts]
     m, n = len(rows), len(matrix.names)
     largest = np.array([max(map(abs, row.weights), default=1) for row in rows], float)
     step = np.ldexp(1.0, -np.ceil(np.log2(largest)).astype(int))
@@ -70,6 +72,7 @@ def table_of(matrix: Matrix) -> Table:
     order = np.argsort(column, kind="stable")
     return Table(
         objectives=len(matrix.goals),
+        first_count=m - len(counts),
         start=np.searchsorted(column[order], np.arange(m + n + 1)).astype(np.uint32),
         row=row[order].astype(np.uint32),
         entry=np.append(-np.ones(m), entry)[order],

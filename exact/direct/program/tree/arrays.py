@@ -25,11 +25,13 @@ _MOST_SAVED_NUMBERS = 4_000_000
 class Table(NamedTuple):
     """Variable `j` has `entry[e]` in `row[e]`, for `e` from `start[j]` up to `start[j + 1]`.
 
+    The rows from `first_count` on count the items in knapsacks.
     `error[i]` bounds what rounding can add to a sum over all rows, per unit of row `i`'s price.
     `largest[i]` is the largest entry of a row that has no negative ones, and otherwise 0.
     """
 
     objectives: int
+    first_count: int
     start: np.ndarray
     row: np.ndarray
     entry: np.ndarray

@@ -1,7 +1,7 @@
 """One depth-first tree that searches several neighbouring boxes at once.
 
-A node ends when each of its boxes is proved empty. It branches on a variable or on an objective,
-and either way the two branches share out its solutions between them.
+A node ends when each of its boxes is proved empty. It branches on a count, a variable or an
+objective, and each way the two branches share out its solutions between them.
 
 A scout searches only the better half of the room that the relaxation leaves in its boxes. It meets
 good solutions much sooner, and proves nothing.
@@ -43,6 +43,7 @@ from truefront.support.compiled import copy_into, helper, kernel
 _VARIABLE, _SPLIT, _UP, _TRAIL, _FREE = range(5)
 _CLOSED, _SOLVED, _UNSOLVED, _AGAIN, _FORKED = range(5)
 _WHOLE = 1e-6
+_COUNTS_FIRST = 1e9
 _SCOUTS_SHRINK = 0.5
 
 
@@ -92,7 +93,7 @@ def _record(t: Table, s: Search) -> bool:
 
 
 @helper
-def _fractional(s: Search) -> int:
+def _fractional(t: Table, s: Search) -> int:
     """The position in the basis of the variable to branch on, or -1 if all are whole.
 
     A short row of the inverse means that moving its variable is costly, so the bound rises most.
@@ -101,8 +102,9 @@ def _fractional(s: Search) -> int:
     for r in range(len(s.basis)):
         j, share = s.basis[r], s.excess[r] - np.floor(s.excess[r])
         is_inside = 0 < s.excess[r] < s.upper[j] - s.lower[j]
-        if j >= len(s.basis) and is_inside and _WHOLE < share < 1 - _WHOLE:
+        if j >= t.first_count and is_inside and _WHOLE < share < 1 - _WHOLE:
             score = share * (1 - share) / max(s.norm[r], 1e-6)
+            score *= _COUNTS_FIRST if j < len(s.basis) else 1.0
             if score > best_score:
                 best, best_score = r, score
     return best
@@ -211,7 +213,7 @@ def _visit(t: Table, s: Search) -> int:
     outcome = _CLOSED if cutoff == -np.inf else _bound(t, s, cutoff)
     if outcome == _CLOSED:
         return _CLOSED
-    r = _fractional(s) if outcome == _SOLVED else -1
+    r = _fractional(t, s) if outcome == _SOLVED else -1
     spare = _any_free(t, s)
     if (r < 0 or spare < 0) and _record(t, s):
         return _AGAIN
