@@ -95,8 +95,14 @@ def _read_text(text: str, path: Path) -> Instance | Draft:
     name, suffix = plain_name(path).stem, plain_name(path).suffix.lower()
     if text.lstrip()[:1] == "{":
         return from_dict(parse_json(text, path), name)
-    is_lp = suffix != ".jsp" and _LP.match(text)
-    if not is_lp and (suffix in (".mps", ".mop") or _MPS.search(text)):
+    is_lp, is_mps = suffix != ".jsp" and _LP.match(text), _MPS.search(text)
+    if not is_lp and not is_mps and jsp.looks_like_jsp(text):
+        try:
+            return jsp.read_jsp(text, name, str(path))
+        except InputError:
+            if suffix not in (".mps", ".mop", ".lp", ".json", ".csv", ".tsv"):
+                raise
+    if not is_lp and (suffix in (".mps", ".mop") or is_mps):
         return mps.read_mps(text, name, str(path), as_solvers_do=suffix != ".mop")
     if is_lp or suffix == ".lp":
         return lp.read_lp(text, name, str(path))
@@ -104,8 +110,8 @@ def _read_text(text: str, path: Path) -> Instance | Draft:
         return from_dict(parse_json(text, path), name)
     if suffix in (".csv", ".tsv"):
         raise InputError("an instance is several tables: give the folder that holds them")
-    if suffix == ".jsp" or jsp.looks_like_jsp(text):
-        return jsp.read_jsp(text, name)
+    if suffix == ".jsp":
+        return jsp.read_jsp(text, name, str(path))
     raise InputError(f"this is none of the forms that an instance has: {_FORMS}")
 
 

@@ -12,12 +12,12 @@ from numbers import Real
 from typing import NamedTuple
 
 from truefront.bridge.checking.claims import may_be_noisy
-from truefront.data.formats.conditions import IN_USE
+from truefront.data.formats.conditions import IN_USE, range_slacks
 from truefront.models.core.evaluation import Evaluation, Rows, Use, read_solution
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, absolute, exact, ratio, simplest
 from truefront.models.core.tables import canonical, whole
-from truefront.models.program.instance import Program
+from truefront.models.program.instance import Constraint, Program
 from truefront.models.program.solution import Doubles
 from truefront.support.errors import InputError
 
@@ -28,6 +28,8 @@ MOST_NOISE = Fraction(1, 4)
 _LEAST_SIZE = Fraction(1, 1000)
 # How Pyomo, Gurobi and OR-Tools write an objective's constant: as a variable fixed at 1.
 _CONSTANT = re.compile(r"ONE_VAR_CONSTANT|Constant\d*")
+
+Slacks = dict[str, Constraint]
 
 
 class Cleaned(NamedTuple):
@@ -65,7 +67,8 @@ def _snapped(value: Number, unit: Number, noise: Number) -> Number:
 def cleaned(instance: Instance, solutions: Sequence[Rows], tolerance: float) -> list[Cleaned]:
     """Each solution without its noise, as the evaluator finds it."""
     if isinstance(instance, Program):
-        return [_of_program(instance, solution, tolerance) for solution in solutions]
+        slacks = range_slacks(instance) if solutions else {}
+        return [_of_program(instance, solution, tolerance, slacks) for solution in solutions]
     tick: Number | None = getattr(instance, "tick", None)
     tidied = [_on_ticks(instance, s, tick, tolerance) if tick else s for s in solutions]
     found = []
@@ -100,7 +103,7 @@ def _on_ticks(instance: Instance, solution: Rows, tick: Number, tolerance: float
     return rows if changed else solution
 
 
-def _of_program(program: Program, solution: Rows, tolerance: float) -> Cleaned:
+def _of_program(program: Program, solution: Rows, tolerance: float, slacks: Slacks) -> Cleaned:
     if tolerance and isinstance(solution, Doubles):  # from one of our own results
         return Cleaned(solution, program.evaluate_all([solution])[0])
     malformed: list[Use] = []
@@ -111,7 +114,7 @@ def _of_program(program: Program, solution: Rows, tolerance: float) -> Cleaned:
     values = {
         name: _whole_where_due(program, name, value, tolerance) for name, value in given.items()
     }
-    rows = _completed(program, values)
+    rows = _completed(program, values, slacks)
     strict = program.evaluate(rows, 0)
     if strict.feasible or not tolerance:
         return Cleaned(rows, strict, values != given)
@@ -123,7 +126,9 @@ def _of_program(program: Program, solution: Rows, tolerance: float) -> Cleaned:
         ]
         largest = max((absolute(values[name]) for name in loose), default=0)
         least = _noise(max(min(largest, 1), _LEAST_SIZE), tolerance)
-        zeroed = _completed(program, values | {n: 0 for n in loose if absolute(values[n]) <= least})
+        zeroed = _completed(
+            program, values | {n: 0 for n in loose if absolute(values[n]) <= least}, slacks
+        )
         if zeroed != rows:
             again = _leniently(program, zeroed, program.evaluate(zeroed, 0), tolerance)
             if len(again.violations) < len(lenient.violations):
@@ -141,7 +146,7 @@ def _whole_where_due(program: Program, name: str, value: Number, tolerance: floa
     )
 
 
-def _completed(program: Program, values: dict[str, Number]) -> Rows:
+def _completed(program: Program, values: dict[str, Number], slacks: Slacks) -> Rows:
     """With the variables that a model gained on its way through a file."""
     gained: dict[str, Number] = {}
     for name, lower, upper, _ in program.variables if len(values) < len(program.variables) else ():
@@ -149,6 +154,10 @@ def _completed(program: Program, values: dict[str, Number]) -> Rows:
             gained[name] = int(bool(values.get(name.removesuffix(IN_USE))))
         elif lower == upper == 1 and _CONSTANT.fullmatch(name):
             gained[name] = 1
+    for name, (_, terms, side, _) in slacks.items():
+        known = values | gained | values
+        rest = sum(w * known.get(program.variables[j].name, 0) for j, w in terms.items())
+        gained[name] = ratio((side or 0) - rest, terms[program.variable_index[name]])
     return [
         {"variable": name, "value": value} for name, value in (values | gained | values).items()
     ]

@@ -7,7 +7,7 @@ import numpy as np
 
 from truefront.bridge.checking.indicators import Indicators, Yardstick, unbeaten, without_front
 from truefront.bridge.checking.judging.population import as_doubles, vector_of
-from truefront.bridge.checking.judging.segments import cut_up, feasible_lines
+from truefront.bridge.checking.judging.segments import cut_up, feasible_lines, uncovered
 from truefront.bridge.checking.judging.settling import Judge
 from truefront.bridge.checking.verdicts import OUT_OF_REACH, Verdict
 from truefront.exact.bounds.coverage import rounded_down
@@ -34,7 +34,7 @@ class Quality:
         self.pieces = cut_up(judge.segments.lines) if judge.segments and self.complete else []
         is_known = self.complete and self.known
         self.yardstick = Yardstick(list(self.known), self.pieces) if is_known else None
-        self.verdicts, self.unseeded, self.their_pieces = verdicts, None, []
+        self.verdicts, self.unseeded, self.their_lines = verdicts, None, []
         if theirs and len(theirs.points) == len(verdicts):
             pairs = list(zip(verdicts, theirs.points, strict=True))
             self.verdicts = [verdict for verdict, point in pairs if not point.open]
@@ -44,7 +44,8 @@ class Quality:
                 ends = [
                     None if v.is_faulty else minimised(self.instance, p.vector) for v, p in pairs
                 ]
-                self.their_pieces = cut_up(list(feasible_lines(theirs, ends)))
+                self.their_lines = list(feasible_lines(theirs, ends))
+        self.their_pieces = cut_up(self.their_lines)
 
     def _vectors(self, verdicts: Sequence[Verdict]) -> list[Vector]:
         """What the indicators measure: every candidate that is not known to be out of reach."""
@@ -99,12 +100,17 @@ class Quality:
             held += compress(unsettled, reached(self._in_steps(unsettled), list(ledger.points)))
             if self.pieces:
                 # No place on a piece of the front beats the piece's best corner.
-                uncovered = set(self.pieces).difference(self.their_pieces)
-                corners = [*self.known, *(tuple(map(min, *piece)) for piece in uncovered)]
+                left = uncovered([*self.pieces, *((v, v) for v in self.known)], self.their_lines)
+                corners = [tuple(map(min, *piece)) for piece in left]
                 proved = Standing(gap_of(held, corners), (), None)
             else:
                 proved = standing(ledger, self._in_steps(held), ledger.unexplored())
-        if self.yardstick is None or size == 1:
+        if proved.front_gap == 0 and held:
+            return proved._replace(hypervolume_ratio_bound=1.0)
+        yardstick = self.yardstick
+        if size == 1 and not yardstick and proved.front_gap is not None and proved.lower_bounds:
+            yardstick = Yardstick([minimised(self.instance, proved.lower_bounds[0])])
+        if yardstick is None:
             return proved
-        ratio = self.yardstick.hypervolume_ratio(held)
+        ratio = yardstick.hypervolume_ratio(held)
         return proved._replace(hypervolume_ratio_bound=rounded_down(ratio))

@@ -98,7 +98,9 @@ def names_of(row: Sequence[Cell]) -> list[str]:
 
 
 def usual_width(rows: _Rows) -> int:
-    widths = Counter(len(names_of(row)) for _, row in reversed(rows[:1000]))
+    sample = [names_of(row) for _, row in reversed(rows[:1000])]
+    with_numbers = [names for names in sample[-3:] if names and is_figure(names[-1])]
+    widths = Counter(map(len, [*with_numbers[:1], *sample]))
     return widths.most_common(1)[0][0] if widths else 0
 
 
@@ -132,7 +134,7 @@ def as_table(grid: Grid, slots: Slots, has_header: bool | None) -> Table:
     body = rows[position:]
     if body and (joined := _with_second_level(header, names_of(body[0][1]))):
         header, body = joined, body[1:]
-    if len(header) == width - 1 and header[:1] != [""] and _has_row_names(grid, body, slots):
+    if len(header) == width - 1 and any(header[:1]) and _has_row_names(grid, body, slots):
         header = ["", *header]
     table = Table(grid, header, [], [], [], len(header) or width)
     order: list[int] = []
@@ -245,8 +247,15 @@ def _numbers_the_columns(grid: Grid, position: int, width: int, slots: Slots) ->
     (number, row), below = grid.rows[position], grid.rows[position + 1 : position + 1000]
     names = names_of(row)
     labels = [name for name in names if is_figure(name)]
-    if not _are_pandas_labels(labels) or not below:
+    is_from_one = len(labels) > 2 and labels == [str(n + 1) for n in range(len(labels))]
+    if is_from_one and not names[0]:
+        return True
+    if not (_are_pandas_labels(labels) or is_from_one) or (not below and len(labels) < 3):
         return False
+    if is_from_one or not below:
+        if len(labels) != len(slots.instance.objectives) or not _stands_out(labels, below):
+            return False
+        raise _header_or_candidate(number, labels)
     if len(labels) < len(names):  # beside an index, or columns with names
         beneath = zip(names, below[0][1], strict=False)
         return any(is_figure(cell) for name, cell in beneath if name not in labels) or not names[0]
@@ -254,16 +263,32 @@ def _numbers_the_columns(grid: Grid, position: int, width: int, slots: Slots) ->
         return True
     if grid.delimiter == " " and len(names) > 1:
         return False
-    for label, cells in enumerate(zip(*(cells for _, cells in below), strict=False)):
-        if all(isinstance(cell, str) and "." in cell for cell in cells):
-            return True
-        values = [float(str(c)) for c in cells if re.fullmatch(r"-?\d+(\.\d*)?", str(c).strip())]
+    columns = list(zip(*(cells for _, cells in below), strict=False))
+    if _stands_out(labels, below) or any(
+        all(isinstance(cell, str) and "." in cell for cell in cells) for cells in columns
+    ):
+        return True
+    if len(names) == 1 and slots.instance.signs == (1,) and min(_values(columns[0]), default=0) > 0:
+        return True
+    raise _header_or_candidate(number, labels)
+
+
+def _values(cells: Sequence[Cell]) -> list[float]:
+    return [float(str(c)) for c in cells if re.fullmatch(r"-?\d+(\.\d*)?", str(c).strip())]
+
+
+def _stands_out(labels: list[str], below: _Rows) -> bool:
+    """Whether some label is far from all the values beneath it, if there are any."""
+    columns = zip(*(cells for _, cells in below), strict=False)
+    for label, values in zip(map(int, labels), map(_values, columns), strict=False):
         reach = max(max(values) - min(values), 10) if values else 0
         if values and not min(values) - reach <= label <= max(values) + reach:
             return True
-        if len(names) == 1 and values and min(values) > 0 and slots.instance.signs == (1,):
-            return True
-    raise InputError(
+    return not below
+
+
+def _header_or_candidate(number: int, labels: list[str]) -> InputError:
+    return InputError(
         f"row {number} is {', '.join(labels)}, which may be a header or a candidate: "
         "say which with --header or --no-header"
     )

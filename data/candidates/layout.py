@@ -19,6 +19,7 @@ _LABEL = re.compile(
     r"|iter(ation)?|nfe|crowding.*|cv|constr.*|proven|seeded|open|joins_next|status|tolerance|state"
     r"|duration|datetime_.*|(system|user)_attrs_.*"
 )
+_ENDING = re.compile(r"_(id|no|index)$|(?<=start)_time$")
 _OBJECTIVE_STEM = re.compile(
     r"(.*_)?(f|fun|fvals?|fx|(pop)?obj\w*|values?|fit\w*|costs?|goals?|criteri\w+|scores?|[yz])"
 )
@@ -147,7 +148,11 @@ class _Finder:
     def _find_long(self) -> None:
         table, slots = self.table, self.slots
         names = [*slots.key_names, *slots.fields]
-        header = [canonical(name).replace("start_time", "start") for name in table.header]
+        header = [canonical(name) for name in table.header]
+        meant = [re.sub(r"^(task|op)$", "operation", _ENDING.sub("", name)) for name in header]
+        header = [
+            name if other in header else other for name, other in zip(header, meant, strict=True)
+        ]
         given = {name: header.index(name) for name in names if name in header}
         if len(given) > 1:
             for name in (*slots.key_names, *slots.needed):
@@ -206,6 +211,9 @@ class _Finder:
             likely = [
                 f for s, f in families.items() if len(f) == size and _OBJECTIVE_STEM.fullmatch(s)
             ]
+            if size == 1 and not likely:
+                names = {at: canonical(self.table.name(at)) for at in self._free()}
+                likely = [[at] for at, name in names.items() if _OBJECTIVE_STEM.fullmatch(name)]
             likely = likely or self._beside_a_solution()
             if len(likely) > 1:
                 raise self._unclear("more than one group of columns could be the objectives")

@@ -51,6 +51,8 @@ def _contents(source: Mapping[object, object], slots: Slots) -> object:
     lists = {name: value for name, value in source.items() if isinstance(value, list) and value}
     records = [value for value in lists.values() if isinstance(value[0], Mapping)]
     matrices = {name: value for name, value in lists.items() if isinstance(value[0], list)}
+    if values := _as_column(source):
+        return values
     if len(records) == 1:
         return records[0]
     if not records and len(set(map(len, matrices.values()))) == 1:

@@ -5,10 +5,11 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import product
 from operator import itemgetter
 from typing import NamedTuple
 
-from truefront.data.formats.conditions import IN_USE
+from truefront.data.formats.conditions import IN_USE, range_slacks
 from truefront.data.sheets.cells import has_decimal_ids, id_text
 from truefront.data.sheets.grids import Cell
 from truefront.models.core.evaluation import Rows
@@ -50,15 +51,16 @@ class Slots:
         self.numeric = {column.name for column in columns if column.read is not identifier}
         # For each key, the ids that may follow it in a row, such as a machine and a tool.
         self.choices: dict[Key, list[Key]] = {}
-        # A variable that is fixed, or that only tells whether another is in use, needs no column.
+        # A variable that is fixed, or that a file format has added, needs no column.
         self.implied: set[Key] = set()
         self._fixed: dict[Key, Cell] = {}
         if isinstance(instance, Program):
+            slacks = range_slacks(instance)
             for name, lower, upper, _ in instance.variables:
                 self.choices[name,] = []
                 if lower is not None and lower == upper:
                     self._fixed[name,] = lower
-                if name.endswith(IN_USE) or (name,) in self._fixed:
+                if name.endswith(IN_USE) or (name,) in self._fixed or name in slacks:
                     self.implied.add((name,))
         elif isinstance(instance, TabularInstance):
             table = next(t for t in instance.schema if list(t.key) == names[: len(t.key)])
@@ -99,13 +101,35 @@ class Slots:
         return None
 
     def respelt(self, solution: Rows) -> Rows:
-        """A program's solution under the program's own names: x[3] for x(3) or x_3."""
+        """With the instance's own names: x[3] for x(3) or x_3, and J1 for job 1 or job 0."""
+        first = self.key_names[0]
         if not isinstance(self.instance, Program):
+            keys = [
+                tuple(str(row[n]).removesuffix(".0") for n in self.key_names) for row in solution
+            ]
+            for names in self._numberings:
+                if names.keys() == set(keys):
+                    pairs = zip(solution, map(names.__getitem__, keys), strict=True)
+                    return [{**r, **dict(zip(self.key_names, k, strict=True))} for r, k in pairs]
             return solution
         return [
-            {**row, "variable": slot.key[0]} if (slot := self.named(str(row["variable"]))) else row
+            {**row, first: slot.key[0]} if (slot := self.named(str(row[first]))) else row
             for row in solution
         ]
+
+    @cached_property
+    def _numberings(self) -> list[dict[tuple[str, ...], Key]]:
+        """The keys as people number them, from 1 or from 0, if the ids are such as J1, J2, J3."""
+        stem = min(self.ids).rstrip("0123456789")
+        if not stem or self.ids != {f"{stem}{n + 1}" for n in range(len(self.ids))}:
+            return []
+
+        def spelt(key: Key, prefix: str, back: int, steps_back: int) -> tuple[str, ...]:
+            number = int(str(key[0]).removeprefix(stem)) - back
+            return f"{prefix}{number}", *(str(int(step) - steps_back) for step in key[1:])
+
+        ways = product(("", stem), (0, 1), (0, 1))
+        return [{spelt(key, *way): key for key in self.choices} for way in ways]
 
     def missing(self, slots: Sequence[Slot]) -> list[str]:
         given = self.implied | {slot.key for slot in slots}

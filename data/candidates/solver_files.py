@@ -13,6 +13,11 @@ _FORMS = {
         r"(?s)# Primal solution values.*?# Columns -?\d+(.*?)(?:# Rows|\Z)",
         rf"(?m)^(?P<name>\S+) (?P<value>{_NUMBER})(?: \d+)?\s*$",
     ),
+    "HiGHS, as a table": (
+        r"Columns\s+Index Status",
+        r"(?s)Name\s(.*?)\nRows\s",
+        rf"(?m)^ +\d+ (?: *[A-Z]{{2}})? +\S+ +\S+ +(?P<value>{_NUMBER}) .* (?P<name>\S+)\s*$",
+    ),
     "SCIP": (
         r"(solution status:.*\s+)?objective value:",
         r"(?s)objective value:(.*?)(?=objective value:|\Z)",
@@ -29,6 +34,11 @@ _FORMS = {
         r'<variable name="(?P<name>[^"]*)"[^>]*? value="(?P<value>[^"]*)"',
     ),
     "Gurobi": (
+        r"# (Solution for model|Objective value =|MIP start)",
+        r"(?s)\n(.*)",
+        rf"(?m)^(?P<name>[^#\s]\S*) (?P<value>{_NUMBER})\s*$",
+    ),
+    "Gurobi, in JSON": (
         r'\{\s*"SolutionInfo"',
         r'(?s)"Vars"(.*)',
         rf'"VarName":\s*"(?P<name>[^"]*)"[^}}]*?"X":\s*"?(?P<value>{_NUMBER})',

@@ -9,11 +9,28 @@ from functools import cached_property
 
 from truefront.data.formats.draft import Draft, Indicator, OrderedSet
 from truefront.models.core.numbers import Number, ratio
-from truefront.models.program.instance import Constraint, Terms, Variable
+from truefront.models.program.instance import Constraint, Program, Terms, Variable
 from truefront.support.errors import InputError
 
 # Ends the name of a binary variable that is 1 wherever the variable before it is not zero.
 IN_USE = "#used"
+
+
+def range_slacks(program: Program) -> dict[str, Constraint]:
+    """Gurobi and CPLEX write a row with two limits as an equation with a variable named Rg..."""
+    named = {
+        j for j, v in enumerate(program.variables) if v.name.startswith("Rg") and not v.integer
+    }
+    rows = defaultdict(list)
+    for row in program.constraints if named else ():
+        for j in named.intersection(row.terms):
+            rows[j].append(row)
+    return {
+        program.variables[j].name: row
+        for j, (row, *others) in rows.items()
+        if not others and row.lower == row.upper and len(named.intersection(row.terms)) == 1
+        if not any(j in goal.terms for goal in program.goals)
+    }
 
 
 def linearise(draft: Draft) -> None:

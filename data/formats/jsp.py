@@ -5,15 +5,18 @@ pairs of a machine and a time. The second has a table of times and then a table 
 """
 
 import re
+import warnings
 from typing import NamedTuple
 
 from truefront.models.core.numbers import Number
 from truefront.models.core.tables import amount, whole
 from truefront.models.job_tool.instance import JobTool
-from truefront.support.errors import Fault, InputError
+from truefront.support.errors import Fault, InputError, InputWarning
 
 Route = list[tuple[int, Number]]
 _NUMBERS = re.compile(r"[\s,;]*[+-]?\d[\d\s.,;+-]*")
+# What opens each instance in Taillard's own files, and in the OR-Library's.
+_HEADINGS = re.compile(r"(?im)^ *Nb of jobs,"), re.compile(r"(?m)^ *instance \w+\s*$")
 
 
 class _Line(NamedTuple):
@@ -25,18 +28,31 @@ def looks_like_jsp(text: str) -> bool:
     return sum(bool(_NUMBERS.fullmatch(line)) for line in text[:20_000].splitlines()) > 1
 
 
-def read_jsp(text: str, name: str) -> JobTool:
+def read_jsp(text: str, name: str, file: str) -> JobTool:
     """Each job gets a centre of its own, and machine `k` becomes the tool `Mk`."""
+    starts = max(([m.start() for m in mark.finditer(text)] for mark in _HEADINGS), key=len)
+    if len(starts) > 1:
+        message = f"{file}: the file holds {len(starts)} instances, and only the first is read"
+        warnings.warn(message, InputWarning, stacklevel=2)
+        text = "\n" * text.count("\n", 0, starts[0]) + text[starts[0] : starts[1]]
     lines, titles = _lines(text)
     if "processing times" in titles:
         raise InputError("this is one of Taillard's flow shops or open shops, not a job shop")
     if not lines or len(lines[0].words) not in (2, 6):  # Taillard adds two seeds and two bounds
-        raise InputError("the first line of numbers must give the jobs and the machines")
+        raise InputError(
+            "the first line of numbers must give the jobs and the machines alone; "
+            "a flexible job shop, which has a third number there, is not read"
+        )
     try:
         jobs, machines = map(whole, lines[0].words[:2])
     except ValueError as error:
         raise InputError(f"line {lines[0].number}: {error}") from None
     body = lines[1:]
+    if (
+        all(line.words[0] == f"{(len(line.words) - 1) / 2:g}" for line in body)
+        and len(body) == jobs
+    ):
+        body = [_Line(number, words[1:]) for number, words in body]  # the count of operations
     if len(body) == jobs:
         tables = [(line, line.words[::2], line.words[1::2]) for line in body]
     elif len(body) == 2 * jobs:

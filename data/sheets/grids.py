@@ -95,6 +95,7 @@ def _fitness(sample: str, delimiter: str, headers: Collection[str]) -> tuple[int
     return (
         named,
         2 * (widths[0][1] if widths else 0) > len(rows),
+        bool(widths) and delimiter == " " and not re.search(r"[,;\t|]", sample),
         delimiter in ";\t|",
         delimiter == ",",
     )

@@ -2,14 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 
 from truefront.bridge.checking.claims import Claim
-from truefront.bridge.checking.noise import TOLERANCE, objective_noise
+from truefront.bridge.checking.noise import MOST_NOISE, TOLERANCE, objective_noise
 from truefront.bridge.checking.verdicts import Verdict, Word
 from truefront.models.core.dominance import Vector, at_most, dominates
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, absolute, exact, ratio, simplest
 from truefront.models.core.result import Point, minimised
+
+# The points of a front in continuous objectives are themselves worked out in doubles.
+_FRONT_ROUNDING = Fraction(1, 2**40)
 
 
 def printed_margins(instance: Instance, verdict: Verdict) -> Vector:
@@ -29,7 +33,12 @@ class Reach:
         values = (verdict.objectives or {}).values()
         is_bare = verdict.rows is None
         self.own = minimised(instance, values)
-        self.printed = printed_margins(instance, verdict)
+        self.printed = tuple(
+            margin if stepped else margin + min(_FRONT_ROUNDING * absolute(value), MOST_NOISE)
+            for margin, value, stepped in zip(
+                printed_margins(instance, verdict), values, instance.stepped, strict=True
+            )
+        )
         margins = [
             margin + objective_noise(instance, k, value, tolerance)
             if is_bare or not instance.stepped[k]

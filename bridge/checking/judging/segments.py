@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import compress
 
 import numpy as np
 
@@ -112,6 +113,16 @@ def cut_up(lines: Sequence[Line], count: int = 1000) -> list[Line]:
         for places in [[_along(line, Fraction(part, parts)) for part in range(parts + 1)]]
         for i in range(parts)
     ]
+
+
+def uncovered(pieces: Sequence[Line], lines: Sequence[Line]) -> list[Line]:
+    """The pieces that no single line equals or beats from end to end, but for the last digits."""
+    ends = np.array(pieces, float).reshape(-1, 2, 2)
+    firsts, seconds = np.moveaxis(ends + 1e-10 * np.abs(ends) + 1e-12, 2, 0)
+    is_covered = np.zeros(len(ends), bool)
+    for across, down in (np.array(sorted(line), float).T for line in lines):
+        is_covered |= (seconds >= np.interp(firsts, across, down, left=np.inf)).all(axis=1)
+    return list(compress(pieces, ~is_covered))
 
 
 def feasible_lines(result: Result, ends: Sequence[Vector | None]) -> Iterator[Line]:
