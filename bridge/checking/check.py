@@ -25,8 +25,8 @@ from truefront.models.core.result import Point
 from truefront.support.clock import Clock, OnProgress
 from truefront.support.errors import InputError, InputWarning
 
-# On a front of segments, so many places serve as witnesses against a crowd.
-_PLACES_TRIED = 256
+# On a front of segments, up to so many places serve as witnesses against a crowd.
+_MOST_PLACES = 1000
 
 
 def check(
@@ -49,14 +49,16 @@ def check(
         raise InputError(f"{source}: {cause}")
     start, listed = _read_reference(instance, reference, tolerance)
     clock = Clock(time_limit)
-    crowd = Crowd.of(instance, candidates, negated)
+    with without_collection():
+        crowd = Crowd.of(instance, candidates, negated)
     given = [] if crowd else appraise(instance, candidates, tolerance, negated)
     points = (*start.points, *_feasible_points(instance, given))
     judge = Judge(
         Request(instance, clock, solver, threads, None, points, start.result), tolerance, progress
     )
     if crowd:
-        rivals = judge.known() | (judge.segments.solutions(_PLACES_TRIED) if judge.segments else {})
+        places = min(len(candidates) // 20, _MOST_PLACES)
+        rivals = judge.known() | (judge.segments.solutions(places) if judge.segments else {})
         unclear = crowd.screen(rivals, judge.is_complete, tolerance)
         given = appraise(instance, unclear, tolerance, negated)
     verdicts = judge.settle(given)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from truefront.bridge.checking.indicators import Indicators
 from truefront.bridge.checking.judging.crowd import Screened
 from truefront.bridge.checking.verdicts import Verdict, verdict_fields
-from truefront.data.results.writer import dumps, point_fields
+from truefront.data.results.writer import dumps, plain, point_fields
 from truefront.models.core.instance import FORMAT, Instance
 from truefront.models.core.numbers import Number, show, to_plain
 from truefront.models.core.result import Box, Point, html_table
@@ -16,6 +16,9 @@ from truefront.support.files import FilePath, write_text
 
 if TYPE_CHECKING:
     import pandas
+
+# Beyond this, a solution that beats many candidates is written out for the first of them alone.
+_MOST_REPEATED_ROWS = 10_000_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,17 +67,22 @@ class Check:
         yield self._summary()[:-1] + ', "points": ['
         witnesses: dict[int, str] = {id(None): "null"}
         shared: dict[int, str] = {}
+        rows = sum(len(point.dominated_by.rows) for point in self.points if point.dominated_by)
         for number, verdict in enumerate(self.points):
             witness = verdict.dominated_by
-            if witness and id(witness) not in witnesses:
-                witnesses[id(witness)] = dumps(_point_fields(witness))
+            shown = witnesses.get(id(witness))
+            if witness and not shown:
+                shown = witnesses[id(witness)] = dumps(_point_fields(witness))
+                if rows > _MOST_REPEATED_ROWS:
+                    brief = {"objectives": plain(witness.objectives), "as_for_point": number}
+                    witnesses[id(witness)] = dumps(brief)
             if isinstance(verdict, Screened):
                 fields = verdict.json_fields()[:-1]
             else:
                 if verdict.rows is not None or id(verdict) not in shared:
                     shared[id(verdict)] = dumps(verdict_fields(verdict))[:-1]
                 fields = shared[id(verdict)] if verdict.rows is None else shared.pop(id(verdict))
-            yield f'{"," * bool(number)}\n{fields}, "dominated_by": {witnesses[id(witness)]}}}'
+            yield f'{"," * bool(number)}\n{fields}, "dominated_by": {shown}}}'
         yield "]}\n"
 
     def _summary(self) -> str:

@@ -71,7 +71,9 @@ def _read_file(path: Path, slots: Slots, hints: Hints) -> Reading:
         from truefront.data.results.reader import from_fields
 
         with suppress(InputError):  # its points can still be judged one by one
-            return reading._replace(result=from_fields(fields, slots.instance))
+            result = from_fields(fields, slots.instance)
+            pairs = zip(reading.candidates, result.points, strict=True)
+            return Reading([given._replace(solution=point.rows) for given, point in pairs], result)
     return reading
 
 

@@ -37,7 +37,7 @@ def test_each_kind_of_place_by_a_broken_front():
         (2, 8): "pareto_optimal",
         (4.5, 1.5): "pareto_optimal",
         (4, 2): "pareto_optimal",
-        (9.75, 0.25 + 1e-12): "pareto_optimal",
+        (9.75, 0.25 + 1e-9): "pareto_optimal",
         (4, 6): "dominated",
         (9, 1): "dominated",
         (7, 3): "dominated",
@@ -48,9 +48,8 @@ def test_each_kind_of_place_by_a_broken_front():
     given = [[f"{v:.13f}" for v in vector] for vector in expected]
     outcome = truefront.check(STEP, given, reference=TRUE)
     assert [point.verdict for point in outcome.points] == list(expected.values())
-    assert (
-        outcome.front_is_complete and outcome.segments == TRUE.segments and len(outcome.notes) == 1
-    )
+    assert outcome.front_is_complete and outcome.segments == TRUE.segments
+    assert [n for n, point in enumerate(outcome.points) if point.needed_tolerance] == [3]
     witness = outcome.points[7].dominated_by
     assert STEP.evaluate(witness.rows).feasible and sum(witness.vector) == 10
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 def show_check(check: "Check") -> None:
     counts = Counter(point.verdict for point in check.points)
-    tally = [f"{count} {verdict}" for verdict, count in counts.items()]
+    tally = [f"{count:,} {verdict}" for verdict, count in counts.items()]
     if misreported := sum(point.misreported for point in check.points):
         tally.append(f"{misreported} misreported")
     say(

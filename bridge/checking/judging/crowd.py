@@ -64,9 +64,16 @@ class Crowd:
     ) -> "Crowd | None":
         """None for a few candidates, or unless each is a plain number for every objective."""
         size = len(instance.objectives)
-        if len(candidates) < LEAST_CROWD or not 2 <= size <= 60:
+        if len(candidates) < LEAST_CROWD or size > 60:
             return None
         cells: list[object] = []
+        names = set(instance.objectives)
+        candidates = [
+            Candidate([c.objectives[name] for name in instance.objectives], c.solution)
+            if isinstance(c.objectives, dict) and c.objectives.keys() == names
+            else c
+            for c in candidates
+        ]
         for given, solution in candidates:
             if solution is not None or not isinstance(given, tuple | list) or len(given) != size:
                 return None
@@ -102,7 +109,8 @@ class Crowd:
         rows = rows[proven[near[rows]] & self._is_noise(rows, front[near[rows]], tolerance)]
         self._words[rows], self._matches[rows] = _NOISY_OPTIMUM, near[rows]
 
-        self._words[(np.abs(values) >= _LARGEST).any(axis=1)] = _UNCLEAR
+        # With one objective each verdict has a gap of its own, and only repeats are spared.
+        self._words[(np.abs(values) >= _LARGEST).any(axis=1) | (values.shape[1] == 1)] = _UNCLEAR
         # The best are measured exactly, and a row of each precision shows how the table was printed.
         counted = np.flatnonzero(np.isin(self._words, (_DOMINATED, _NOISY_OPTIMUM)))
         self._words[counted[unbeaten(self._as_judged(counted, front))]] = _UNCLEAR

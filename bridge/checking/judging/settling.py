@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from truefront.bridge.checking.judging.candidate import Reach
 from truefront.bridge.checking.judging.population import against_all
@@ -11,11 +12,11 @@ from truefront.bridge.checking.judging.segments import Segments
 from truefront.bridge.checking.verdicts import Verdict
 from truefront.bridge.seeding.warm_up import with_warm_up
 from truefront.exact.fronts.front import front
-from truefront.exact.run import Run
+from truefront.exact.ledger import Ledger
 from truefront.exact.solvers.oracle import SOLVERS, Oracle
 from truefront.exact.start import Request
 from truefront.models.core.dominance import Vector, at_most
-from truefront.models.core.result import Point, Result, minimised
+from truefront.models.core.result import Point, minimised
 from truefront.support.clock import Clock, OnProgress
 
 _SHARE_FOR_THE_FRONT = 0.5
@@ -25,37 +26,53 @@ _LEAST_SECONDS_FOR_A_BOX = 1
 _INSIDE = Fraction(99, 100)
 
 
-def _prove_front(request: Request, progress: OnProgress) -> tuple[Run, Result | None]:
-    """A run whose ledger holds all that a share of the time could prove; and any segments."""
-    instance, clock = request.instance, request.clock
-    if sum(instance.continuous) > 1 and len(instance.objectives) > 2:
-        return request.begin(), None
-    seconds = (
-        _MOST_SECONDS_FOR_THE_FRONT
-        if clock.limit == math.inf
-        else _SHARE_FOR_THE_FRONT * clock.remaining
-    )
-    if len(instance.objectives) == 1 and clock.limit < math.inf:
-        seconds = clock.remaining
-    attempt = replace(request, clock=Clock(seconds))
-    result = with_warm_up(
-        attempt, lambda request: front(request, progress=progress), False, progress
-    )
-    closed = [point for point in result.points if not point.open]
-    run = replace(request, points=closed, earlier=result).begin()
-    run.reason = result.reason
-    if result.stopped_by == "interrupt":
-        run.stop("interrupt")
-    return run, result if result.segments else None
-
-
 class Judge:
+    """`run` holds what has been proved of the front, and `segments` any that it has."""
+
     def __init__(self, request: Request, tolerance: float, progress: OnProgress) -> None:
-        self.run, outline = _prove_front(request, progress)
-        self.ledger, self.instance = self.run.ledger, request.instance
-        self.segments = Segments(outline) if outline else None
+        self.instance, clock = request.instance, request.clock
         self.solver = request.solver if request.solver in SOLVERS else "auto"
         self.tolerance, self.progress = tolerance, progress
+        self.segments: Segments | None = None
+        self._request = request
+        self._has_front = sum(self.instance.continuous) < 2 or len(self.instance.objectives) == 2
+        if not self._has_front:
+            self.run = request.begin()
+        elif clock.limit == math.inf:
+            self._prove_front(_MOST_SECONDS_FOR_THE_FRONT)
+        else:
+            share = _SHARE_FOR_THE_FRONT if len(self.instance.objectives) > 1 else 1
+            self._prove_front(share * clock.remaining)
+
+    def _prove_front(self, seconds: float) -> None:
+        attempt = replace(self._request, clock=Clock(seconds))
+        result = with_warm_up(attempt, partial(front, progress=self.progress), False, self.progress)
+        closed = [point for point in result.points if not point.open]
+        self._request = replace(self._request, points=closed, earlier=result)
+        self.run = self._request.begin()
+        self.run.reason = result.reason
+        if result.stopped_by == "interrupt":
+            self.run.stop("interrupt")
+        self.segments = Segments(result) if result.segments else None
+
+    def _use_the_time_left(self) -> None:
+        """To narrow the gap, or even finish the front, once no candidate is left to settle."""
+        seconds = self.run.clock.remaining
+        if (
+            self.run.stopped
+            or self.is_complete
+            or not _LEAST_SECONDS_FOR_A_BOX < seconds < math.inf
+        ):
+            return
+        points, empty = list(self.known().values()), self.ledger.largest_empty()
+        self._request = replace(self._request, points=points)
+        self._prove_front(seconds)
+        self.ledger.admit(points)
+        self.ledger.prove_empty(empty)
+
+    @property
+    def ledger(self) -> Ledger:
+        return self.run.ledger
 
     @property
     def is_complete(self) -> bool:
@@ -111,9 +128,10 @@ class Judge:
             if now.verdict == "unsettled"
             or (sum(self.instance.continuous) > 1 and now.verdict == "dominated")
         ]
-        if not waiting:
-            return judged
-        self.run.execute(lambda: self._solve_each(waiting), self.progress)
+        if waiting:
+            self.run.execute(lambda: self._solve_each(waiting), self.progress)
+        if self._has_front:
+            self._use_the_time_left()
         return self.judged(verdicts)
 
     def _solve_each(self, reaches: list[Reach]) -> None:
