@@ -27,17 +27,17 @@ class Cut(NamedTuple):
 
 
 class Targets:
-    """The boxes that `points` leave open, in floats; by default those of the ledger's points.
+    """Boxes to prove empty, in floats; by default those that the ledger's points leave open.
 
     A limit that is infinite or that the user set does not shrink.
     """
 
-    def __init__(self, ledger: Ledger, points: Sequence[Vector] | None = None) -> None:
+    def __init__(self, ledger: Ledger, boxes: Sequence[Vector] | None = None) -> None:
         with ledger.lock:
-            points, empty = sorted(ledger.points if points is None else points), ledger.empty
+            points, empty = sorted(ledger.points), ledger.empty
         self.ledger = ledger
-        self.exact = boxes_of(points, ledger.root)
-        if len(ledger.root) == 2:
+        self.exact = list(boxes) if boxes else boxes_of(points, ledger.root)
+        if len(ledger.root) == 2 and not boxes:
             self.exact += [on_steps(box, ledger) for box in _places_between(points)]
         self.known = shortfalls(self.exact, empty, ledger.root)[1]
         self.continuous = [not stepped for stepped in ledger.instance.stepped]

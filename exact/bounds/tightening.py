@@ -16,7 +16,7 @@ from truefront.support.clock import Clock
 
 _STEP_SECONDS = 0.25
 _LONGEST_STEP = 2.0
-_MOST_METHODS = 3
+_MOST_METHODS = 4
 # A step that narrows the gap by a hundredth, or makes the first cuts, is charged this share.
 _REWARD = 0.3
 
@@ -44,7 +44,7 @@ class Tightening:
         self._groups = self._all_groups(improver if may_search else None)
         self._charged: dict[Method, float] = {}
         self._busy: set[Method] = set()
-        # Methods that had no work when the ledger last held these points.
+        # Methods that had no work when the ledger last held these points, at this gap.
         self._idle: set[Method] = set()
         self._points_seen: set[object] = set()
         self._lock = threading.RLock()
@@ -123,9 +123,9 @@ class Tightening:
                 ledger.prove_empty(list(set(shared.empty) - set(ledger.empty)))
                 ledger.empty = ledger.largest_empty()
                 vectors = set[object](ledger.points)
-            if vectors != self._points_seen:
-                self._points_seen, self._idle = vectors, set()
-            self.gap = outline(ledger).gap
+            gap = outline(ledger).gap
+            if vectors != self._points_seen or gap != self.gap:
+                self._points_seen, self.gap, self._idle = vectors, gap, set()
 
     def hand_over(self) -> None:
         """Enter all that is proved in the shared ledger, fitted to its latest points."""

@@ -15,6 +15,7 @@ import numpy as np
 
 from truefront.exact.bounds.targets import Cut, Targets
 from truefront.exact.run import Run
+from truefront.models.core.dominance import Vector
 
 # By effort: a box is left alone once a cut could narrow its gap by no more than this share of it.
 _PRECISIONS = (0.3, 0.1, 0.03, 0.005)
@@ -51,6 +52,8 @@ class _Leaf:
     cuts: list[Cut]
     # Where the ray from each box that was aimed at meets the cuts. The relaxation gets about there.
     reached: list[np.ndarray] = field(default_factory=list)
+    # Its widest gap when it was last looked at. New points and cuts only narrow that.
+    gap: float = math.inf
 
     @property
     def is_empty(self) -> bool:
@@ -58,8 +61,12 @@ class _Leaf:
 
 
 class Cutting:
-    def __init__(self, run: Run, whole: Callable[[], Piece]) -> None:
-        self.run, self._whole = run, whole
+    """It aims at the boxes that the points leave open, unless it is given `boxes` of its own."""
+
+    def __init__(
+        self, run: Run, whole: Callable[[], Piece], boxes: Sequence[Vector] | None = None
+    ) -> None:
+        self.run, self._whole, self._boxes = run, whole, boxes
         self._leaves: list[_Leaf] | None = None
         self._axes = list(range(len(run.ledger.root)))
         self.is_rough = True
@@ -84,11 +91,25 @@ class Cutting:
         if not (live := [leaf for leaf in leaves if not leaf.is_empty]):
             ledger.prove_empty([ledger.everything])
             return
-        boxes = Targets(ledger)
+        boxes = Targets(ledger, self._boxes)
         shares = np.zeros(len(boxes.exact))
         for leaf in live:
             np.maximum(shares, boxes.shares(leaf.cuts), out=shares)
         boxes.prove(shares)
+
+    def pieces_in(self, box: Vector) -> list[Piece]:
+        """Those that may have a solution in the box, the one that reaches deepest first."""
+        target, leaves = Targets(self.run.ledger, [box]), self._leaves or ()
+        shares = {leaf: target.shares(leaf.cuts)[0] for leaf in leaves if not leaf.is_empty}
+        return [
+            leaf.piece for leaf in sorted(shares, key=lambda leaf: -shares[leaf]) if shares[leaf]
+        ]
+
+    def strengthen(self, piece: Piece, cut: Cut) -> None:
+        """Add a cut that was proved in some other way."""
+        for leaf in self._leaves or ():
+            if leaf.piece is piece:
+                leaf.cuts = [*leaf.cuts, cut]
 
     def _bound_each_objective(self, ends_at: float) -> bool:
         """These cuts need no points, and give every box that comes later some bound."""
@@ -111,15 +132,17 @@ class Cutting:
         return cuts is not None
 
     def _refine(self, ends_at: float) -> bool:
-        boxes, order = Targets(self.run.ledger), count()
+        boxes, order = Targets(self.run.ledger, self._boxes), count()
         floors = [boxes.least_shares(reached) for reached in self._reached]
         # No leaf is more urgent than its place in the queue says.
-        queue = [(-math.inf, next(order), leaf) for leaf in self._leaves or ()]
+        queue = [(-leaf.gap, next(order), leaf) for leaf in self._leaves or () if not leaf.is_empty]
+        heapq.heapify(queue)
         is_first = True
         while queue and not self.run.stopped and (is_first or self.run.clock.seconds < ends_at):
             leaf = heapq.heappop(queue)[2]
             shares = boxes.shares(leaf.cuts)
             gaps = np.where(boxes.open.all(axis=1), 0, np.minimum(shares, boxes.known))
+            leaf.gap = float(gaps.max())
             urgencies = np.array(
                 [
                     np.where(_is_wider(gaps, floor, effort), gaps * _PUT_OFF**effort, 0)

@@ -40,10 +40,12 @@ def methods(run: Run) -> Iterator[list[Method]]:
     with loading():
         from truefront.exact.bounds.methods.cuts import Cutting
         from truefront.exact.bounds.methods.shrinking import Passes, Solving
+        from truefront.exact.bounds.problems.allocation.fewest_machines import FewestMachines
         from truefront.exact.bounds.problems.allocation.machine_sets import all_sets
     if len(shop.operations) <= _MOST_OPERATIONS_UNRELAXED or shop.why_too_large():
         yield [Passes(run)]
         yield from general_methods(run)
     else:
-        yield [Cutting(run, lambda: all_sets(shop.arrays)), Passes(run)]
+        cutting = Cutting(run, lambda: all_sets(shop.arrays))
+        yield [cutting, Passes(run), FewestMachines(run, cutting)]
         yield [Solving(run)]

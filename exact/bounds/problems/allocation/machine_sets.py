@@ -30,7 +30,7 @@ def all_sets(shop: ShopArrays) -> "MachineSets":
     return MachineSets(shop, market, states, market.prices.copy(), market.usage.copy())
 
 
-@dataclass
+@dataclass(eq=False)
 class MachineSets:
     """All pieces share one `market`. Each keeps its best `prices`, and its machines' `usage`."""
 
@@ -92,7 +92,8 @@ class MachineSets:
         return Cut(self.market.best_prices[:3].copy(), float(least))
 
     def _is_compiled(self, aim: np.ndarray, paces: np.ndarray, seconds: float) -> bool:
-        if raise_prices.is_ready(self.shop, self.market, self.states, aim, paces):
+        is_loaded = raise_prices.dispatcher.signatures  # to ask takes longer than most calls
+        if is_loaded or raise_prices.is_ready(self.shop, self.market, self.states, aim, paces):
             return True
         time.sleep(min(seconds, 0.2))
         return False
