@@ -61,7 +61,9 @@ def audit(
     if findings := tuple(_faults_in_points(instance, stored)):
         return Audit("refuted", findings, "evaluator", 0, clock.seconds)
     if not is_whole:
-        faults, doubts, run = _audit_part(stored, solvers, clock, threads, progress, cluster)
+        faults, doubts, run = _audit_part(
+            stored, solvers, clock, threads, progress, cluster, solver == "auto"
+        )
         return Audit(
             "refuted" if faults else "unsettled" if doubts else "confirmed",
             faults or doubts,
@@ -101,10 +103,11 @@ def _audit_part(
     threads: int | None,
     progress: OnProgress,
     cluster: Cluster | None,
+    may_relax: bool,
 ) -> Findings:
     """The proofs of a front of segments are not all empty boxes, so those are made again apart."""
     if sum(stored.instance.continuous) < 2 or len(stored.objectives) > 2:
-        return audit_boxes(stored, solvers, clock, threads, progress, cluster)
+        return audit_boxes(stored, solvers, clock, threads, progress, cluster, may_relax)
     run = Request(
         stored.instance, clock, bounds=stored.settings.get("bounds"), inspect=False
     ).begin()
@@ -113,9 +116,8 @@ def _audit_part(
         doubt = run.reason or f"stopped with {left} of the result's points and segments to prove"
         return Findings(tuple(faults), (doubt,), run)
     closed = tuple(replace(point, proven=False) for point in stored.points if not point.open)
-    rest = audit_boxes(
-        replace(stored, points=closed, segments=()), solvers, clock, threads, progress, cluster
-    )
+    ends = replace(stored, points=closed, segments=())
+    rest = audit_boxes(ends, solvers, clock, threads, progress, cluster, may_relax)
     rest.run.count_solves(run.solves)
     return rest
 

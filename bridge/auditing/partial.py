@@ -1,13 +1,15 @@
 """The audit of a front that is not whole. All that it claims comes down to boxes being empty."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from truefront.exact import direct
 from truefront.exact.bounds import problems
-from truefront.exact.bounds.gap import boxes_under, gap_of, shortfalls
+from truefront.exact.bounds.gap import boxes_under, gap_of, on_steps, shortfalls
 from truefront.exact.bounds.methods import Aside
+from truefront.exact.bounds.methods.cuts import Cutting
 from truefront.exact.bounds.standing import standing
 from truefront.exact.cluster.connection import Cluster
 from truefront.exact.errors import Contradiction, Declined
@@ -25,6 +27,7 @@ from truefront.support.percent import percent
 
 # The bound on the hypervolume also draws on ranges that a result does not store.
 _HYPERVOLUME_SLACK = 0.01
+_BRIEF_SECONDS, _STEP_SECONDS = 3.0, 1.0
 
 
 class Findings(NamedTuple):
@@ -41,9 +44,13 @@ def audit_boxes(
     clock: Clock,
     threads: int | None,
     progress: OnProgress,
-    cluster: Cluster | None = None,
+    cluster: Cluster | None,
+    may_relax: bool,
 ) -> Findings:
-    """The stored points must have passed the evaluator."""
+    """The stored points must have passed the evaluator.
+
+    If it `may_relax`, what the other engine does not prove soon is first tried with relaxations.
+    """
     instance = stored.instance
     bounds = by_objective(instance, stored.settings.get("bounds") or {}, "bound")
     claimed, run = Ledger(instance, bounds), Run(Ledger(instance, bounds), clock, threads)
@@ -56,7 +63,6 @@ def audit_boxes(
     ]
     try:
         claimed.prove_empty([*map(claimed.from_box, stored.empty)])
-        claimed.prove_empty(boxes_under(corners, claimed.root) if corners else [])
     except Contradiction:
         return Findings(
             ("one of the result's own points is better than its bounds allow",), (), run
@@ -66,7 +72,17 @@ def audit_boxes(
 
     run.ledger.admit(points)
     boxes = _most_telling_first(claimed)
-    run.execute(lambda: _prove_empty(run, boxes, solvers, claimed), progress)
+
+    def work() -> None:
+        if may_relax:
+            _try_briefly(run, lambda aside: _prove_empty(aside, boxes, solvers, claimed))
+            if any(_counterexamples(run.ledger, claimed, boxes)):
+                return
+            _with_relaxations(run, boxes)
+        if _unproved(run.ledger, boxes):
+            _prove_empty(run, boxes, solvers, claimed)
+
+    run.execute(work, progress)
     with run.ledger.lock:
         if faults := tuple(_counterexamples(run.ledger, claimed, boxes)):
             return Findings(faults, (), run)
@@ -79,6 +95,9 @@ def _claims_that_do_not_follow(
     if outside := [n for n, vector in enumerate(vectors, 1) if vector not in claimed.points]:
         yield f"point {outside[0]} does not keep to the result's bounds on the objectives"
         return
+    under = boxes_under(corners, claimed.root) if corners else []
+    if not all(covered(under, [on_steps(box, claimed) for box in claimed.empty])):
+        yield "`lower_bounds` claims more than the result's empty boxes show"
     unexplored = claimed.unexplored()
     if stored.front_gap is not None:
         gaps = [standing(claimed, vectors, unexplored).front_gap]
@@ -107,6 +126,35 @@ def _most_telling_first(claimed: Ledger) -> list[Vector]:
     return list(dict.fromkeys([*leading, *empty]))
 
 
+def _unproved(ledger: Ledger, boxes: list[Vector]) -> list[Vector]:
+    proved = covered([*map(ledger.surely, boxes)], ledger.empty)
+    return [box for box, is_proved in zip(boxes, proved, strict=True) if not is_proved]
+
+
+def _try_briefly(run: Run, work: Callable[[Run], None]) -> None:
+    clock = Clock(min(_BRIEF_SECONDS, run.clock.remaining / 4))
+    aside = Aside(run, run.ledger, clock, run.threads)
+    aside.cluster = run.cluster
+    aside.attempt(lambda: work(aside))
+    run.count_solves(aside.solves)
+
+
+def _with_relaxations(run: Run, boxes: list[Vector]) -> None:
+    """A solver may need hours for a box that the relaxation, made afresh, rules out at once."""
+    if run.stopped or not _unproved(run.ledger, boxes):
+        return
+    run.using("relaxation")
+    problems.inspect(run.ledger)
+    for method in chain.from_iterable(problems.methods(run)):
+        if isinstance(method, Cutting):
+            while not run.stopped and (left := _unproved(run.ledger, boxes)):
+                method.boxes = left
+                has_work = method.step(_STEP_SECONDS, 1)
+                run.ledger.empty = run.ledger.largest_empty()
+                if not has_work:
+                    break
+
+
 def _prove_empty(run: Run, boxes: list[Vector], solvers: Sequence[str], claimed: Ledger) -> None:
     refusals = ""
     for solver in solvers:
@@ -126,7 +174,7 @@ def _with_a_solver(oracle: Oracle, boxes: list[Vector], claimed: Ledger) -> None
     def work() -> None:
         backend = oracle.spread_backend(run.threads // at_once)
         for box in waiting:
-            if not run.stopped and not run.ledger.is_empty(box):
+            if not run.stopped and not run.ledger.is_empty(run.ledger.surely(box)):
                 oracle.minimise(backend, goal, box)
                 if any(_counterexamples(run.ledger, claimed, [box])):
                     run.give_way()
@@ -139,7 +187,7 @@ def _with_a_solver(oracle: Oracle, boxes: list[Vector], claimed: Ledger) -> None
 
 def _with_the_direct_engine(run: Run, boxes: list[Vector]) -> None:
     ledger = run.ledger
-    for box in boxes:
+    for box in _unproved(ledger, boxes):
         within = Ledger(run.instance, ledger.to_box(ledger.just_below(box)))
         aside = Aside(run, within, run.clock, run.threads)
         aside.cluster = run.cluster
@@ -167,7 +215,7 @@ def _doubts(
     stored: Result, run: Run, boxes: list[Vector], vectors: list[Vector], claimed: Ledger
 ) -> Iterator[str]:
     ledger = run.ledger
-    if left := covered([*map(ledger.surely, boxes)], ledger.empty).count(False):
+    if left := len(_unproved(ledger, boxes)):
         yield run.reason or f"stopped with {left} of the result's {len(boxes)} empty boxes to prove"
         gap = standing(ledger, vectors, ledger.unexplored()).front_gap
         if gap is not None and stored.front_gap is not None:

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import truefront
+from truefront.bridge.auditing import partial as auditing
 from truefront.bridge.campaign import runner
 from truefront.bridge.checking import check
 from truefront.exact.bounds.gap import gap_of
@@ -68,7 +69,8 @@ def test_the_seal_covers_them(change, partial, tmp_path):
 @pytest.mark.parametrize("solver", ["direct", "cpsat", "highs"])
 def test_an_audit_confirms_true_bounds_and_refutes_false_ones(solver, partial):
     assert truefront.audit(CHAIN, partial, solver=solver).verdict == "confirmed"
-    forged = replace(partial, lower_bounds=tuple(partial.vectors), front_gap=0.0)
+    empty = (*partial.empty, *partial.unexplored)
+    forged = replace(partial, empty=empty, lower_bounds=tuple(partial.vectors), front_gap=0.0)
     audit = truefront.audit(CHAIN, forged, solver=solver)
     assert audit.verdict == "refuted" and "better than the result's bounds" in audit.findings[0]
 
@@ -76,11 +78,25 @@ def test_an_audit_confirms_true_bounds_and_refutes_false_ones(solver, partial):
 def test_an_audit_refutes_what_does_not_follow_from_the_bounds(partial):
     narrow = truefront.audit(CHAIN, replace(partial, front_gap=partial.front_gap * 0.99))
     assert narrow.verdict == "refuted" and "front_gap" in narrow.findings[0]
+    raised = tuple((cogs + 10**6, time) for cogs, time in partial.lower_bounds)
+    assert (
+        "`lower_bounds`"
+        in truefront.audit(CHAIN, replace(partial, lower_bounds=raised)).findings[0]
+    )
     points = tuple(replace(point, proven=True) for point in partial.points)
     assert "marked proven" in truefront.audit(CHAIN, replace(partial, points=points)).findings[0]
     boastful = truefront.audit(CHAIN, replace(partial, hypervolume_ratio_bound=0.999))
     assert boastful.verdict == "unsettled" and "hypervolume" in boastful.findings[0]
     assert truefront.audit(CHAIN, partial, time_limit=0).verdict == "unsettled"
+
+
+def test_an_audit_turns_to_the_relaxation_where_the_solver_is_slow(partial, monkeypatch):
+    monkeypatch.setattr(auditing, "_BRIEF_SECONDS", 0)
+    assert "relaxation" not in truefront.audit(CHAIN, partial, solver="cpsat").engine
+    audit = truefront.audit(CHAIN, partial)
+    assert audit.verdict == "confirmed" and "relaxation" in audit.engine
+    forged = replace(partial, empty=(*partial.empty, *partial.unexplored))
+    assert truefront.audit(CHAIN, forged).verdict == "refuted"
 
 
 def test_a_check_against_the_whole_front_gives_the_true_gap():

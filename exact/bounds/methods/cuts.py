@@ -61,12 +61,10 @@ class _Leaf:
 
 
 class Cutting:
-    """It aims at the boxes that the points leave open, unless it is given `boxes` of its own."""
-
-    def __init__(
-        self, run: Run, whole: Callable[[], Piece], boxes: Sequence[Vector] | None = None
-    ) -> None:
-        self.run, self._whole, self._boxes = run, whole, boxes
+    def __init__(self, run: Run, whole: Callable[[], Piece]) -> None:
+        self.run, self._whole = run, whole
+        # What it aims at, if not the boxes that the points leave open.
+        self.boxes: Sequence[Vector] | None = None
         self._leaves: list[_Leaf] | None = None
         self._axes = list(range(len(run.ledger.root)))
         self.is_rough = True
@@ -91,7 +89,7 @@ class Cutting:
         if not (live := [leaf for leaf in leaves if not leaf.is_empty]):
             ledger.prove_empty([ledger.everything])
             return
-        boxes = Targets(ledger, self._boxes)
+        boxes = Targets(ledger, self.boxes)
         shares = np.zeros(len(boxes.exact))
         for leaf in live:
             np.maximum(shares, boxes.shares(leaf.cuts), out=shares)
@@ -132,7 +130,7 @@ class Cutting:
         return cuts is not None
 
     def _refine(self, ends_at: float) -> bool:
-        boxes, order = Targets(self.run.ledger, self._boxes), count()
+        boxes, order = Targets(self.run.ledger, self.boxes), count()
         floors = [boxes.least_shares(reached) for reached in self._reached]
         # No leaf is more urgent than its place in the queue says.
         queue = [(-leaf.gap, next(order), leaf) for leaf in self._leaves or () if not leaf.is_empty]
