@@ -17,7 +17,7 @@ from truefront.support.errors import InputError
 from truefront.support.versions import VERSION
 
 if TYPE_CHECKING:
-    from distributed import Future
+    from distributed import Client, Future
 
 Answer = TypeVar("Answer")
 
@@ -34,6 +34,16 @@ class Call(Generic[Answer]):
 
     def __call__(self) -> Answer:
         return self._function(*self._arguments)
+
+
+def write(client: "Client", path: list[str], word: object) -> None:
+    """Leave a word with the scheduler."""
+    client.set_metadata(path, None if word is None else pickle.dumps(word))
+
+
+def read(client: "Client", path: list[str]) -> object:
+    parcel = client.get_metadata(path, default=None)
+    return parcel and pickle.loads(parcel)
 
 
 class Cluster:
@@ -80,6 +90,14 @@ class Cluster:
                 parcel = pickle.dumps((VERSION, instance.to_dict()))
                 self.client.set_metadata([self._posted[1], "instance"], parcel)
             return self._posted[1]
+
+    def write(self, path: list[str], word: object) -> None:
+        with self.watching():
+            write(self.client, path, word)
+
+    def read(self, path: list[str]) -> object:
+        with self.watching():
+            return read(self.client, path)
 
     def submit(self, call: Call[Answer], on_end: Callable[["Future"], None]) -> "Future":
         with self.watching():

@@ -9,10 +9,10 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from truefront.exact.cluster.errands import send
+from truefront.exact.cluster.errands import Errand, send
 from truefront.exact.floating.prover import Found, Prover
 from truefront.exact.run import Run
-from truefront.exact.solvers.backend import Backend, Limit
+from truefront.exact.solvers.backend import Backend, Limit, Reporting
 from truefront.exact.solvers.compiled import Aim, Compiled, Finding, InDoubles
 from truefront.exact.solvers.engine import Floats
 from truefront.models.core.evaluation import Rows
@@ -37,9 +37,18 @@ class RemoteSolver:
         before = self._interrupts
         question = (self._model, aim, limits, start, _in_time(self._run, seconds))
         finding = send(
-            self._run, "solve", _minimise, *question, give_up=lambda: self._interrupts > before
+            self._run,
+            "solve",
+            _minimise,
+            *question,
+            give_up=lambda: self._interrupts > before,
+            talk=self._note,
         )
         return finding or Finding(False, [], -math.inf)
+
+    def _note(self, solution: Rows | None) -> None:
+        if solution is not None:
+            self._run.ledger.add([solution])
 
     def interrupt(self) -> None:
         self._interrupts += 1
@@ -63,7 +72,7 @@ def _in_time(run: Run, seconds: float) -> float:
 
 
 def _minimise(
-    run: Run,
+    run: Errand,
     model: tuple[str, Sums],
     aim: Aim,
     limits: Sequence[Limit],
@@ -71,6 +80,9 @@ def _minimise(
     seconds: float,
 ) -> Finding:
     with _kept_model(run, *model) as (compiled, backend):
+        if isinstance(backend, Reporting) and isinstance(compiled, Compiled):
+            rows = compiled.rows
+            backend.report_to(lambda values: setattr(run, "said", rows(values)))
         return compiled.minimise(backend, aim, limits, start, seconds)
 
 

@@ -7,16 +7,15 @@ one points all over its front, against which the proofs prune.
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 
-from truefront.exact.cluster.errands import send
+from truefront.exact.cluster.errands import Errand, send
 from truefront.exact.direct.shops import arrays as cell
 from truefront.exact.direct.shops.arrays import Tree, with_room
 from truefront.exact.direct.shops.books import NO_LIMIT, Books, MachineSet
 from truefront.exact.direct.shops.corners import Pair, holds, staircase
-from truefront.exact.run import Run
 from truefront.models.allocation.instance import Allocation
 from truefront.models.core.dominance import Vector
 from truefront.models.core.evaluation import Rows
@@ -145,13 +144,19 @@ class Sweep:
             told.update(fresh)
             return list(fresh)
 
+        def talk(so_far: Slice | None) -> list[Pair]:
+            if so_far:
+                books.note(machines, dict(map(hand.solution, so_far.plans)), so_far.clear)
+            return list(set(books.points(machines)) - told)
+
         brief = self._brief(task, told)
         if not (brief.corners[:, 2] == cell.OPEN).any():
             return
         slices: Iterable[Slice] = _slices(hand, brief, news)
         if run.cluster:
             seconds = max(run.clock.remaining - _TRAVEL_SECONDS, _TRAVEL_SECONDS)
-            slices = send(run, "corners", _on_a_worker, self.new_hand, brief, seconds) or ()
+            question = self.new_hand, brief, seconds
+            slices = send(run, "corners", _on_a_worker, *question, talk=talk) or ()
         for nodes, plans, clear in slices:
             self.nodes_left -= nodes
             books.note(machines, dict(map(hand.solution, plans)), clear)
@@ -195,11 +200,16 @@ def _slices(hand: Hand, brief: Brief, news: Callable[[], list[Pair]]) -> Iterato
         counters[cell.NODES] = counters[cell.FOUND] = 0
 
 
-def _on_a_worker(run: Run, new_hand: NewHand, brief: Brief, seconds: float) -> list[Slice]:
-    clock, nodes, plans, clear = Clock(seconds), 0, [], []
-    for done in _slices(new_hand(run.instance), brief, list):
-        nodes, clear = nodes + done.nodes, done.clear
-        plans += done.plans
+def _on_a_worker(run: Errand, new_hand: NewHand, brief: Brief, seconds: float) -> list[Slice]:
+    clock, so_far, told = Clock(seconds), Slice(0, [], []), set[Pair]()
+
+    def news() -> list[Pair]:
+        fresh = set(cast(list[Pair], run.heard or [])) - told
+        told.update(fresh)
+        return list(fresh)
+
+    for done in _slices(new_hand(run.instance), brief, news):
+        run.said = so_far = Slice(so_far.nodes + done.nodes, so_far.plans + done.plans, done.clear)
         if run.stopped or clock.remaining <= 0:
             break
-    return [Slice(nodes, plans, clear)]
+    return [so_far]

@@ -3,6 +3,7 @@
 import json
 import random
 import threading
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +11,14 @@ import pytest
 from loopback import Loopback, wait_until
 
 import truefront
-from truefront.exact.cluster import connection
+from truefront.exact.cluster import connection, errands
+from truefront.exact.direct.job_tool import engine as job_tool
 from truefront.exact.direct.program import sweep
 from truefront.exact.direct.program.frontier import Frontier
+from truefront.exact.ledger import Ledger
+from truefront.exact.run import Run
 from truefront.models.program.instance import Constraint, Objective, Program, Variable
+from truefront.support.clock import Clock
 
 
 def knapsack(items, objectives, extra=()):
@@ -88,6 +93,34 @@ def test_trees_that_workers_hand_back_in_parts_give_the_same_front(cluster, monk
     monkeypatch.setattr(sweep.Sweep, "_allowance", lambda *_: 1e-9)
     result = truefront.front(program, solver="direct", scheduler=cluster.address)
     assert (result.status, result.vectors) == ("complete", alone.vectors) and parts
+
+
+@pytest.mark.parametrize(
+    ("problem", "size"),
+    [
+        ("allocation", {"parts": 6, "operations": 4, "machines": 4}),
+        ("dynamic_allocation", {"parts": 4, "operations": 3, "machines": 4}),
+        ("job_tool", {"jobs": 10, "operations": 5, "work_centres": 3}),
+    ],
+)
+def test_the_direct_engines_give_the_same_front(cluster, monkeypatch, problem, size):
+    monkeypatch.setattr(errands, "_TALK_SECONDS", 0.02)
+    monkeypatch.setattr(job_tool, "_SLICES_WITHOUT_A_CLUSTER", -1)
+    spread(cluster, truefront.generate(problem, seed=1, **size), solver="direct")
+
+
+def test_a_long_piece_is_heard_and_hears_before_it_ends(cluster, monkeypatch):
+    def echo(errand):
+        errand.said = "a point"
+        while errand.heard is None and not errand.stopped:
+            time.sleep(0.01)
+        return errand.heard
+
+    monkeypatch.setattr(errands, "_TALK_SECONDS", 0.02)
+    run = Run(Ledger(knapsack(3, 2)), Clock(120))
+    with connection.connected(cluster.address) as run.cluster:
+        answer = errands.send(run, "echo", echo, talk=lambda said: said and f"{said} and another")
+    assert answer == "a point and another"
 
 
 def test_work_that_stays_on_this_machine_says_so(cluster):
