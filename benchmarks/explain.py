@@ -10,7 +10,7 @@ from common import print_header, print_machine, print_row
 
 import truefront
 
-TIME_LIMIT = 20
+TIME_LIMIT = 10
 # The share that is left of each kind of limit.
 SHORTAGES = {
     "machine time": {"available_time": 0.25},
@@ -32,19 +32,22 @@ def short_shop(problem: str, seed: int, shares: dict[str, float]) -> truefront.I
 
 def main(seeds: list[int]) -> None:
     print_machine()
-    print_header("short of", "seed", "conflict", "repair", "minimal", "CPU s", "HiGHS s", "ratio")
+    print_header(
+        "short of", "seed", "conflict", "repair", "proved minimal", "seconds", "HiGHS s", "ratio"
+    )
     truefront.explain("jahromi2012")
     truefront.solve("jahromi2012", solver="highs")
     for name, shares in SHORTAGES.items():
         for seed in seeds:
-            shop, began = short_shop("allocation", seed, shares), time.process_time()
-            found = truefront.explain(shop, time_limit=TIME_LIMIT, threads=1)
-            ours = time.process_time() - began
+            shop, began = short_shop("allocation", seed, shares), time.perf_counter()
+            found = truefront.explain(shop, time_limit=TIME_LIMIT, threads=2)
+            ours = time.perf_counter() - began
             if found.feasible:
                 continue
-            truefront.solve(shop, solver="highs", time_limit=TIME_LIMIT, threads=1)
-            theirs = time.process_time() - began - ours
-            minimal = "yes" if found.repair_is_least and not found.unsettled else "not yet"
+            truefront.solve(shop, solver="highs", time_limit=TIME_LIMIT, threads=2)
+            theirs = time.perf_counter() - began - ours
+            proved = {"conflict": not found.unsettled, "repair": found.repair_is_least}
+            minimal = ", ".join(part for part in proved if proved[part]) or "neither"
             sizes = len(found.conflict), len(found.repair)
             print_row(
                 name, seed, *sizes, minimal, f"{ours:.1f}", f"{theirs:.2f}", f"{ours / theirs:.0f}"
@@ -52,4 +55,4 @@ def main(seeds: list[int]) -> None:
 
 
 if __name__ == "__main__":
-    main([int(seed) for seed in sys.argv[1:]] or [1, 2, 3])
+    main([int(seed) for seed in sys.argv[1:]] or [1, 2])

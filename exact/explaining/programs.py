@@ -36,7 +36,8 @@ class ProgramTrials:
         fenced = _fenced(trial, self._program)
         if fenced and frozenset(kept) in self._given_up:
             return Answer()
-        result = self._solve(trial, min(effort, _MOST_SECONDS_WITHOUT_BOUNDS) if fenced else effort)
+        effort = min(effort, _MOST_SECONDS_WITHOUT_BOUNDS) if fenced else effort
+        result = self._solve(trial, effort)
         if result and result.status == "infeasible":
             self._rely_on(result)
             return Answer(conflict=[k for k in kept if k.table != "variables" or k.id not in idle])
