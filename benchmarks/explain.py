@@ -1,28 +1,28 @@
-"""`explain` on shops of 40 operations, against one proof by plain HiGHS that there is no solution.
+"""`explain` on shops of 40 operations, against one proof on HiGHS that there is no solution.
 
-python benchmarks/explain.py [SEED ...]
+python benchmarks/explain.py [--mixed]
 """
 
 import sys
 import time
+from itertools import product
 
 from common import print_header, print_machine, print_row
 
 import truefront
 
-TIME_LIMIT = 10
 # The share that is left of each kind of limit.
 SHORTAGES = {
     "machine time": {"available_time": 0.25},
     "magazine slots": {"magazine_slots": 0.3},
     "tool life": {"life": 0.3},
-    "all three": {"available_time": 0.3, "magazine_slots": 0.5, "life": 0.4},
 }
+ALL_THREE = {"available_time": 0.3, "magazine_slots": 0.5, "life": 0.4}
 
 
-def short_shop(problem: str, seed: int, shares: dict[str, float]) -> truefront.Instance:
+def short_shop(seed: int, shares: dict[str, float]) -> truefront.Instance:
     sizes = {"parts": 10, "operations": 4, "machines": 5}
-    shop = truefront.generate(problem, seed=seed, **sizes).to_dict()
+    shop = truefront.generate("allocation", seed=seed, **sizes).to_dict()
     for row in (*shop["machines"], *shop["tools"]):
         row |= {
             column: int(row[column] * share) for column, share in shares.items() if column in row
@@ -30,29 +30,30 @@ def short_shop(problem: str, seed: int, shares: dict[str, float]) -> truefront.I
     return truefront.read(shop)
 
 
-def main(seeds: list[int]) -> None:
-    print_machine()
-    print_header(
-        "short of", "seed", "conflict", "repair", "proved minimal", "seconds", "HiGHS s", "ratio"
-    )
-    truefront.explain("jahromi2012")
-    truefront.solve("jahromi2012", solver="highs")
-    for name, shares in SHORTAGES.items():
-        for seed in seeds:
-            shop, began = short_shop("allocation", seed, shares), time.perf_counter()
-            found = truefront.explain(shop, time_limit=TIME_LIMIT, threads=2)
-            ours = time.perf_counter() - began
-            if found.feasible:
-                continue
-            truefront.solve(shop, solver="highs", time_limit=TIME_LIMIT, threads=2)
-            theirs = time.perf_counter() - began - ours
-            proved = {"conflict": not found.unsettled, "repair": found.repair_is_least}
-            minimal = ", ".join(part for part in proved if proved[part]) or "neither"
-            sizes = len(found.conflict), len(found.repair)
-            print_row(
-                name, seed, *sizes, minimal, f"{ours:.1f}", f"{theirs:.2f}", f"{ours / theirs:.0f}"
-            )
+def one_shortage() -> None:
+    print_header("short of", "seed", "conflict", "repair", "CPU s", "HiGHS, CPU s")
+    for (name, shares), seed in product(SHORTAGES.items(), (1, 2, 3)):
+        shop, began = short_shop(seed, shares), time.process_time()
+        found = truefront.explain(shop, threads=1)
+        ours = time.process_time() - began
+        truefront.solve(shop, solver="highs", threads=1)
+        theirs = time.process_time() - began - ours
+        print_row(
+            name, seed, len(found.conflict), len(found.repair), f"{ours:.1f}", f"{theirs:.2f}"
+        )
+
+
+def mixed_shortages() -> None:
+    print_header("seed", "conflict", "minimal", "repair", "minimal")
+    for seed in (1, 2):
+        found = truefront.explain(short_shop(seed, ALL_THREE), time_limit=10, threads=2)
+        print_row(
+            seed, len(found.conflict), not found.unsettled, len(found.repair), found.repair_is_least
+        )
 
 
 if __name__ == "__main__":
-    main([int(seed) for seed in sys.argv[1:]] or [1, 2])
+    print_machine()
+    truefront.explain("jahromi2012")
+    truefront.solve("jahromi2012", solver="highs")
+    (mixed_shortages if "--mixed" in sys.argv else one_shortage)()

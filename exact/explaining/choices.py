@@ -10,7 +10,6 @@ from typing import NamedTuple
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
 
 from truefront.exact.errors import Contradiction
-from truefront.exact.explaining.conflicts import EFFORTS
 from truefront.exact.explaining.findings import Answer, Findings, Levels, Plan, share_out, size_of
 from truefront.exact.explaining.portfolio import Portfolio
 from truefront.exact.run import Run
@@ -21,6 +20,8 @@ from truefront.models.core.numbers import Number, common_unit, ratio, simplest, 
 _BASE = 2**28
 _FINEST_OBJECTIVE = 2**40
 _FINEST_STEERING = 1000
+# The first and the last effort of each round. A hard limit waits until the others have had a turn.
+_ROUNDS = ((2.0, 2.0), (8.0, math.inf))
 
 
 class _Scale(NamedTuple):
@@ -32,6 +33,10 @@ class _Scale(NamedTuple):
     @property
     def is_fine(self) -> bool:
         return self.most > _BASE * self.unit
+
+    @property
+    def coarse_unit(self) -> Number:
+        return ratio(self.most, _BASE) if self.is_fine else self.unit
 
 
 class ChoiceTrials:
@@ -72,45 +77,61 @@ class ChoiceTrials:
         model.add_bool_or(~holds[limit] for limit in self._findings.conflict)
         broken = len(holds) - LinearExpr.sum(list(holds.values()))
         below = len(self._findings.best.needs) if self._findings.best else len(holds) + 1
-        return self._portfolio.descend(model, broken, below, self._steering(self.limits), math.inf)
+        return self._portfolio.descend(model, broken, below, self._steering(self.limits))
 
     def least(self, best: Plan) -> bool:
-        # A single limit must be one of the conflict. The relaxation is far tighter for each in turn.
         single = len(best.needs) == 1
-        groups = [[limit] for limit in self._findings.conflict] if single else [self.limits]
-        waiting = [free for free in groups if not (single and self._least_among(free, EFFORTS[0]))]
-
-        def settle(free: Sequence[Limit], effort: float) -> None:
-            if self._least_among(free, effort):
-                waiting.remove(free)
-
-        for effort in (EFFORTS[1], math.inf) if len(waiting) > 1 else (math.inf,):
-            share_out(self._run, [partial(settle, free, effort) for free in waiting])
+        is_proved = self._least_of_one() if single else self._least_of_several(best)
         # Rounding the loads or the weights can hide a step that is small beside the whole excess.
         hidden = any(
             self._scales[k].is_fine or self._scales[k].unit * 2**16 < best.excess * size_of(k)
-            for free in groups
-            for k in free
+            for k in (self._findings.conflict if single else self.limits)
         )
-        return not waiting and (not hidden or self._shave())
+        return is_proved and (not hidden or self._shave())
 
-    def _least_among(self, free: Sequence[Limit], effort: float) -> bool:
-        best = self._findings.best
+    def _least_of_one(self) -> bool:
+        """It must be one of the conflict. The relaxation is far tighter for each in turn."""
+        waiting = list(self._findings.conflict)
+
+        def settle(limit: Limit, efforts: tuple[float, float]) -> None:
+            if self._lighten(limit, efforts):
+                waiting.remove(limit)
+
+        for efforts in _ROUNDS:
+            share_out(self._run, [partial(settle, limit, efforts) for limit in waiting])
+        return not waiting
+
+    def _lighten(self, free: Limit, efforts: tuple[float, float]) -> bool:
+        """Minimise the load on one limit while all others hold, if that can beat the best plan."""
+        best, model = self._findings.best, self._base.clone()
         assert best is not None
-        model, holds = self._with_switches(free)
         for limit in self.limits:
-            if limit not in holds:
+            if limit != free:
                 self._hold(model, limit, limit.value)
-        model.add_bool_or(~holds[limit] for limit in self._findings.conflict if limit in holds)
+        unit = self._scales[free].coarse_unit
+        below = math.ceil(ratio(free.value + best.excess * size_of(free), unit))
+        heaviest, *others = (self._sum(load, unit) for load in self._choices.loads[free])
+        if others:
+            others.append(heaviest)
+            heaviest = model.new_int_var(0, whole_units(self._scales[free].most, unit), "")
+            for load in others:
+                model.add(load <= heaviest)
+        return self._portfolio.descend(model, heaviest, min(below, 2 * _BASE), None, efforts)
+
+    def _least_of_several(self, best: Plan) -> bool:
+        model, holds = self._with_switches(self.limits)
+        model.add_bool_or(~holds[limit] for limit in self._findings.conflict)
         model.add(sum(~switch for switch in holds.values()) == len(best.needs))
-        terms = [t for limit in free for t in self._excess(model, limit, holds[limit], best.excess)]
+        terms = [
+            t for limit in holds for t in self._excess(model, limit, holds[limit], best.excess)
+        ]
         if not terms:
             return True
         step = max(common_unit(rate for rate, _ in terms), Fraction(best.excess, _FINEST_OBJECTIVE))
         weights = [max(1, round(rate / step)) for rate, _ in terms]
         goal = LinearExpr.weighted_sum([amount for _, amount in terms], weights)
         below = math.ceil(ratio(best.excess, step))
-        return self._portfolio.descend(model, goal, below, self._steering(self.limits), effort)
+        return self._portfolio.descend(model, goal, below, self._steering(self.limits))
 
     def _excess(
         self, model: CpModel, limit: Limit, holds: IntVar, most: Number
@@ -120,7 +141,7 @@ class ChoiceTrials:
         The first step past the limit may be a part of a unit. Loads that are too fine are rounded.
         """
         scale, size = self._scales[limit], size_of(limit)
-        unit = ratio(scale.most, _BASE) if scale.is_fine else scale.unit
+        unit = scale.coarse_unit
         within = whole_units(limit.value, unit)
         room = whole_units(min(scale.most, limit.value + most * size), unit) - within - 1
         if room < 0 and not scale.is_fine:

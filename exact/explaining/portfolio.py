@@ -5,6 +5,7 @@ the linear relaxation towards light loads is many times faster than a search wit
 Where slots and copies decide, it is the other way round.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -37,19 +38,27 @@ class Portfolio:
 
     def has_solution(self, model: CpModel, steering: LinearExpr, effort: float) -> bool | None:
         """None if the effort or the time ran out."""
-        for way, share in self._turns([Way(steering, True), Way(None, False)], effort):
+        for way, share in self._turns(
+            [Way(steering, True), Way(None, False)], _FIRST_EFFORT, effort
+        ):
             status, _ = self._attempt(model, way, share)
             if status != cp_model.UNKNOWN:
                 return status != cp_model.INFEASIBLE
         return None
 
     def descend(
-        self, model: CpModel, goal: LinearExpr, below: int, steering: LinearExpr, effort: float
+        self,
+        model: CpModel,
+        goal: LinearExpr,
+        below: int,
+        steering: LinearExpr | None,
+        efforts: tuple[float, float] = (_FIRST_EFFORT, math.inf),
     ) -> bool:
         """Finds ever lower values of `goal`. True once it is proved that there is none lower."""
         model.add(goal < below)
-        ways = [Way(goal, True, True), Way(steering, True), Way(goal, False, True)]
-        for way, share in self._turns(ways, effort):
+        steered = [] if steering is None else [Way(steering, True)]
+        ways = [Way(goal, True, True), *steered, Way(goal, False, True)]
+        for way, share in self._turns(ways, *efforts):
             status, solver = self._attempt(model, way, share)
             while status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
                 model.add(goal < solver.value(goal))
@@ -66,9 +75,10 @@ class Portfolio:
         is_found = status == cp_model.INFEASIBLE
         return set(solver.sufficient_assumptions_for_infeasibility() if is_found else ())
 
-    def _turns(self, ways: Sequence[Way], most: float) -> Iterator[tuple[Way, float]]:
+    def _turns(
+        self, ways: Sequence[Way], effort: float, most: float
+    ) -> Iterator[tuple[Way, float]]:
         """The kind of way that last settled a trial goes first, and stays a round ahead."""
-        effort = _FIRST_EFFORT
         while effort <= most and not self._run.stopped:
             favourite = self._relaxation_won
             yield from ((way, effort) for way in ways if way.leans_on_the_relaxation == favourite)
