@@ -6,6 +6,9 @@ not start. What is left is a forest, which dynamic programming solves exactly: `
 the least cost of the stage and all below it, if it finishes by its j-th moment. A stage's moments
 lie a `stride` apart around its finish in a reference schedule, so the work does not depend on the
 unit of time, and for an unchanged deadline the answer is never worse than the reference.
+
+A network has the same lead time with its links turned round. Solved that way, each stage stays free
+against one of its suppliers, which suits a network that fans out.
 """
 
 import math
@@ -27,6 +30,9 @@ _NOBODY = -1
 
 class Forest(NamedTuple):
     typical_time: float
+    # The instance's own number for each stage, and for each option.
+    own_stage: np.ndarray
+    own_option: np.ndarray
     x: np.ndarray
     vector: np.ndarray
     # By stage. `hurried` is its finish when every stage has its fastest option.
@@ -41,10 +47,32 @@ class Forest(NamedTuple):
     trial: np.ndarray
 
 
-def new_forest(chain: ChainArrays) -> Forest:
-    stages = len(chain.first_option) - 1
+def both_ways(space: Space) -> list[tuple[Space, Forest]]:
+    """The network as it is, and with its links turned round."""
+    chain, stages = space.chain, np.arange(len(space.finish))
+    counts = np.diff(chain.first_option)
+    options = np.argsort(-np.repeat(stages, counts), kind="stable")
+    customers = np.repeat(stages, np.diff(chain.first_supplier))
+    turned = ChainArrays(
+        np.cumsum([0, *counts[::-1]]),
+        np.cumsum([0, *np.bincount(chain.supplier, minlength=len(stages))[::-1]]),
+        stages[-1] - customers[np.argsort(-chain.supplier, kind="stable")],
+        chain.row[options],
+        chain.cost[options],
+        chain.time[options],
+    )
+    return [
+        (space, _new_forest(chain, stages, np.arange(len(options)))),
+        (space._replace(chain=turned), _new_forest(turned, stages[::-1].copy(), options)),
+    ]
+
+
+def _new_forest(chain: ChainArrays, own_stage: np.ndarray, own_option: np.ndarray) -> Forest:
+    stages = len(own_stage)
     return Forest(
         float(np.median(chain.time[chain.time > 0])) if chain.time.any() else 1.0,
+        own_stage,
+        own_option,
         x=np.zeros(stages, np.int64),
         vector=np.zeros(2, np.int64),
         reference=np.zeros(stages, np.int64),
@@ -161,16 +189,27 @@ def lead_time(space: Space, x: np.ndarray) -> int:
 
 @kernel
 def solve(
-    space_: Space, archive_: Archive, forest_: Forest, rng: np.ndarray, deadline: int, rounds: int
+    space_: Space,
+    forest_: Forest,
+    archive_: Archive,
+    plan: np.ndarray,
+    rng: np.ndarray,
+    deadline: int,
+    rounds: int,
 ) -> None:
-    """Bring `forest.x` to the deadline. Each round cuts other links, and is one evaluation."""
+    """Bring `plan` to the deadline. Each round cuts other links, and is one evaluation."""
     space, archive, forest = by_reference(space_), by_reference(archive_), by_reference(forest_)
+    chain, x = space.chain, forest.x
+    for stage, first in enumerate(chain.first_option[:-1]):
+        x[stage] = first + plan[forest.own_stage[stage]] - forest.own_option[first]
     for _ in range(rounds):
         stride = max(1, int(forest.typical_time * log_uniform(rng, 0.01, 0.1)))
         _draw_reference(space, forest, rng, deadline)
-        _cut_links(space.chain, forest, rng, deadline, stride)
-        for stage in range(len(forest.x)):
-            _fill_in(space.chain, forest, stage, stride)
-        _trace_back(space.chain, forest, stride)
-        score(space, forest.x, forest.vector)
-        offer(archive, forest.x, forest.vector, True)
+        _cut_links(chain, forest, rng, deadline, stride)
+        for stage in range(len(x)):
+            _fill_in(chain, forest, stage, stride)
+        _trace_back(chain, forest, stride)
+        score(space, x, forest.vector)
+        for stage, option in enumerate(x):
+            plan[forest.own_stage[stage]] = forest.own_option[option]
+        offer(archive, plan, forest.vector, True)

@@ -7,13 +7,13 @@ import numpy as np
 
 from truefront.bridge.lns.learning import Move
 from truefront.bridge.lns.problems import Wish
-from truefront.bridge.lns.problems.supply_chain.forest import MOMENTS, lead_time, new_forest, solve
+from truefront.bridge.lns.problems.supply_chain.forest import MOMENTS, both_ways, lead_time, solve
 from truefront.heuristics.running.state import Search
 from truefront.heuristics.spaces.supply_chain import Space
 
 _LEAD_TIME = 1
 _SECONDS_A_CALL, _SECONDS_A_CELL = 1e-4, 4e-9
-_ROUNDS, _WORK_A_CALL, _WORK_A_TURN = 4, 0.02, 0.01
+_CALLS, _ROUNDS_A_CALL, _WORK_A_TURN = 3, 2, 0.01
 
 
 class Forests:
@@ -22,7 +22,10 @@ class Forests:
     ) -> None:
         self._pool, self._draws, self._wishes = pool, draws, wishes
         chain = pool.space.chain
-        self._forest = new_forest(chain)
+        self._ways = both_ways(pool.space)
+        # A way is drawn by the links that its forests keep.
+        kept = np.array([len(np.unique(space.chain.supplier)) for space, _ in self._ways]) + 1.0
+        self._chances = kept**4 / (kept**4).sum()
         self._work = _SECONDS_A_CELL * MOMENTS * len(chain.time)
         stage_of = np.repeat(np.arange(pool.genes), np.diff(chain.first_option))
         self._cheapest = np.lexsort((chain.cost, stage_of))[chain.first_option[:-1]]
@@ -36,13 +39,16 @@ class Forests:
     def _turn(self, base: Callable[[int], np.ndarray]) -> Iterator[float]:
         pool, spent = self._pool, 0.0
         until = pool.evaluations + 1 + pool.evaluations // 4
-        rounds = _ROUNDS if self._work * _ROUNDS < _WORK_A_CALL else 1
+        work = _SECONDS_A_CALL + _ROUNDS_A_CALL * self._work
         while spent < _WORK_A_TURN and pool.evaluations < until and not pool.stopped_by:
             deadline = self._deadline()
-            self._forest.x[:] = base(deadline) if len(pool) else self._cheapest
-            for _ in range(_ROUNDS * (3 if base == self._afresh else 1) // rounds):
-                solve(pool.space, pool.archive, self._forest, pool.rng, deadline, rounds)
-                spent += (work := _SECONDS_A_CALL + rounds * self._work)
+            plan = (base(deadline) if len(pool) else self._cheapest).copy()
+            for way in self._draws.choice(
+                2, _CALLS * (1 + (base == self._afresh)), p=self._chances
+            ):
+                space, forest = self._ways[way]
+                solve(space, forest, pool.archive, plan, pool.rng, deadline, _ROUNDS_A_CALL)
+                spent += work
                 yield work
 
     def _deadline(self) -> int:
@@ -68,7 +74,7 @@ class Forests:
         return self._cheapest
 
     def _near(self, deadline: int) -> np.ndarray:
-        reach = self._forest.typical_time * 2 ** self._draws.uniform(-3, 1)
+        reach = self._ways[0][1].typical_time * 2 ** self._draws.uniform(-3, 1)
         return self._at(deadline + int(self._draws.normal(0, reach)))
 
     def _at(self, deadline: int) -> np.ndarray:
