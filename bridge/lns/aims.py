@@ -36,22 +36,32 @@ def spans(table: np.ndarray) -> np.ndarray:
     return np.where(span > 0, span, np.maximum(1e-9, np.abs(values[0])) + (values[0] == 0))
 
 
-def outwards(table: np.ndarray, stepped: Sequence[bool], draws: np.random.Generator) -> Aim:
-    """Random weights, now and then on one objective alone, from the member that they prefer."""
-    count = table.shape[1]
-    weights = 1e-9 - np.log1p(-draws.random(count))
-    if draws.random() < max(0.2, 1 / len(table)):
-        weights = np.where(np.arange(count) == draws.integers(count), 1.0, _SLIGHT / 10)
-    weights /= spans(table)
-    return Aim(int((table.astype(float) @ weights).argmin()), weights, (math.inf,) * count)
+def extreme(table: np.ndarray, k: int) -> Aim:
+    """One objective, and the others only slightly."""
+    weights = np.where(np.arange(table.shape[1]) == k, 1.0, _SLIGHT / 10)
+    return _weighted(table, weights / spans(table) if len(table) else weights**3)
+
+
+def outwards(table: np.ndarray, draws: np.random.Generator) -> Aim:
+    """Random weights, or those that face a wide gap, or now and then an extreme."""
+    kind, count = draws.random(), table.shape[1]
+    if kind < max(0.15, 0.7 / len(table)):
+        return extreme(table, int(draws.integers(count)))
+    if kind < 0.6:
+        return _weighted(table, (1e-9 - np.log1p(-draws.random(count))) / spans(table))
+    sides = _widest_gap(table, draws, 6).sides
+    return _weighted(table, 1 / (np.maximum(sides, 1e-4) * spans(table)))
+
+
+def _weighted(table: np.ndarray, weights: np.ndarray) -> Aim:
+    base = int((table.astype(float) @ weights).argmin()) if len(table) else None
+    return Aim(base, weights, (math.inf,) * len(weights))
 
 
 def into_a_gap(table: np.ndarray, stepped: Sequence[bool], draws: np.random.Generator) -> Aim:
     """Beat a member in one objective, and give up as little as may be in the others."""
-    tries = [
-        _gap_beside(table, draws) for _ in range(1 if all(stepped) and draws.random() < 0.5 else 4)
-    ]
-    _, base, k, box = max(tries, key=lambda gap: gap[0])
+    tries = 1 if all(stepped) and draws.random() < 0.5 else 4
+    base, k, box, _ = _widest_gap(table, draws, tries)
     most = list(just_below(box, stepped))
     lower = table[table[:, k] < box[k], k]
     if not stepped[k] or draws.random() < 0.3:
@@ -83,13 +93,23 @@ def just_below(box: Sequence[Limit], stepped: Sequence[bool]) -> Vector:
     return tuple(map(_just_below, box, stepped))
 
 
-def _gap_beside(
-    table: np.ndarray, draws: np.random.Generator
-) -> tuple[float, int, int, list[Limit]]:
-    """A box with no member strictly inside, as large as can be, that a member bounds in `k`.
+class _Gap(NamedTuple):
+    """A box with no member strictly inside, which the member `base` bounds in objective `k`.
 
-    Returns its size, that member, `k` and the box.
+    Its `sides` are shares of the archive's range.
     """
+
+    base: int
+    k: int
+    box: list[Limit]
+    sides: np.ndarray
+
+
+def _widest_gap(table: np.ndarray, draws: np.random.Generator, tries: int) -> _Gap:
+    return max((_gap_beside(table, draws) for _ in range(tries)), key=lambda gap: gap.sides.prod())
+
+
+def _gap_beside(table: np.ndarray, draws: np.random.Generator) -> _Gap:
     base, (k, *others) = int(draws.integers(len(table))), draws.permutation(table.shape[1]).tolist()
     corner = table[base].tolist()
     box = list(corner)
@@ -107,7 +127,7 @@ def _gap_beside(
     reach = np.where(np.isfinite(reach), reach / spans(table), 1 / len(table))
     lower = table[within[:, k], k]
     reach[k] = float(corner[k] - lower.max()) / spans(table)[k] if len(lower) else 1 / len(table)
-    return float(reach.prod()), base, k, box
+    return _Gap(base, k, box, reach)
 
 
 def _furthest_side(table: np.ndarray, within: np.ndarray, j: int) -> Limit:

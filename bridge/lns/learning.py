@@ -57,6 +57,11 @@ class Learner:
         self._longest_in_vain = max(self._longest_in_vain, self._in_vain)
 
 
+def simplex_work(iterations: int, terms: int) -> float:
+    """Of a linear program with this many terms, or of a tree of them."""
+    return 2e-7 * terms + iterations * (1e-5 + 5e-9 * terms)
+
+
 def gain(before: np.ndarray, after: np.ndarray) -> float:
     """The hypervolume added, in the range of the new archive. With many objectives, the points."""
     if len(before) == 0:

@@ -66,11 +66,13 @@ class NeighbourhoodSearch:
                 moves += quick.own(self.pool, draws, self.wishes)
             if moves and self._budget >= _FEW_EVALUATIONS * self.pool.decisions:
                 waits = quick.head_start * self.pool.decisions
-        moves += self.sub_solves.moves(problem.neighbourhoods(instance), waits)
-        self.slices = self._take_turns(Learner(moves))
+        neighbourhoods = problem.neighbourhoods(instance)
+        moves += self.sub_solves.moves(neighbourhoods, waits)
+        self.slices = self._take_turns(self.sub_solves.opening(neighbourhoods), Learner(moves))
 
-    def _take_turns(self, learner: Learner) -> Iterator[None]:
+    def _take_turns(self, opening: Iterator[float], learner: Learner) -> Iterator[None]:
         pool = self.pool
+        yield from (None for _ in opening)
         while not self.sub_solves.is_exhausted:
             move, before, work = learner.choose(), pool.table(), 0.0
             last_change, counted = pool.last_change, pool.evaluations

@@ -7,7 +7,8 @@ the part grows to be the whole, and the search ends once no gap in the archive i
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
+from itertools import product
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -16,7 +17,13 @@ from truefront.bridge.lns import aims
 from truefront.bridge.lns.aims import Aim
 from truefront.bridge.lns.background import Background
 from truefront.bridge.lns.learning import Move
-from truefront.bridge.lns.neighbourhoods import Neighbourhood, Occasion, near_member
+from truefront.bridge.lns.neighbourhoods import (
+    ROUNDING,
+    Neighbourhood,
+    Occasion,
+    Ranking,
+    near_member,
+)
 from truefront.bridge.lns.pools import Pool
 from truefront.bridge.lns.problems import Wish
 from truefront.models.core.dominance import Vector, at_most
@@ -29,6 +36,7 @@ _GROWTH, _SHRINKING = 1.12, 0.8
 # After this many solves in vain, the gaps are taken one by one.
 _PATIENCE = 6
 _WORK_TO_SKIP = 0.001
+_OUTWARDS, _INTO_A_GAP = "outwards", "into a gap"
 _NOTHING = np.zeros(0, int)
 
 
@@ -40,11 +48,17 @@ class Outcome(NamedTuple):
     work: float
 
 
+class Part(NamedTuple):
+    """The `held` decisions stay as they are in `rows`, or at a ranking's `anchor`."""
+
+    rows: Rows | None
+    held: np.ndarray
+    anchor: np.ndarray | None
+
+
 class PartSolver(Protocol):
-    def solve(
-        self, aim: Aim, rows: Rows | None, held: np.ndarray, work: float, seconds: float
-    ) -> Outcome:
-        """Keep the `held` decisions as they are in `rows`, and stop after about this much work."""
+    def solve(self, aim: Aim, part: Part, work: float, seconds: float) -> Outcome:
+        """Stop after about this much work, or when the seconds are up."""
 
     def interrupt(self) -> None: ...
 
@@ -79,45 +93,65 @@ class SubSolves:
         if self._solver:
             self._solver.interrupt()
 
+    def opening(self, neighbourhoods: Mapping[str, Neighbourhood]) -> Iterator[float]:
+        """Each objective's best, if a neighbourhood needs no solution to start from."""
+        for k in range(len(self._pool.instance.objectives) * (ROUNDING in neighbourhoods)):
+            aim = aims.extreme(self._pool.table(), k)
+            yield from self._solve_for(aim, neighbourhoods[ROUNDING], (ROUNDING, _OUTWARDS))
+
     def moves(self, neighbourhoods: Mapping[str, Neighbourhood], waits: float) -> list[Move]:
         several = len(self._pool.instance.objectives) > 1
-        kinds = ("outwards", "into a gap") if several else ("into a gap",)
-        claim = 1 / (len(neighbourhoods) * len(kinds))
+        pairs = list(
+            product(neighbourhoods, (_OUTWARDS, _INTO_A_GAP) if several else (_INTO_A_GAP,))
+        )
         return [
-            Move(f"{name}, {kind}", partial(self._turn, name, neighbourhood, kind), claim, waits)
-            for name, neighbourhood in neighbourhoods.items()
-            for kind in kinds
+            Move(
+                f"{name}, {kind}",
+                partial(self._turn, neighbourhoods[name], (name, kind)),
+                (4 if (name, kind) == (ROUNDING, _OUTWARDS) else 1) / len(pairs),
+                waits,
+            )
+            for name, kind in pairs
         ]
 
-    def _turn(self, name: str, neighbourhood: Neighbourhood, kind: str) -> Iterator[float]:
-        pool, draws = self._pool, self._draws
-
-        aim = self._aim(kind)
+    def _turn(self, neighbourhood: Neighbourhood, move: tuple[str, str]) -> Iterator[float]:
+        aim = self._aim(move[1])
         if self._has_no_solver or self._is_barren(aim.most):
-            pool.offer([])
+            self._pool.offer([])
             self._take_stock()
             yield self._work if self._has_no_solver else _WORK_TO_SKIP
-            return
-        size, work, occasion = self._sizes.get((name, kind), _FIRST_SIZE), self._work, None
-        if aim.base is None:
+        else:
+            yield from self._solve_for(aim, None if aim.base is None else neighbourhood, move)
+
+    def _solve_for(
+        self, aim: Aim, neighbourhood: Neighbourhood | None, move: tuple[str, str]
+    ) -> Iterator[float]:
+        """Without a neighbourhood nothing is held, and the solver gets more work at each try."""
+        pool, size, work = self._pool, self._sizes.get(move, _FIRST_SIZE), self._work
+        if neighbourhood is None:
             work *= 2 ** min(20, 2 + self._failures_to_start)
             self._failures_to_start += 1
-        else:
-            other = pool.solution(near_member(pool.table(), aim.base, draws))
-            occasion = Occasion(aim, pool.solution(aim.base), other, draws, self._clock)
+        rows = nearby = None
+        if aim.base is not None:
+            rows = pool.solution(aim.base)
+            nearby = pool.solution(near_member(pool.table(), aim.base, self._draws))
+        occasion = Occasion(aim, rows or (), nearby or (), self._draws, self._clock)
 
-        def solve() -> tuple[Outcome, np.ndarray]:
-            held = neighbourhood(occasion)[round(size) :] if occasion else _NOTHING
-            return self._solve(aim, occasion.rows if occasion else None, held, work), held
+        def solve() -> tuple[Outcome, Part]:
+            order, anchor, to_rank = neighbourhood(occasion) if neighbourhood else Ranking(_NOTHING)
+            held = _NOTHING if rows is None and anchor is None else order[round(size) :]
+            part = Part(rows, held, anchor)
+            outcome = self._solve(aim, part, work)
+            return outcome._replace(work=outcome.work + to_rank), part
 
-        outcome, held = yield from self.background.result_of(solve)
+        outcome, part = yield from self.background.result_of(solve)
         pool.offer(outcome.solutions)
         if not outcome.finished or self._clock.remaining <= 0:
-            if occasion:
-                self._sizes[name, kind] = max(1.0, size * _SHRINKING)
-        elif len(held):
-            self._sizes[name, kind] = size * (_GROWTH if pool.last_change < pool.evaluations else 1)
-        elif not outcome.solutions and (not occasion or min(aim.most) < math.inf):
+            self._sizes[move] = max(1.0, size * _SHRINKING) if neighbourhood else size
+        elif len(part.held):
+            if pool.last_change < pool.evaluations:
+                self._sizes[move] = size * (_GROWTH if outcome.work > work / 4 else _GROWTH**3)
+        elif not outcome.solutions and (rows is None or min(aim.most) < math.inf):
             self._barren.append(aim.most)
         self._take_stock()
         yield outcome.work
@@ -126,8 +160,8 @@ class SubSolves:
         table, stepped, draws = self._pool.table(), self._pool.instance.stepped, self._draws
         if len(table) == 0:
             return Aim(None, np.ones(len(stepped)), (math.inf,) * len(stepped))
-        if kind == "outwards":
-            return aims.outwards(table, stepped, draws)
+        if kind == _OUTWARDS:
+            return aims.outwards(table, draws)
         if self._gaps and self._last_change == self._pool.last_change:
             return aims.within(table, self._gaps[draws.integers(len(self._gaps))])
         if len(stepped) == 1:
@@ -151,21 +185,26 @@ class SubSolves:
             gaps = aims.all_gaps(pool.table(), pool.instance.stepped)
             self._gaps = gaps and [gap for gap in gaps if not self._is_barren(gap)]
 
-    def _solve(self, aim: Aim, rows: Rows | None, held: np.ndarray, work: float) -> Outcome:
-        solver = self._solver = self._solver or self._new_solver()
+    def _solve(self, aim: Aim, part: Part, work: float) -> Outcome:
+        solver = self._in_whole_numbers if part.anchor is None else None
+        solver = self._solver = solver or self._in_doubles
         if solver is None:
             self._has_no_solver = True
             return Outcome([], False, work)
-        return solver.solve(aim, rows, held, work, self._clock.remaining)
+        return solver.solve(aim, part, work, self._clock.remaining)
 
-    def _new_solver(self) -> PartSolver | None:
-        """None if the numbers of one of the four problems are too large for CP-SAT."""
-        instance = self._pool.instance
-        if instance.tolerance is None:
-            with loading():
-                from truefront.bridge.lns.whole_numbers import InWholeNumbers
-            if (solver := InWholeNumbers(instance)).is_able:
-                return solver
+    @cached_property
+    def _in_whole_numbers(self) -> PartSolver | None:
+        if self._pool.instance.tolerance is not None:
+            return None
+        with loading():
+            from truefront.bridge.lns.whole_numbers import InWholeNumbers
+        solver = InWholeNumbers(self._pool.instance)
+        return solver if solver.is_able else None
+
+    @cached_property
+    def _in_doubles(self) -> PartSolver | None:
         with loading():
             from truefront.bridge.lns.doubles import InDoubles
+        instance = self._pool.instance
         return InDoubles(instance) if isinstance(instance, Program) else None

@@ -12,12 +12,11 @@ import numpy as np
 
 from truefront.bridge.lns import problems
 from truefront.bridge.lns.aims import Aim
-from truefront.bridge.lns.solving import Outcome
+from truefront.bridge.lns.solving import Outcome, Part
 from truefront.exact.solvers.backend import Values
 from truefront.exact.solvers.compiled import Compiled
 from truefront.exact.solvers.cpsat import Solver
 from truefront.exact.solvers.matrix import Goal, Matrix, Row
-from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
 from truefront.models.job_tool.instance import lanes
 
@@ -56,9 +55,8 @@ class InWholeNumbers:
                 parts = [start] if end is None else [start, size, end, present]
                 self._in_resource[[j for j in parts if j is not None]] = True
 
-    def solve(
-        self, aim: Aim, rows: Rows | None, held: np.ndarray, work: float, seconds: float
-    ) -> Outcome:
+    def solve(self, aim: Aim, wanted: Part, work: float, seconds: float) -> Outcome:
+        rows, held, _ = wanted
         if self._is_hopeless:
             return Outcome([], True, _TO_START)
         present = None if rows is None else self._compiled.values(rows)

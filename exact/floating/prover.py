@@ -44,8 +44,8 @@ class Prover:
         self._engines: dict[int, Engine] = {}
         self._ends_at, self._interrupted, self._own_nodes = math.inf, False, _OWN_NODES
         self._tools = None
-        # Whether the last call of `improve` ended within its limits.
-        self.was_thorough = True
+        # Whether the last call of `improve` ended within its limits, and its simplex iterations.
+        self.was_thorough, self.iterations = True, 0
         if start := problem.tightened:
             engine_type = self._engine_type(0)
             self._tools = Tools(
@@ -117,7 +117,8 @@ class Prover:
         """
         if self._tools is None:
             return None
-        search, self.was_thorough = self._search(weights, most, seconds), True
+        search = self._search(weights, most, seconds)
+        self.was_thorough, self.iterations = True, 0
         try:
             if columns is not None or not self.problem.integer.any():
                 search.settle(np.zeros(len(search.costs)) if columns is None else columns)
@@ -130,6 +131,7 @@ class Prover:
                 if reply.state == "unbounded":
                     search.refuse_if_unbounded(model.matrix, limits)
                 self.was_thorough = reply.state in ("optimal", "infeasible")
+                self.iterations = reply.iterations
                 if search.best is None and reply.values is not None:
                     search.settle(np.ceil(reply.values))
         except Unbounded:

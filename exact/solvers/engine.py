@@ -60,6 +60,8 @@ class Reply(NamedTuple):
     values: Floats | None = None
     bound: float = -math.inf
     duals: Floats | None = None
+    # Simplex iterations, if the engine counts them: work that is the same on every machine.
+    iterations: int = 0
 
 
 class Engine(Protocol):

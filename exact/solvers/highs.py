@@ -110,7 +110,8 @@ class Engine:
         # The limit of a linear program is measured on a clock that runs on from solve to solve.
         highs.setOptionValue("time_limit", (highs.getRunTime() if self._is_linear else 0) + seconds)
         highs.run()
-        return self._reply(second_way)
+        _, iterations = highs.getInfoValue("simplex_iteration_count")
+        return self._reply(second_way)._replace(iterations=max(0, iterations))
 
     def _reply(self, presolved: bool) -> Reply:
         highs = self._highs

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from truefront.bridge.lns.neighbourhoods import Neighbourhood, Occasion
+from truefront.bridge.lns.neighbourhoods import Neighbourhood, Occasion, Ranking
 from truefront.bridge.lns.problems import Decision, QuickMoves, Wish
 from truefront.models.supply_chain.instance import SupplyChain
 from truefront.support.clock import loading
@@ -53,7 +53,7 @@ def decisions(chain: SupplyChain, compiled: "Compiled") -> list[Decision]:
     ]
 
 
-def _subtree(chain: SupplyChain, customers: list[list[int]], occasion: Occasion) -> np.ndarray:
+def _subtree(chain: SupplyChain, customers: list[list[int]], occasion: Occasion) -> Ranking:
     """A stage and all that feeds it, then the same for one of its customers, and so on."""
     found: dict[int, None] = {}
     for root in occasion.draws.permutation(len(customers)).tolist():
@@ -65,12 +65,10 @@ def _subtree(chain: SupplyChain, customers: list[list[int]], occasion: Occasion)
                     waiting += chain.suppliers[stage]
             if customers[root]:
                 root = customers[root][occasion.draws.integers(len(customers[root]))]
-    return np.array(list(found))
+    return Ranking(np.array(list(found)))
 
 
-def _critical_paths(
-    chain: SupplyChain, customers: list[list[int]], occasion: Occasion
-) -> np.ndarray:
+def _critical_paths(chain: SupplyChain, customers: list[list[int]], occasion: Occasion) -> Ranking:
     """The stages that have least slack, give or take a stage's time."""
     time = [
         chain.time_steps[chain.option_index[row["stage"], row["option"]]] for row in occasion.rows
@@ -81,11 +79,11 @@ def _critical_paths(
     for stage in reversed(chain.order):
         tail[stage] = max((tail[after] + time[after] for after in customers[stage]), default=0)
     noise = occasion.draws.random(len(time)) * np.mean(time) * occasion.draws.exponential()
-    return np.argsort(noise - np.add(finish, tail), kind="stable")
+    return Ranking(np.argsort(noise - np.add(finish, tail), kind="stable"))
 
 
-def _differences(chain: SupplyChain, customers: list[list[int]], occasion: Occasion) -> np.ndarray:
+def _differences(chain: SupplyChain, customers: list[list[int]], occasion: Occasion) -> Ranking:
     """The stages in which a nearby member of the archive differs, and then the critical ones."""
     same = np.array([a == b for a, b in zip(occasion.rows, occasion.nearby, strict=True)])
-    critical = _critical_paths(chain, customers, occasion)
-    return critical[np.argsort(same[critical], kind="stable")]
+    critical = _critical_paths(chain, customers, occasion).order
+    return Ranking(critical[np.argsort(same[critical], kind="stable")])
