@@ -1,4 +1,4 @@
-"""Short vectors for kernels: a number for each machine, worked on in one processor instruction.
+"""Short vectors for kernels: a number for each machine, or time, worked on in one instruction.
 
 `+`, `-` and `*` act on all lanes, with other lanes or with a number. A set of lanes is a *mask*, a
 whole number whose bit `i` stands for lane `i`. Each function is given as plain Python, which says
@@ -21,16 +21,16 @@ from numba.extending import lower_builtin, models, register_model
 
 Lanes = np.ndarray
 MOST_LANES = 32
-_BLOCK = 8
+BLOCK = 8
 _LONG, _INDEX = ir.IntType(64), ir.IntType(32)
 
 
 def as_rows(values: np.ndarray, kind: type) -> np.ndarray:
     """Pads each row with zeros to 8, 16 or 32 lanes. A kernel tells which from the dimensions."""
     doublings = max(0, (values.shape[1] - 1).bit_length() - 3)
-    padded: np.ndarray = np.zeros((len(values), _BLOCK << doublings), kind)
+    padded: np.ndarray = np.zeros((len(values), BLOCK << doublings), kind)
     padded[:, : values.shape[1]] = values
-    return padded.reshape(len(values), *[2] * doublings, _BLOCK)
+    return padded.reshape(len(values), *[2] * doublings, BLOCK)
 
 
 def row(rows: np.ndarray, i: int) -> Lanes:
@@ -42,7 +42,27 @@ def put(rows: np.ndarray, i: int, lanes: Lanes) -> None:
 
 
 def entry(rows: np.ndarray, i: int, lane: int) -> float:
-    return rows.item(i * (_BLOCK << rows.ndim - 2) + lane)
+    return rows.item(i * (BLOCK << rows.ndim - 2) + lane)
+
+
+def block_at(values: np.ndarray, start: int) -> Lanes:
+    return values[start : start + BLOCK].copy()
+
+
+def put_block(values: np.ndarray, start: int, lanes: Lanes) -> None:
+    values[start : start + BLOCK] = lanes
+
+
+def flipped(lanes: Lanes) -> Lanes:
+    return lanes[::-1]
+
+
+def running_minimum(lanes: Lanes) -> Lanes:
+    return np.minimum.accumulate(lanes)
+
+
+def last_in_all(lanes: Lanes) -> Lanes:
+    return np.full_like(lanes, lanes[-1])
 
 
 def minimum(a: Lanes, b: Lanes | float) -> Lanes:
@@ -110,7 +130,7 @@ class _LanesModel(models.PrimitiveModel):
 def _lanes_among(kinds: Sequence[types.Type]) -> _LanesType | None:
     for kind in kinds:
         if isinstance(kind, types.Array):
-            return _LanesType(kind.dtype, _BLOCK << kind.ndim - 2)
+            return _LanesType(kind.dtype, BLOCK << max(0, kind.ndim - 2))
         if isinstance(kind, _LanesType):
             return kind
     return None
@@ -217,11 +237,34 @@ def _lane_of_least(code: ir.IRBuilder, lanes: ir.Value) -> ir.Value:
     return _lowest_lane(code, _as_mask(code, ties))
 
 
-@_compiles(entry, "rii", "n")
-def _entry(code: ir.IRBuilder, rows: ir.Value, i: ir.Value, lane: ir.Value) -> ir.Value:
-    numbers = code.bitcast(code.gep(rows, [i]), rows.type.pointee.element.as_pointer())
-    return code.load(code.gep(numbers, [lane]))
+@_compiles(running_minimum, "l", "l")
+def _running_minimum(code: ir.IRBuilder, lanes: ir.Value) -> ir.Value:
+    width = lanes.type.count
+    for doubling in range((width - 1).bit_length()):
+        earlier = [max(0, i - 2**doubling) for i in range(width)]
+        lanes = _minimum(code, lanes, _shuffled(code, lanes, earlier))
+    return lanes
 
+
+def _cell(code: ir.IRBuilder, rows: ir.Value, i: ir.Value) -> ir.Value:
+    return code.gep(code.bitcast(rows, rows.type.pointee.element.as_pointer()), [i])
+
+
+def _block(code: ir.IRBuilder, values: ir.Value, start: ir.Value) -> ir.Value:
+    return code.bitcast(_cell(code, values, start), values.type)
+
+
+_compiles(entry, "rii", "n")(
+    lambda code, rows, i, j: code.load(_cell(code, code.gep(rows, [i]), j))
+)
+_compiles(block_at, "ri", "l")(lambda code, values, i: code.load(_block(code, values, i), align=4))
+_compiles(put_block, "ril", "")(
+    lambda code, values, i, a: code.store(a, _block(code, values, i), align=4)
+)
+_compiles(flipped, "l", "l")(lambda code, a: _shuffled(code, a, [*range(a.type.count)][::-1]))
+_compiles(last_in_all, "l", "l")(
+    lambda code, a: _shuffled(code, a, [a.type.count - 1] * a.type.count)
+)
 
 _compiles(row, "ri", "l")(lambda code, rows, i: code.load(code.gep(rows, [i]), align=4))
 _compiles(put, "ril", "")(lambda code, rows, i, a: code.store(a, code.gep(rows, [i]), align=4))

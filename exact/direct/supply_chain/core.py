@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from truefront.exact.direct.supply_chain.folding import Network
+from truefront.support.lanes import BLOCK
 
 ENTRY, EXIT = 0, 1
 DEEPEST = 200
@@ -31,10 +32,15 @@ class Search(NamedTuple):
     earliest: np.ndarray
     # modes[node, 0 or 1, block]: the first and the last mode still allowed.
     modes: np.ndarray
-    # toll[node, link, time] falls with time. The customer pays it at its start, and the supplier
+    # toll[node, link, BLOCK + time] falls with time. The customer pays it at its start, and the supplier
     # is paid it at its finish, so a schedule that respects the link never pays more than it gets.
     toll: np.ndarray
+    # The tolls one round ago.
+    last_toll: np.ndarray
     stacked: np.ndarray
+    # The deadline, and whether node 0 keeps its tolls from the one before.
+    deadline: np.ndarray
+    # Of the block in hand: see `messages`. Rows by time have room for whole blocks of lanes.
     least: np.ndarray
     entering: np.ndarray
     leaving: np.ndarray
@@ -42,6 +48,16 @@ class Search(NamedTuple):
     regret: np.ndarray
     trial: np.ndarray
     finish: np.ndarray
+    # For `polishing`: how many forests there have been, and the one in hand.
+    forests: np.ndarray
+    release: np.ndarray
+    due: np.ndarray
+    kept: np.ndarray
+    supplied: np.ndarray
+    # The cheapest solution found within the deadline, its cost, and the last deadline's.
+    incumbent: np.ndarray
+    incumbent_cost: np.ndarray
+    before: np.ndarray
     # The cheapest solution found for each lead time.
     best_cost: np.ndarray
     best_modes: np.ndarray
@@ -76,15 +92,25 @@ def new_search(core: Core, horizon: int) -> Search:
     return Search(
         earliest=np.zeros((DEEPEST, 2, 2, blocks), np.int64),
         modes=np.zeros((DEEPEST, 2, blocks), np.int64),
-        toll=np.zeros((DEEPEST, core.link.shape[1], times)),
+        toll=np.zeros((DEEPEST, core.link.shape[1], times + 2 * BLOCK)),
+        last_toll=np.zeros((core.link.shape[1], times + 2 * BLOCK)),
         stacked=np.zeros(1, np.int64),
+        deadline=np.zeros(2, np.int64),
         least=np.zeros(blocks),
-        entering=np.zeros(times),
-        leaving=np.zeros(times),
-        belief=np.zeros(times),
+        entering=np.zeros(times + 2 * BLOCK),
+        leaving=np.zeros(times + 2 * BLOCK),
+        belief=np.zeros(times + 2 * BLOCK),
         regret=np.zeros(len(core.time)),
         trial=np.zeros(blocks, np.int64),
         finish=np.zeros(blocks, np.int64),
+        forests=np.zeros(1, np.int64),
+        release=np.zeros(blocks, np.int64),
+        due=np.zeros(blocks, np.int64),
+        kept=np.zeros(blocks, np.int64),
+        supplied=np.zeros((blocks, times + 2 * BLOCK)),
+        incumbent=core.first_mode[:-1].copy(),
+        incumbent_cost=np.zeros(1),
+        before=np.zeros(blocks, np.int64),
         best_cost=np.full(times, np.inf),
         best_modes=np.zeros((times, blocks), np.int64),
     )

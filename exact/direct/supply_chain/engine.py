@@ -5,7 +5,9 @@ import numpy as np
 from truefront.exact.direct.goal import Goal
 from truefront.exact.direct.supply_chain.folding import Network
 from truefront.exact.errors import Declined
+from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.run import Run
+from truefront.models.core.dominance import below
 from truefront.models.core.picks import Picks
 from truefront.models.supply_chain.instance import SupplyChain
 from truefront.support.clock import loading
@@ -35,8 +37,12 @@ def search(run: Run, patient: bool, goal: Goal | None) -> bool:
         (number,) = network.suppliers
         whole = network.blocks[number]
         vectors = list(zip(whole.costs.tolist(), whole.times.tolist(), strict=True))
-        report({number: np.arange(len(vectors))}, vectors)
-        ledger.prove_settled(ledger.root)
+        wanted = [i for i, vector in enumerate(vectors) if below(vector, ledger.root)]
+        if goal and wanted:
+            wanted = [min(wanted, key=lambda i: goal.rank(vectors[i]))]
+        if wanted:
+            report({number: np.array(wanted)}, [vectors[i] for i in wanted])
+        ledger.prove_empty(boxes_of(vectors, ledger.root))
         return True
 
     with loading():
@@ -45,4 +51,4 @@ def search(run: Run, patient: bool, goal: Goal | None) -> bool:
         if patient:
             raise Declined(f"no direct engine can take this instance: {cause}. Use the solver auto")
         return False
-    return deadlines.Sweep(run, network, report, patient).search()
+    return deadlines.Sweep(run, network, report, patient, goal).search()

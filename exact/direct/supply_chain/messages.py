@@ -12,6 +12,18 @@ import numpy as np
 
 from truefront.exact.direct.supply_chain.core import ENTRY, EXIT, Core, Search
 from truefront.support.compiled import helper
+from truefront.support.lanes import (
+    BLOCK,
+    Lanes,
+    block_at,
+    flipped,
+    last_in_all,
+    least,
+    minimum,
+    only,
+    put_block,
+    running_minimum,
+)
 
 
 @helper
@@ -67,18 +79,63 @@ def sweep(core: Core, s: Search, node: int, direction: int, cutoff: float) -> fl
 
 
 @helper
+def extrapolate(core: Core, s: Search, node: int, momentum: float) -> None:
+    """Carry on the tolls' last change, as far as they still fall with time.
+
+    Sweeps alone creep along one line for hundreds of rounds. Afterwards `least` is out of date.
+    """
+    never = only(0, block_at(s.belief, 0)) + math.inf
+    for block in range(len(s.least)):
+        last = BLOCK + latest(s, node, 0, ENTRY, block)
+        for i in range(core.first_link[0, block], core.first_link[0, block + 1]):
+            toll, before, lowest = (
+                s.toll[node, core.link[0, i]],
+                s.last_toll[core.link[0, i]],
+                never,
+            )
+            for t in range(
+                BLOCK + s.earliest[node, 0, EXIT, core.neighbour[0, i]], last + 1, BLOCK
+            ):
+                now = block_at(toll, t)
+                ahead = running_minimum(now + momentum * (now - block_at(before, t)))
+                put_block(before, t, now)
+                put_block(toll, t, minimum(ahead, lowest))
+                lowest = minimum(last_in_all(ahead), lowest)
+
+
+@helper
+def _tolls_from(toll: np.ndarray, direction: int, time: int) -> Lanes:
+    """A block of a link's tolls, as a direction sees them: against time, they are negated too."""
+    if direction == 0:
+        return block_at(toll, BLOCK + time)
+    return -1.0 * flipped(block_at(toll, 1 - time))
+
+
+@helper
+def _put_tolls(toll: np.ndarray, direction: int, time: int, tolls: Lanes) -> None:
+    if direction == 0:
+        put_block(toll, BLOCK + time, tolls)
+    else:
+        put_block(toll, 1 - time, -1.0 * flipped(tolls))
+
+
+@helper
 def _sum_tolls(core: Core, s: Search, node: int, direction: int, block: int) -> None:
     """`entering` and `leaving` get the tolls for each time, counted from the window's start."""
     for end in range(2):
         totals = s.entering if end == ENTRY else s.leaving
         first = s.earliest[node, direction, end, block]
         width = latest(s, node, direction, end, block) - first + 1
-        totals[:width] = 0.0
-        side = direction if end == ENTRY else 1 - direction
+        nothing = only(0, block_at(totals, 0))
+        for t in range(0, width, BLOCK):
+            put_block(totals, t, nothing)
+        side, sign = (direction, 1.0) if end == ENTRY else (1 - direction, -1.0)
         for i in range(core.first_link[side, block], core.first_link[side, block + 1]):
-            toll, sign = s.toll[node, core.link[side, i]], 1.0 - 2 * side
-            for t in range(width):
-                totals[t] += sign * toll[abs(first + t)]
+            toll = s.toll[node, core.link[side, i]]
+            for t in range(0, width, BLOCK):
+                put_block(
+                    totals, t, block_at(totals, t) + sign * _tolls_from(toll, direction, first + t)
+                )
 
 
 @helper
@@ -93,63 +150,60 @@ def _weigh_modes(
     entries = latest(s, node, direction, ENTRY, block) - first_entry + 1
     exits = latest(s, node, direction, EXIT, block) - first_exit + 1
     # Tolls favour a late entry, so a block enters as late as its mode and its window allow.
-    s.entering[entries : first_exit + exits - first_entry] = s.entering[entries - 1]
-    s.belief[:exits] = math.inf
-    least, first_mode, last_mode = math.inf, -1, -1
+    nothing = only(0, block_at(s.belief, 0))
+    at_the_latest = nothing + s.entering[entries - 1]
+    for t in range(entries, first_exit + exits - first_entry + BLOCK, BLOCK):
+        put_block(s.entering, t, at_the_latest)
+    for t in range(0, exits, BLOCK):
+        put_block(s.belief, t, nothing + math.inf)
+    put_block(s.leaving, exits, nothing + math.inf)
+    own, first_mode, last_mode = math.inf, -1, -1
     for mode in range(s.modes[node, 0, block], s.modes[node, 1, block] + 1):
         shift = first_exit - core.time[mode] - first_entry
-        skipped = min(exits, max(0, -shift))
-        cheapest = _convolve(
-            s.belief[skipped:exits],
-            s.entering[max(0, shift) :],
-            s.leaving[skipped:],
-            core.cost[mode],
-        )
+        lowest = nothing + math.inf
+        for t in range(max(0, -shift), exits, BLOCK):
+            cost = block_at(s.entering, t + shift) + block_at(s.leaving, t) + core.cost[mode]
+            put_block(s.belief, t, minimum(cost, block_at(s.belief, t)))
+            lowest = minimum(cost, lowest)
+        cheapest = least(lowest)
         s.regret[mode] = cheapest
-        least = min(least, cheapest)
+        own = min(own, cheapest)
         if cheapest <= allowed:
             first_mode, last_mode = (mode if first_mode < 0 else first_mode), mode
     if first_mode < 0:
         return math.inf
     s.modes[node, 0, block], s.modes[node, 1, block] = first_mode, last_mode
     for mode in range(first_mode, last_mode + 1):
-        s.regret[mode] -= least
-    return least
-
-
-@helper
-def _convolve(belief: np.ndarray, entering: np.ndarray, leaving: np.ndarray, cost: float) -> float:
-    cheapest = math.inf
-    for t in range(len(belief)):
-        total = entering[t] + leaving[t] + cost
-        belief[t] = total if total < belief[t] else belief[t]
-        cheapest = total if total < cheapest else cheapest
-    return cheapest
+        s.regret[mode] -= own
+    return own
 
 
 @helper
 def _hand_on(core: Core, s: Search, node: int, direction: int, block: int, slack: float) -> None:
-    origin, least = s.earliest[node, direction, EXIT, block], s.least[block]
+    origin, own = s.earliest[node, direction, EXIT, block], s.least[block]
     first, last = 0, latest(s, node, direction, EXIT, block) - origin
-    while first < last and s.belief[first] - least > slack:
+    while first < last and s.belief[first] - own > slack:
         first += 1
-    while last > first and s.belief[last] - least > slack:
+    while last > first and s.belief[last] - own > slack:
         last -= 1
     s.earliest[node, direction, EXIT, block] = origin + first
     s.earliest[node, 1 - direction, ENTRY, block] = -(origin + last)
 
-    side, sign = 1 - direction, 1.0 - 2 * direction
+    never, side = only(0, block_at(s.belief, 0)) + math.inf, 1 - direction
+    put_block(s.belief, last + 1, never)
     behind = core.first_link[direction, block + 1] - core.first_link[direction, block]
-    share = 1.0 / max(1, behind, core.first_link[side, block + 1] - core.first_link[side, block])
+    ahead = core.first_link[side, block + 1] - core.first_link[side, block]
+    share = 1.0 / max(1, ahead, behind)
     for i in range(core.first_link[side, block], core.first_link[side, block + 1]):
-        toll, lowest = s.toll[node, core.link[side, i]], math.inf
-        for t in range(first, last + 1):
-            lowest = min(lowest, sign * toll[abs(origin + t)] + share * (s.belief[t] - least))
-            toll[abs(origin + t)] = sign * lowest
-        for time in range(
-            origin + last + 1, latest(s, node, direction, ENTRY, core.neighbour[side, i]) + 1
-        ):
-            toll[abs(time)] = sign * lowest
+        toll, lowest, t = s.toll[node, core.link[side, i]], never, first
+        while t <= last:
+            handed = share * (block_at(s.belief, t) - own)
+            tolls = running_minimum(_tolls_from(toll, direction, origin + t) + handed)
+            _put_tolls(toll, direction, origin + t, minimum(tolls, lowest))
+            lowest, t = minimum(last_in_all(tolls), lowest), t + BLOCK
+        end = latest(s, node, direction, ENTRY, core.neighbour[side, i])
+        for time in range(origin + t, end + 1, BLOCK):
+            _put_tolls(toll, direction, time, lowest)
 
 
 @helper
@@ -159,10 +213,10 @@ def _choose_trial_mode(core: Core, s: Search, node: int, block: int) -> None:
     for i in range(core.first_link[0, block], core.first_link[0, block + 1]):
         start = max(start, s.finish[core.neighbour[0, i]])
     first_exit, last_exit = s.earliest[node, 0, EXIT, block], latest(s, node, 0, EXIT, block)
-    least, chosen = math.inf, s.modes[node, 0, block]
+    cheapest, chosen = math.inf, s.modes[node, 0, block]
     for mode in range(chosen, s.modes[node, 1, block] + 1):
         if start + core.time[mode] <= last_exit:
             cost = core.cost[mode] + s.leaving[max(0, start + core.time[mode] - first_exit)]
-            if cost < least:
-                least, chosen = cost, mode
+            if cost < cheapest:
+                cheapest, chosen = cost, mode
     s.trial[block], s.finish[block] = chosen, start + core.time[chosen]
