@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations
 
-from truefront.exact import direct
-from truefront.exact.fronts.front import front
 from truefront.exact.fronts.optimum import solve
 from truefront.exact.start import Request
 from truefront.models.core.instance import Instance
@@ -20,17 +18,10 @@ def exact_seeds(
     """The best points found within the time, and whether the user interrupted."""
     clock = Clock(seconds)
     seeds: list[Point] = []
-    earlier = None
-    if direct.suits(instance, one_point=True):
-        # A direct engine has no quicker way to one optimum than through the whole front.
-        earlier = front(Request(instance, clock, threads=threads))
-        if earlier.stopped_by == "interrupt":
-            return list(earlier.points), True
     objectives = len(instance.objectives)
     remaining = objectives + len(_mixes(objectives))
     for objective, weights in _aims(instance, seeds):
-        share = Clock(0 if earlier else clock.remaining / remaining)
-        known = earlier.points if earlier else tuple(seeds)
+        share, known = Clock(clock.remaining / remaining), tuple(seeds)
         result = solve(Request(instance, share, threads=threads, points=known), objective, weights)
         seeds += [point for point in result.points if point.vector not in {s.vector for s in seeds}]
         remaining -= 1
