@@ -6,13 +6,24 @@ import moocore
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogFormatter
 from numpy.typing import ArrayLike
 
 from truefront.bridge.checking.indicators import Yardstick
 from truefront.models.core.dominance import nondominated
 from truefront.models.core.result import Result, minimised, objective_position
 from truefront.plot.fronts import as_array
-from truefront.plot.style import COLOURS, INK, LINES, axes, label, legend, nth, numbers_in_full
+from truefront.plot.style import (
+    COLOURS,
+    INK,
+    LINES,
+    axes,
+    in_full,
+    label,
+    legend,
+    nth,
+    numbers_in_full,
+)
 from truefront.support.errors import InputError
 
 
@@ -61,6 +72,7 @@ def convergence(
     label(ax, f"{instance.name}: convergence", against, measure)
     if any(run.history for run in named.values()):
         ax.set_xscale("log")
+        ax.xaxis.set(major_formatter=in_full(), minor_formatter=LogFormatter())
     numbers_in_full(ax, x=False)
     legend(ax, artists, list(named))
     return ax

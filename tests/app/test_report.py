@@ -103,6 +103,9 @@ def test_the_report_of_a_check(opened):
     assert "M1 works for 550, and has 480" in page.inner_text("#findings")
     assert "exact arithmetic" in page.inner_text("#lines")
     assert "broken" in page.inner_text("#limits") and "recall" in page.inner_text("#indicators")
+    page.locator("#list tbody tr").nth(2).click()
+    assert "that beats it" in page.inner_text("#difference")
+    assert "less than" not in page.inner_text("#values")
 
 
 def test_names_stay_text_in_the_report(opened):

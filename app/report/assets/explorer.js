@@ -25,8 +25,11 @@ function placeOn({ segment, share }) {
   return { segment, share, label, values, texts: values.map((value) => grouped(value, 7)), state: segment.proven ? "Pareto optimal" : "feasible" };
 }
 
+const beats = (other, entry) => entry.state.startsWith("dominated") && other.values.every((value, k) => data.signs[k] * (value - entry.values[k]) <= 0);
+
 function neighbourOf(entry) {
-  const others = drawn.filter((other) => other.kind === "front" && other !== entry);
+  const front = drawn.filter((other) => other.kind === "front" && other !== entry);
+  const others = front.some((other) => beats(other, entry)) ? front.filter((other) => beats(other, entry)) : front;
   const apart = (other) => Math.hypot(...ranges.map((r, k) => (other.values[k] - entry.values[k]) / (r.high - r.low || 1)));
   return entry.values && least(others, apart);
 }
@@ -68,7 +71,7 @@ function choose(entry) {
   showPlan(rows);
   showGauges("limits", "The tightest limits", ["", "used", "limit"], entry.limits);
   showGauges("busy", "The busiest resources", ["", "busy for", "out of"], entry.busy);
-  showDifference(rows, neighbour);
+  showDifference(rows, neighbour, neighbour && beats(neighbour, entry));
   byId("download").hidden = !rows;
 }
 

@@ -108,7 +108,7 @@ function showPlan(rows) {
   fill("plan", "Plan", table(data.columns, shown.map(readable), words), shown.length < rows.length && "All other variables are 0.");
 }
 
-function showDifference(rows, neighbour) {
+function showDifference(rows, neighbour, isBetter) {
   if (!rows || !neighbour) return fill("difference");
   const keys = data.keyColumns;
   const key = (row) => JSON.stringify(row.slice(0, keys));
@@ -119,5 +119,5 @@ function showDifference(rows, neighbour) {
     .filter((row) => row.at(-2) !== row.at(-1));
   const header = [...data.columns.slice(0, keys), `${data.columns.slice(keys).join(", ")} here`, `in ${neighbour.label}`];
   const title = `What differs from ${neighbour.label}: ${grouped(changed.length)} of ${grouped(rows.length)} rows`;
-  fill("difference", title, table(header, changed, [...header.keys()]), `${neighbour.label} is the nearest point of the front.`);
+  fill("difference", title, table(header, changed, [...header.keys()]), `${neighbour.label} is the nearest point of the front${isBetter ? " that beats it" : ""}.`);
 }
