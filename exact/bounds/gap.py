@@ -22,6 +22,7 @@ _MOST_BOXES_BEYOND = 25
 _CELLS_AT_ONCE = 100_000
 # Stands for an infinite limit, in sums and quotients of floats.
 _FAR = 1e150
+_NEAR_ZERO = Fraction(1, 10**9)
 
 
 def corners_of(empty: Sequence[Vector], root: Vector) -> list[Vector]:
@@ -82,9 +83,12 @@ def shrunk(vector: Vector, share: float, ledger: Ledger) -> Vector:
 
 
 def on_steps(box: Vector, ledger: Ledger) -> Vector:
-    """Between two steps lies no Pareto optimal point, so a box reaches up to the next step."""
+    """Between two steps lies no Pareto optimal point, so a box reaches up to the next step.
+
+    With no steps, it reaches up to zero from within the tolerance, as no share of zero would.
+    """
     return tuple(
-        math.ceil(v) if stepped and abs(v) < math.inf else v
+        math.ceil(v) if (stepped and abs(v) < math.inf) or -_NEAR_ZERO <= v < 0 else v
         for v, stepped in zip(box, ledger.instance.stepped, strict=True)
     )
 

@@ -9,6 +9,7 @@ A problem may have a module of its name here, with either or both of
 from collections.abc import Iterator
 from importlib.util import find_spec
 
+from truefront.exact import direct
 from truefront.exact.bounds.methods import Method
 from truefront.exact.ledger import Ledger
 from truefront.exact.run import Run
@@ -28,14 +29,25 @@ def inspect(ledger: Ledger) -> None:
 
 
 def methods(run: Run) -> Iterator[list[Method]]:
-    return getattr(_module(run.instance), "methods", general_methods)(run)
+    return getattr(_module(run.instance), "methods", _by_default)(run)
 
 
-def general_methods(run: Run) -> Iterator[list[Method]]:
+def _by_default(run: Run) -> Iterator[list[Method]]:
+    relaxation, *solving = general_methods(run)
+    if solving and direct.suits(run.instance):
+        with loading():
+            from truefront.exact.bounds.methods.shrinking import Passes
+        yield [relaxation, Passes(run)]
+        yield solving
+    else:
+        yield [relaxation, *solving]
+
+
+def general_methods(run: Run) -> list[Method]:
     """For one objective the exact search itself has the best bound that a search can give."""
     with loading():
         from truefront.exact.bounds.methods.cuts import Cutting
         from truefront.exact.bounds.methods.linear import LinearRelaxation
         from truefront.exact.bounds.methods.shrinking import Solving
     relaxation = Cutting(run, lambda: LinearRelaxation(run.instance))
-    yield [relaxation, Solving(run)] if len(run.ledger.root) > 1 else [relaxation]
+    return [relaxation, Solving(run)] if len(run.ledger.root) > 1 else [relaxation]

@@ -34,4 +34,4 @@ def methods(run: Run) -> Iterator[list[Method]]:
     with loading():
         from truefront.exact.bounds.methods.shrinking import Passes
     yield [Passes(run)]
-    yield from general_methods(run)
+    yield general_methods(run)

@@ -44,7 +44,7 @@ def methods(run: Run) -> Iterator[list[Method]]:
         from truefront.exact.bounds.problems.allocation.machine_sets import all_sets
     if len(shop.operations) <= _MOST_OPERATIONS_UNRELAXED or shop.why_too_large():
         yield [Passes(run)]
-        yield from general_methods(run)
+        yield general_methods(run)
     else:
         cutting = Cutting(run, lambda: all_sets(shop.arrays))
         yield [cutting, Passes(run), FewestMachines(run, cutting)]
