@@ -1,13 +1,14 @@
 """A colony of ants that build schedules side by side, after Blum's Beam-ACO (2005).
 
 At each step of the Giffler-Thompson builder, every ant's choices are weighed by the idle time that
-they have caused and by their pheromone, and only the most promising go on.
+they have caused or will cause and by their pheromone, and only the most promising go on.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from truefront.heuristics.aco.clashes import Clashes
 from truefront.heuristics.running.randomness import scrambled, uniform
 from truefront.models.job_tool.arrays import JobArrays
 from truefront.models.job_tool.giffler_thompson import (
@@ -47,6 +48,8 @@ class Beam(NamedTuple):
     square_unit: float
     # From this many admitted jobs on, an uneven end counts against an ant.
     endgame: int
+    waits: np.ndarray
+    units_a_tick: float
     has_copies: bool
     ants: np.ndarray
     # The ant whose choice is being weighed, and by centre when it can next start.
@@ -70,6 +73,7 @@ def new_beam(
     weights: tuple[float, float, float],
     trail_cost: np.ndarray,
     copy_free: np.ndarray,
+    clashes: Clashes,
 ) -> Beam:
     choices = width * max(shop.centres, min(len(trail_cost), _MOST_JOBS_TRIED))
     ants = np.zeros((2, width, row_length(shop, len(copy_free))), np.int64)
@@ -94,6 +98,7 @@ def new_beam(
         jobs - _JOBS_FORESEEN * shop.centres
         if centres_are_scarce and shop.centres < jobs
         else jobs + 1,
+        *clashes,
         len(copy_free) > 0,
         ants,
         np.zeros(ants.shape[2], np.int64),
@@ -170,6 +175,18 @@ def _ragged_end(shop: JobArrays, beam: Beam, ant: np.ndarray, level: float, begu
 
 
 @helper
+def _waits_to_come(shop: JobArrays, beam: Beam, ant: np.ndarray) -> float:
+    reach, total = beam.waits.shape[2] // 2, 0.0
+    for centre in range(shop.centres):
+        for other in range(centre):
+            a, b = ant[CELLS + centre], ant[CELLS + other]
+            if a != VACANT and b != VACANT:
+                lag = (beam.starts[other] - beam.starts[centre]) * beam.units_a_tick
+                total += beam.waits[a, b, int(min(max(lag + reach, 0), 2 * reach) + 0.5)]
+    return total
+
+
+@helper
 def _promise(shop: JobArrays, beam: Beam, ant: np.ndarray) -> float:
     """Less is better."""
     elapsed, begun, now, bound, squares = 0, 0, NEVER, 0, 0.0
@@ -186,10 +203,9 @@ def _promise(shop: JobArrays, beam: Beam, ant: np.ndarray) -> float:
         bound = max(bound, max(now, tool_free[tool]) + work)
         squares += float(work) * work
     by_centres = elapsed + left
+    expected = by_centres + (_waits_to_come(shop, beam, ant) if len(beam.waits) else 0.0)
     promise = (
-        by_centres
-        + 0.7 * max(0, bound * shop.centres - by_centres)
-        + ant[TRAIL_COST] / _TRAIL_SCALE
+        expected + 0.7 * max(0.0, bound * shop.centres - expected) + ant[TRAIL_COST] / _TRAIL_SCALE
     )
     if ant[ADMITTED] >= beam.endgame:
         promise += _ragged_end(shop, beam, ant, by_centres / shop.centres, begun)

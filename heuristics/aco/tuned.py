@@ -8,6 +8,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from truefront.heuristics.aco import beam as ants_abreast
+from truefront.heuristics.aco.clashes import foresee, no_clashes
 from truefront.heuristics.dispatch.rules import dispatched, offer_schedule, stocks
 from truefront.heuristics.running.archive import BUDGET, EVALUATIONS
 from truefront.heuristics.running.state import Search
@@ -46,6 +47,7 @@ def run(
     )
     typical, work = float(shop.time.mean()), max(1, int(shop.time.sum()))
     pheromone, width = np.ones((jobs, jobs)), 1
+    clashes, may_foresee = no_clashes(), not len(copy_free) and 1 < shop.centres < jobs
     while True:
         vectors, solutions = search.members()
         chosen = draws.integers(len(vectors)) if len(vectors) > 1 else 0
@@ -61,6 +63,8 @@ def run(
         width = min(
             width + max(1, width // len(vectors)), widest, int(count[BUDGET] - count[EVALUATIONS])
         )
+        if may_foresee and 2 * width >= len(shop.time):  # a smaller colony is not worth the table
+            clashes, may_foresee = (yield from foresee(shop)), False
         idle_share = min(1.0, makespan * shop.centres / work - 1)
         weights = (
             idle_share * draws.uniform(0.3, 1.5),
@@ -68,9 +72,8 @@ def run(
             0.1 * typical,
         )
         trail_cost = -alpha * typical * 0.02 * draws.random() * np.log(pheromone)
-        x = yield from _build(
-            search, ants_abreast.new_beam(shop, width, weights, trail_cost, copy_free), width, stock
-        )
+        beam = ants_abreast.new_beam(shop, width, weights, trail_cost, copy_free, clashes)
+        x = yield from _build(search, beam, width, stock)
         count[EVALUATIONS] += width - 1  # the other ants, none of which did better
         offer_schedule(space, search.archive, x, vector)
         yield
