@@ -50,7 +50,12 @@ class Frontier:
         # By a tree's number, how many of its tasks have not ended.
         self._unfinished: dict[int, int] = {}
         self._handed_back: list[Task] = []
-        self.points = np.zeros((0, len(root)))
+        # A point is a column, since NumPy is slow to reduce many short rows.
+        self._points = np.zeros((len(root), 0))
+
+    @property
+    def points(self) -> np.ndarray:
+        return self._points.T
 
     @property
     def boxes(self) -> np.ndarray:
@@ -62,9 +67,11 @@ class Frontier:
 
     def add(self, point: np.ndarray) -> bool:
         """False if a known point equals or beats it."""
-        if (self.points <= point).all(axis=1).any():
+        known, column = self._points, point[:, None]
+        if (known <= column).all(axis=0).any():
             return False
-        self.points = np.vstack([self.points[(self.points < point).any(axis=1)], point])
+        is_kept = (known < column).any(axis=0)
+        self._points = np.hstack([known if is_kept.all() else known.compress(is_kept, 1), column])
         if len(self._boxes) < (needed := (len(point) + 1) * self._count):
             self._boxes, self._labels, self._scratch = (
                 longer(array, needed) for array in (self._boxes, self._labels, self._scratch)
@@ -118,17 +125,19 @@ class Frontier:
         return self.boxes[own] if ending.label == CLOSED else None
 
     def _nearest(self, waiting: np.ndarray, count: int) -> np.ndarray:
-        if count == 1:
-            return waiting[:1]
-        least, most = self.points.min(axis=0), self.points.max(axis=0)
-        width = most - least + self._step
-        places = np.minimum(self.boxes[waiting], most + width / 10) / width
-        return waiting[np.argsort(((places - places[0]) ** 2).sum(axis=1), kind="stable")[:count]]
+        if count == 1 or len(waiting) <= count:
+            return waiting[:count]
+        distances = np.zeros(len(waiting))
+        for values, sides, step in zip(self._points, self.boxes.T, self._step, strict=True):
+            width = np.ptp(values) + step
+            places = np.minimum(sides[waiting], values.max() + width / 10) / width
+            distances += (places - places[0]) ** 2
+        return waiting[np.argpartition(distances, count)[:count]]
 
     def _aim(self, boxes: np.ndarray) -> np.ndarray:
         """With two objectives, the normal of the chord between the points at the boxes' ends."""
         top = boxes.max(axis=0)
-        around = self.points[(self.points <= top).all(axis=1)]
-        bottom = around.min(axis=0) if len(around) else self._lower
+        around = self._points.compress((self._points <= top[:, None]).all(axis=0), 1)
+        bottom = around.min(axis=1) if around.size else self._lower
         weights = 1 / np.maximum(top - bottom + self._step, self._step)
         return weights / weights.sum()

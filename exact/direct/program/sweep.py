@@ -16,8 +16,9 @@ from truefront.exact.run import Run
 _FIRST_TRIAL_SECONDS = 1.0
 # A task hands back its subtrees after this long: soon if others have no work, and in any case.
 _SHARING_SECONDS, _LONGEST_SECONDS = 0.25, 10.0
-# Short tasks go to a worker together, so that the journey is a small part of the time.
-_SECONDS_A_PIECE, _MOST_TASKS_A_PIECE = 0.2, 64
+# Short tasks go to a worker together, so that the journey is a small part of the time: at
+# least the first of these seconds' worth, and up to the second while that leaves work for all.
+_SECONDS_A_PIECE, _MOST_TASKS_A_PIECE = (0.02, 0.2), 64
 
 
 class Sweep:
@@ -31,7 +32,7 @@ class Sweep:
         self.busy, self.idle, self.gave_up = 0, 0, False
         self.trial = math.inf if patient else _FIRST_TRIAL_SECONDS
         self.seconds_by_tree: defaultdict[int, float] = defaultdict(float)
-        self.usual_seconds = _SECONDS_A_PIECE
+        self.usual_seconds = _SHARING_SECONDS
 
     def search(self) -> bool:
         try:
@@ -100,8 +101,9 @@ class Sweep:
     def _at_once(self, slots: int) -> int:
         if not slots:
             return 1
-        enough = int(_SECONDS_A_PIECE / max(self.usual_seconds, 1e-6))
-        return max(1, min(enough, self.frontier.waiting // (2 * slots), _MOST_TASKS_A_PIECE))
+        least, most = (int(s / max(self.usual_seconds, 1e-6)) for s in _SECONDS_A_PIECE)
+        share = max(least, self.frontier.waiting // (2 * slots))
+        return max(1, min(share, most, _MOST_TASKS_A_PIECE))
 
     def _release(self, tasks: list[Task], endings: list[Ending]) -> None:
         with self.changed:
