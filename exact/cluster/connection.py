@@ -150,8 +150,15 @@ class Cluster:
         """Calls that have not ended are dropped."""
         with suppress(OSError):
             self._withdraw()
-        with suppress(OSError):
-            self.client.close(timeout=2)
+        # A client that is trying to reconnect logs its own closing, with a traceback.
+        log = logging.getLogger("distributed.client")
+        level = log.level
+        log.setLevel(logging.CRITICAL)
+        try:
+            with suppress(OSError):
+                self.client.close(timeout=2)
+        finally:
+            log.setLevel(level)
 
 
 @contextmanager
