@@ -16,6 +16,7 @@ _BOXES_A_TASK = 6
 _MOST_SHARE_OF_BOXES = 1 / 8
 # Of the subtrees that a task leaves, the largest get a task each, and the rest share one.
 _SUBTREES_ALONE = 3
+_SECONDS_BEFORE_PROOFS, _SCOUTING_TO_PROOF = 2.0, 5
 
 
 class Task(NamedTuple):
@@ -47,6 +48,7 @@ class Frontier:
         self._boxes, self._count = np.array([root]), 1
         self._labels, self._scratch = np.array([FRESH], np.int64), np.zeros(1, np.int64)
         self._trees = 0
+        self._scouting = self._proving = 0.0  # seconds
         # By a tree's number, how many of its tasks have not ended.
         self._unfinished: dict[int, int] = {}
         self._handed_back: list[Task] = []
@@ -92,12 +94,13 @@ class Frontier:
     def claim(self) -> Task | None:
         """Subtrees of a tree that has begun, or else the oldest box and those nearest to it.
 
-        Scouting comes before any new proof.
+        Scouting comes first, but a long search gives proofs a share, so that a stop finds some done.
         """
         if self._handed_back:
             task = self._handed_back.pop()
             return task._replace(boxes=self.boxes[self.labels == task.number])
-        is_scout = bool((self.labels == FRESH).any())
+        is_due = self._scouting > _SECONDS_BEFORE_PROOFS + _SCOUTING_TO_PROOF * self._proving
+        is_scout = FRESH in self.labels and not (is_due and SCOUTED in self.labels)
         waiting = np.flatnonzero(self.labels == (FRESH if is_scout else SCOUTED))
         if not len(waiting):
             return None
@@ -109,6 +112,8 @@ class Frontier:
     def release(self, task: Task, ending: Ending) -> np.ndarray | None:
         """The task's solutions must have been added. Returns the boxes that are now proved empty."""
         number = task.number
+        self._scouting += ending.seconds * task.is_scout
+        self._proving += ending.seconds * (not task.is_scout)
         if number not in self._unfinished:  # another of its tasks has given the tree up
             return None
         if ending.label == CLOSED:

@@ -113,10 +113,10 @@ class Sweep:
                     self.seconds_by_tree[task.number] += ending.seconds
                 if (closed := self.frontier.release(task, ending)) is not None:
                     self.books.note_closed(closed)
-                    self.run.count_solves()
             for task in tasks[len(endings) :]:  # never begun
                 untouched = Ending(FRESH) if task.is_scout else Ending(CLOSED, task.subtrees)
                 self.frontier.release(task, untouched)
+            self.run.count_solves(len(endings))
             self.busy -= 1
             self.changed.notify()
 
