@@ -134,8 +134,11 @@ def as_table(grid: Grid, slots: Slots, has_header: bool | None) -> Table:
     body = rows[position:]
     if body and (joined := _with_second_level(header, names_of(body[0][1]))):
         header, body = joined, body[1:]
-    if len(header) == width - 1 and any(header[:1]) and _has_row_names(grid, body, slots):
-        header = ["", *header]
+    if len(header) == width - 1 and any(header[:1]):
+        if len(rows[position - 1][1]) == width and grid.delimiter != " ":
+            header = [*header, ""]
+        elif _has_row_names(grid, body, slots):
+            header = ["", *header]
     table = Table(grid, header, [], [], [], len(header) or width)
     order: list[int] = []
     starts = {name.lower() for name in typed}

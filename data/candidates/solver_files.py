@@ -51,13 +51,13 @@ def read_solver_file(text: str) -> Reading | None:
     it is no claim.
     """
     for solver, (start, solution, variable) in _FORMS.items():
-        if re.match(start, text[:1000].lstrip()):
+        if re.match(start, text[:1000].lstrip().replace("\r", "\n")):
             solutions = [
                 [
                     {"variable": html.unescape(found["name"]), "value": found["value"]}
                     for found in re.finditer(variable, part)
                 ]
-                for part in re.findall(solution, text)
+                for part in re.findall(solution, text.replace("\r", "\n"))
             ]
             note = f"Read the variables of a solution file of {solver}."
             return Reading([Candidate(None, rows) for rows in solutions], None, (note,))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from truefront.data.candidates.arrays import arrays_grid, holds_arrays, load_arrays
 from truefront.data.candidates.candidate import NO_HINTS, Candidate, Hints, Reading
-from truefront.data.candidates.headers import as_table, named_header
+from truefront.data.candidates.headers import as_table, is_figure, named_header
 from truefront.data.candidates.layout import UNCLEAR_ORDER, order_in_words
 from truefront.data.candidates.nesting import spread
 from truefront.data.candidates.objects import read_object
@@ -104,11 +104,18 @@ def _sheets(path: Path, slots: Slots) -> list[Grid]:
             sheets[canonical(name)] = grid._replace(rows=rows)
     ours = [sheets[name] for name in ("points", "solutions") if name in sheets]
     headed = [grid for grid in sheets.values() if named_header(grid, slots) is not None]
-    if not ours and len(headed or sheets) > 1:
+    size = len(slots.instance.objectives)
+    numeric = [
+        grid
+        for grid in sheets.values()
+        if any(sum(map(is_figure, row)) >= size for _, row in grid.rows[:100])
+    ]
+    likely = headed or numeric or list(sheets.values())
+    if not ours and len(likely) > 1:
         raise InputError(
             "several sheets could hold the candidates: name the right one 'points' or 'solutions'"
         )
-    return ours or headed or list(sheets.values())
+    return ours or likely
 
 
 def _read_jmetal(path: Path, slots: Slots, hints: Hints) -> Reading:

@@ -21,9 +21,7 @@ _SPACED = re.compile(r"\s*(-?\d+(,\d+)?\s*)*+")
 # What Python and R print around the numbers of an array.
 _AS_PRINTED = re.compile(r"\[\d+,\](?= )|\[,\d+\]|np\.\w+|array|dtype=\w+|[()\[\],]")
 _NSGA2_COUNTS = re.compile(r"# of objectives = (\d+), # of constraints = (\d+)(.*)")
-_MOEA_COUNT = re.compile(
-    r"^# *(?:NumberOf)?(Variables|Objectives|Constraints) *= *(\d+)", re.MULTILINE
-)
+_MOEA_COUNT = re.compile(r"# *(?:NumberOf)?(Variables|Objectives|Constraints) *= *(\d+)")
 
 
 def text_grid(text: str, file: str, slots: Slots) -> Grid:
@@ -31,7 +29,9 @@ def text_grid(text: str, file: str, slots: Slots) -> Grid:
         check_format(stamp[1])
     lines, comments = text.splitlines(), {}
     for place, line in enumerate(lines):
-        if "#" in line or "%" in line or "//" in line:
+        if line.startswith("```"):
+            lines[place] = ""
+        elif "#" in line or "%" in line or "//" in line:
             mark = _COMMENT.match(line)
             if mark and re.split(r"[,;\s]", line.strip())[0] not in slots.ids:
                 comments[place + 1], lines[place] = line[mark.end() :], ""
