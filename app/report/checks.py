@@ -40,6 +40,7 @@ class _Candidate(_Point):
     verdict: str
     misreported: bool
     findings: list[str]
+    needed_tolerance: NotRequired[bool]
 
 
 class StoredCheck(TypedDict):
@@ -102,6 +103,7 @@ def _entries(instance: Instance, check: StoredCheck) -> Iterator[Entry]:
             values(candidate),
             candidate["solution"],
             [f"It {finding}." for finding in candidate["findings"]],
+            was_forgiven=candidate.get("needed_tolerance", False),
         )
     for number, point in enumerate(check["front"], 1):
         state = "Pareto optimal" if point["proven"] else "feasible"

@@ -1,6 +1,7 @@
 """The part of a page on which the reader picks a plan."""
 
 import json
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -41,6 +42,7 @@ class Entry:
     rows: Rows | None
     findings: Sequence[str] = ()
     proven: bool = False
+    was_forgiven: bool = False
 
 
 @dataclass(frozen=True)
@@ -132,9 +134,15 @@ class Explorer:
 
 
 def _insist_on_agreement(entry: Entry, evaluation: Evaluation) -> None:
+    if entry.was_forgiven:
+        return
     recomputed = [float(value) for value in (evaluation.objectives or {}).values()]
-    allowed = evaluation.feasible or entry.kind == "faulty"
-    if not allowed or recomputed != [float(value) for value in entry.values or ()]:
+    shown = [float(value) for value in entry.values or ()]
+    agrees = len(shown) == len(recomputed) and all(
+        math.isclose(a, b, rel_tol=1e-11 if entry.kind == "candidate" else 0)
+        for a, b in zip(shown, recomputed, strict=True)
+    )
+    if not (agrees and (evaluation.feasible or entry.kind == "faulty")):
         raise InputError(
             f"{entry.label} is not what its solution evaluates to; `truefront check` says how"
         )

@@ -25,8 +25,8 @@ from truefront.models.core.result import Point
 from truefront.support.clock import Clock, OnProgress
 from truefront.support.errors import InputError, InputWarning
 
-# On a front of segments, up to so many places serve as witnesses against a crowd.
-_MOST_PLACES = 1000
+# On a front of segments, so many places serve as witnesses against a crowd.
+_PLACES_TRIED = 512
 
 
 def check(
@@ -57,8 +57,7 @@ def check(
         Request(instance, clock, solver, threads, None, points, start.result), tolerance, progress
     )
     if crowd:
-        places = min(len(candidates) // 20, _MOST_PLACES)
-        rivals = judge.known() | (judge.segments.solutions(places) if judge.segments else {})
+        rivals = judge.known() | (judge.segments.solutions(_PLACES_TRIED) if judge.segments else {})
         unclear = crowd.screen(rivals, judge.is_complete, tolerance)
         given = appraise(instance, unclear, tolerance, negated)
     verdicts = judge.settle(given)

@@ -17,7 +17,7 @@ from truefront.support.errors import quote
 # The margins of 100 and of 100.0, either of which may have lost further zeros in print.
 _HALF, _POINT_ZERO = Fraction(1, 2), Fraction(1, 20)
 _PLAIN = re.compile(r"(-?\d{1,20})(?:\.(\d{1,25}))?", re.ASCII)
-_DIGITS_OF_A_DOUBLE, _DIGITS_OF_A_SINGLE = 15, 7
+_DIGITS_OF_A_DOUBLE, _DIGITS_OF_A_SINGLE, _DIGITS_OF_PRINTF = 15, 7, 6
 # Where any value can occur, 35 is more likely meant exactly than rounded, and 35,217 is not.
 _LEAST_ROUNDED_WHOLE = 1000
 
@@ -133,18 +133,28 @@ def read_claims(instance: Instance, given: object) -> dict[str, Claim]:
 
 
 def read_as_one_table(instance: Instance, rows: list[dict[str, Claim]]) -> None:
-    """Narrows the margins of whole numbers. Beside 99.75, a bare 100 has lost its zeros."""
+    """Narrows the margins of whole numbers. Beside 99.75, a bare 100 has lost its zeros, but beside
+    98765.4, 159813 may have been rounded to the same six digits.
+    """
     for name, is_continuous in zip(instance.objectives, instance.continuous, strict=True):
         margins = {id(row[name].margin): row[name].margin for row in rows if name in row}
         wholes = [margins.pop(id(m)) for m in (_HALF, _POINT_ZERO) if id(m) in margins]
         coarsest = max((m for m in margins.values() if 0 < m < _HALF), default=min(wholes or [0]))
         if wholes in ([], [coarsest]) and not (is_continuous and coarsest is _HALF):
             continue
+        claims = (row[name] for row in rows if name in row)
+        digits = max((_digits(c) for c in claims if 1e-30 < c.margin < _HALF), default=0)
         for row in rows:
             if name in row and (row[name].margin is _HALF or row[name].margin is _POINT_ZERO):
                 value, margin = row[name]
+                if digits == _DIGITS_OF_PRINTF <= _digits(row[name]):
+                    continue
                 is_exact = coarsest is _HALF and absolute(value) < _LEAST_ROUNDED_WHOLE
                 row[name] = Claim(value, 0 if is_exact else min(margin, coarsest))
+
+
+def _digits(claim: Claim) -> int:
+    return len(str(round(abs(float(claim.value) / float(claim.margin)) / 2)))
 
 
 def may_be_noisy(value: Number, step: Number) -> bool:

@@ -8,11 +8,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import filterfalse
 from numbers import Real
 from typing import NamedTuple
 
+from truefront.bridge.checking.blur import Blur
 from truefront.bridge.checking.claims import may_be_noisy
 from truefront.data.formats.conditions import IN_USE, range_slacks
+from truefront.models.core.dominance import Vector
 from truefront.models.core.evaluation import Evaluation, Rows, Use, read_solution
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, absolute, exact, ratio, simplest
@@ -33,9 +36,12 @@ Slacks = dict[str, Constraint]
 
 
 class Cleaned(NamedTuple):
+    """`margins` are how far the last digits of the solution's values can move each objective."""
+
     rows: Rows
     evaluation: Evaluation
     was_noisy: bool = False
+    margins: Vector = ()
 
 
 def check_tolerance(tolerance: object) -> None:
@@ -116,9 +122,13 @@ def _of_program(program: Program, solution: Rows, tolerance: float, slacks: Slac
     }
     rows = _completed(program, values, slacks)
     strict = program.evaluate(rows, 0)
-    if strict.feasible or not tolerance:
+    if not tolerance or program.tolerance is None:  # an exact program has no noise left to explain
         return Cleaned(rows, strict, values != given)
-    lenient = _leniently(program, rows, strict, tolerance)
+    blur = Blur(program, values)
+    margins = tuple(min(exact(blur.of_sum(goal.terms)), MOST_NOISE) for goal in program.goals)
+    if strict.feasible:
+        return Cleaned(rows, strict, values != given, margins)
+    lenient = _leniently(program, rows, strict, tolerance, blur)
     if not lenient.feasible:
         # A row in which all should be zero has no size to take a share of.
         loose = [
@@ -130,10 +140,10 @@ def _of_program(program: Program, solution: Rows, tolerance: float, slacks: Slac
             program, values | {n: 0 for n in loose if absolute(values[n]) <= least}, slacks
         )
         if zeroed != rows:
-            again = _leniently(program, zeroed, program.evaluate(zeroed, 0), tolerance)
+            again = _leniently(program, zeroed, program.evaluate(zeroed, 0), tolerance, blur)
             if len(again.violations) < len(lenient.violations):
                 rows, lenient = zeroed, again
-    return Cleaned(rows, lenient, lenient.feasible or values != given)
+    return Cleaned(rows, lenient, lenient.feasible or values != given, margins)
 
 
 def _whole_where_due(program: Program, name: str, value: Number, tolerance: float) -> Number:
@@ -163,14 +173,19 @@ def _completed(program: Program, values: dict[str, Number], slacks: Slacks) -> R
     ]
 
 
-def _leniently(program: Program, rows: Rows, strict: Evaluation, tolerance: float) -> Evaluation:
-    """Without the violations that noise explains. An exact program has no noise left to explain."""
-    if program.tolerance is None:
-        return strict
+def _leniently(
+    program: Program, rows: Rows, strict: Evaluation, tolerance: float, blur: Blur
+) -> Evaluation:
+    """Without the violations that noise explains, or the last digits printed."""
     beyond = set(program.evaluate(rows, tolerance).violations)
-    violations = tuple(
-        use
-        for use in strict.violations
-        if use in beyond or absolute((use.used or 0) - (use.limit or 0)) > MOST_NOISE
-    )
-    return replace(strict, violations=violations)
+    named = {row.name: row.terms for row in program.constraints}
+
+    def is_explained(use: Use) -> bool:
+        miss = absolute((use.used or 0) - (use.limit or 0))
+        if use not in beyond and miss <= MOST_NOISE:
+            return True
+        if use.rule == "bound":
+            return blur.explains({program.variable_index[use.subject]: 1}, miss, MOST_NOISE)
+        return use.rule == "constraint" and blur.explains(named[use.subject], miss, MOST_NOISE)
+
+    return replace(strict, violations=tuple(filterfalse(is_explained, strict.violations)))

@@ -37,6 +37,8 @@ class Verdict:
     needed_tolerance: bool = False
     # The minimised vector of the front that an optimal solution equals within the tolerance.
     stands_for: Vector | None = field(default=None, repr=False)
+    # How far the last digits of a solution's values can move each objective.
+    margins: Vector = field(default=(), repr=False)
 
     @property
     def claimed(self) -> dict[str, Number]:
@@ -144,11 +146,12 @@ def _of_solution(
     fault: str | None,
     tolerance: float,
 ) -> Verdict:
-    rows, evaluation, was_noisy = solution
+    rows, evaluation, was_noisy, blurs = solution
     values = evaluation.objectives
     for k, name in enumerate(instance.objectives):
         if values and name in claims and not claims[name].matches(values[name]):
             value, margin = claims[name]
+            margin += blurs[k] if blurs else 0
             wider = Claim(value, margin + objective_noise(instance, k, value, tolerance))
             if wider.matches(values[name]):
                 claims[name], was_noisy = wider, True
@@ -160,6 +163,7 @@ def _of_solution(
         rows=None if values is None else instance.tidy(rows),
         unreadable=fault,
         needed_tolerance=was_noisy,
+        margins=blurs,
     )
 
 

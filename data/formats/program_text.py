@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from truefront.models.core.instance import FORMAT, Instance
-from truefront.models.core.numbers import Number, absolute, common_unit, ratio, to_text
+from truefront.models.core.numbers import Number, absolute, common_unit, exact, ratio, to_text
 from truefront.models.program.instance import Constraint, Objective, Program, Terms, Variable
 
 # Words that some reader takes for a section or a set, wherever they stand.
@@ -16,6 +16,7 @@ _RESERVED = re.compile(
     "|DELAYEDROWS|MODELCUTS",
     re.IGNORECASE,
 )
+_LARGEST_FACTOR = 1000
 
 
 def _program(instance: Instance, objectives_as_variables: bool) -> Program:
@@ -30,7 +31,10 @@ def _program(instance: Instance, objectives_as_variables: bool) -> Program:
     variables, goals = [], []
     for j, variable in enumerate(program.variables):
         variables.append(_with_plain_bounds(j, variable, constraints))
+    is_exact = program.tolerance is None
     for goal in program.goals:
+        if not is_exact:
+            goal = goal._replace(terms=_in_doubles(goal.terms), constant=_double(goal.constant))
         if objectives_as_variables or not _are_decimals([goal.constant, *goal.terms.values()]):
             terms = {**goal.terms, len(variables): -1}
             constraints.append(
@@ -50,7 +54,7 @@ def _program(instance: Instance, objectives_as_variables: bool) -> Program:
             )
         ],
         [
-            _in_decimals(c)._replace(name=name)
+            _in_decimals(c, is_exact)._replace(name=name)
             for c, name in zip(constraints, row_names[len(goals) :], strict=True)
         ],
         [goal._replace(name=name) for goal, name in zip(goals, row_names, strict=False)],
@@ -84,10 +88,22 @@ def _are_decimals(values: Iterable[Number | None]) -> bool:
     return not any("/" in to_text(value) for value in values if value)
 
 
-def _in_decimals(row: Constraint) -> Constraint:
+def _double(value: Number) -> Number:
+    return value if _are_decimals([value]) else exact(float(value))
+
+
+def _in_doubles(terms: Terms) -> Terms:
+    return {j: _double(weight) for j, weight in terms.items()}
+
+
+def _in_decimals(row: Constraint, is_exact: bool) -> Constraint:
+    """Multiplied through, unless that takes a factor so large that solvers would go wrong."""
     if _are_decimals(values := [row.lower or 0, row.upper or 0, *row.terms.values()]):
         return row
     unit = common_unit(values)
+    if not is_exact and unit.denominator > _LARGEST_FACTOR:
+        lower, upper = (side and _double(side) for side in (row.lower, row.upper))
+        return Constraint(row.name, _in_doubles(row.terms), lower, upper)
     lower, upper = (None if side is None else ratio(side, unit) for side in (row.lower, row.upper))
     return Constraint(row.name, {j: ratio(w, unit) for j, w in row.terms.items()}, lower, upper)
 

@@ -17,9 +17,8 @@ _FRONT_ROUNDING = Fraction(1, 2**40)
 
 
 def printed_margins(instance: Instance, verdict: Verdict) -> Vector:
-    """A solution's objectives are recomputed, and so are not rounded."""
     if verdict.rows is not None:
-        return (0,) * len(instance.objectives)
+        return verdict.margins or (0,) * len(instance.objectives)
     return tuple(claim.margin for claim in verdict.claims.values())
 
 

@@ -2,6 +2,7 @@
 
 import json
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import moocore
@@ -15,7 +16,7 @@ from truefront.bridge.checking.verdicts import verdict_fields
 from truefront.data.results.writer import dumps
 from truefront.models.program.instance import Constraint, Objective, Program, Variable
 
-CASES = Path(__file__).parent.parent / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 LINE = CASES / "faults/candidates/line.mop"
 # Without the machine, from (0, 10) to (10, 0). With it, from (4, 2) to (5, 1). So the front is
 # (0, 10) up to an open (4, 6), then (4, 2) to (5, 1), then from an open (9, 1) to (10, 0).
@@ -145,3 +146,24 @@ def test_a_crowd_is_judged_as_its_members_are(name, negated, form, monkeypatch):
         assert [line[:35] for line in stored["findings"]] == [
             line[:35] for line in exact["findings"]
         ]
+
+
+def test_a_crowd_of_named_values_and_penalties(monkeypatch):
+    monkeypatch.setattr(crowd, "LEAST_CROWD", 10)
+    names = truefront.read("mahdavi2008").objectives[::-1]
+    vectors = [(220, 750, 420 + n) for n in range(20)] + [(1e30, 1e30, 1e30)]
+    points = truefront.check(
+        "mahdavi2008", [dict(zip(names, v, strict=True)) for v in vectors]
+    ).points
+    assert [point.verdict for point in points] == ["pareto_optimal"] + ["dominated"] * 20
+    assert isinstance(points[9], crowd.Screened) and points[9].improvement["machining_cost"] == 9
+
+
+def test_a_result_without_a_tolerance_lends_no_proofs():
+    model = truefront.read(CASES / "proofs/shortfall-penalty.mop")
+    true = truefront.front(model, threads=1)
+    early = replace(true, points=true.points[:5], tolerance=None)
+    with pytest.warns(truefront.InputWarning, match="proofs are not used"):
+        outcome = truefront.check(model, true.points, reference=early)
+    assert [point.verdict for point in outcome.points] == ["pareto_optimal"] * 7
+    assert len(outcome.front) == 7

@@ -12,7 +12,7 @@ from ortools.linear_solver.python import model_builder
 import truefront
 from truefront.models.program.instance import Constraint, Objective, Program, Variable
 
-CASES = Path(__file__).parent.parent / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 FAULTS, WRITTEN = CASES / "faults/files", CASES / "written"
 MIX = (FAULTS / "sense-before-name.mps").read_text()
 TRADE_OFF = [(13, 7), (12, 3), (8, 2), (4, 1), (0, 0)]
@@ -292,3 +292,14 @@ def test_a_second_file_as_a_further_objective(cli):
 def test_a_further_objective_that_is_unclear(added, message, read):
     with pytest.raises(truefront.InputError, match=message):
         read(WORKSHOP.replace("Bounds", " same: x - y = 0\nBounds"), "m.lp", add_objectives=added)
+
+
+def test_a_program_in_doubles_is_not_multiplied_through_by_millions(tmp_path):
+    terms = {0: Fraction(1, 9973), 1: Fraction(1, 9967)}
+    variables = [Variable(name, 0, None, False) for name in "xy"]
+    program = Program("p", variables, [Constraint("c", terms, 1, None)], [Objective("f", terms)])
+    truefront.write(program, tmp_path / "p.mps")
+    again = truefront.read(tmp_path / "p.mps")
+    assert again.variables == program.variables
+    for written in (*again.constraints, *again.goals):
+        assert list(map(float, written.terms.values())) == [1 / 9973, 1 / 9967]

@@ -271,6 +271,38 @@ def test_bounds_are_stated_by_exports_and_by_the_audit(cli, tmp_path):
 def test_audit_checks_the_bound_and_solves_an_infeasible_instance():
     result = truefront.solve("udhayakumar2010-m2")
     assert truefront.audit("udhayakumar2010-m2", replace(result, bound=35)).verdict == "refuted"
-    path = Path(__file__).parent.parent / "cases/infeasible.json"
+    path = Path(__file__).parents[2] / "cases/infeasible.json"
     outcome = truefront.audit(path, truefront.front(path))
     assert (outcome.verdict, outcome.engine) == ("confirmed", "direct")
+
+
+def test_time_that_the_candidates_do_not_need_goes_to_the_front(monkeypatch):
+    monkeypatch.setattr(settling, "_SHARE_FOR_THE_FRONT", 0)
+    outcome = truefront.check("mahdavi2008", VECTORS[:2], time_limit=600)
+    assert outcome.front_is_complete and outcome.indicators["recall"] == 1 / 13
+
+
+def test_a_better_solution_and_a_gap_without_the_front(monkeypatch):
+    monkeypatch.setattr(settling, "_MOST_SECONDS_FOR_THE_FRONT", 0)
+    outcome = truefront.check("udhayakumar2010-m2", [38])
+    (point,) = outcome.points
+    assert truefront.evaluate(outcome.instance, point.dominated_by.rows).objectives == {
+        "makespan": 36
+    }
+    assert outcome.front_gap == pytest.approx(2 / 38)
+
+
+def test_the_hypervolume_bound_of_a_whole_front_is_one():
+    assert truefront.check("mahdavi2008", MAHDAVI).hypervolume_ratio_bound == 1
+    part = truefront.check("mahdavi2008", MAHDAVI.points[:5])
+    assert 0 <= part.indicators["hypervolume_ratio"] - part.hypervolume_ratio_bound < 1e-5
+
+
+def test_a_large_witness_is_written_once(monkeypatch):
+    monkeypatch.setattr("truefront.bridge.checking.outcome._MOST_REPEATED_ROWS", 0)
+    points = truefront.check("mahdavi2008", [VECTORS[0], VECTORS[1], (422, 750, 220)]).to_dict()[
+        "points"
+    ]
+    first, second = (point["dominated_by"] for point in points[1:])
+    assert first["solution"] == MAHDAVI.points[0].solution
+    assert second == {"objectives": first["objectives"], "as_for_point": 1}

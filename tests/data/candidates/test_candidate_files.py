@@ -12,7 +12,7 @@ import scipy.io
 
 import truefront
 
-CASES = Path(__file__).parent.parent / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 FAULTS = CASES / "faults/candidates"
 TRUE = truefront.front("mahdavi2008")
 NAMES, F = list(TRUE.objectives), np.array(TRUE.vectors, float)
@@ -327,3 +327,26 @@ def test_a_job_shop_schedule_needs_no_centres():
     pd.concat([plan, plan.assign(start=plan.start + 1), plan.assign(start=0)]).to_csv("found")
     assert verdicts(shop, "found") == ["pareto_optimal", "dominated", "infeasible"]
     assert truefront.evaluate(shop, plan.to_dict("records")).feasible
+
+
+@pytest.mark.parametrize(("job", "task"), [(0, 0), (1, 0), (1, 1)])
+def test_jobs_by_their_numbers(job, task):
+    shop = CASES / "faults/files/shop"
+    plan = truefront.solve(shop).points[0].rows
+    rows = [(int(r["job"][1:]) - 1 + job, r["operation"] - 1 + task, r["start"]) for r in plan]
+    saved("job_id,task,start_time\n" + lines("{},{},{}", rows))
+    assert verdicts(shop, "found") == ["pareto_optimal"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "15\n16\n14\n",
+        '{"0": 15, "1": 16, "2": 14}',
+        "number,value,params_a,state\n0,15,3,COMPLETE\n1,16,2,COMPLETE\n2,14,1,COMPLETE\n",
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*left out")
+def test_values_of_a_single_objective(text):
+    found = verdicts(CASES / "faults/files/shop", saved(text))
+    assert found == ["pareto_optimal", "dominated", "impossible"]

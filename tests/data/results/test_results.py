@@ -10,7 +10,7 @@ import pytest
 import truefront
 from truefront.support.files import replacing
 
-FORMAT_1 = Path(__file__).parent.parent / "stored" / "format-1"
+FORMAT_1 = Path(__file__).parents[2] / "stored" / "format-1"
 
 
 @pytest.mark.parametrize("name", ["mahdavi2008", "chain-04", "dynamic-03", "job-tool-03"])

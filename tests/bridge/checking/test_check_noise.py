@@ -15,7 +15,7 @@ from truefront.bridge.checking.verdicts import appraise
 from truefront.data.candidates.candidate import Candidate
 from truefront.models.program.instance import Constraint, Objective, Program, Variable
 
-CASES = Path(__file__).parent.parent / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 FAULTS = CASES / "faults/candidates"
 PICK, LINE = FAULTS / "pick.mop", FAULTS / "line.mop"
 
@@ -177,3 +177,37 @@ def test_a_population_is_judged_as_each_of_its_members_is(name):
         (v.verdict, v.objectives) for v in alone
     ]
     assert {v.verdict for v in alone} == {"pareto_optimal", "dominated", "impossible"}
+
+
+def test_the_last_digits_of_a_solution_are_forgiven_and_no_more():
+    program = Program(
+        "p",
+        [Variable(name, 0, None, False) for name in "xy"],
+        [
+            Constraint("money", {0: 7 * 10**6, 1: -3 * 10**6}, 0, 0),
+            Constraint("c", {0: 7}, 10, None),
+        ],
+        [Objective("f", {1: 1})],
+    )
+    given = [solution(x=f"{10 / 7:{form}}", y=f"{10 / 3:{form}}") for form in ("g", "f", ".9g")]
+    given += [solution(x=np.float32(10 / 7), y=np.float32(10 / 3))]
+    wrong = [solution(x="1.42857", y="3.33336"), solution(x="1.429", y="3.333")]
+    assert verdicts(program, given + wrong) == ["pareto_optimal"] * 4 + ["infeasible"] * 2
+    assert set(verdicts(program, given, tolerance=0)) == {"infeasible"}
+
+
+@pytest.mark.parametrize("form", ["{:e}", "{:g}"])
+def test_values_as_c_prints_them(form):
+    options = [(202493734.5, 1), (159813.42, 2), (98765.44, 3)]
+    chain = truefront.SupplyChain(
+        stages=[{"id": "s", "demand": 1}],
+        options=[{"stage": "s", "option": t, "cost": c, "time": t} for c, t in options],
+    )
+    given = [(form.format(cost), time) for cost, time in options]
+    assert verdicts(chain, given) == ["pareto_optimal"] * 3
+
+
+def test_a_check_that_forgave_noise_has_a_report(cli):
+    Path("found.csv").write_text("a,b\n10.0000001,260\n")
+    assert cli("check", LINE, "found.csv", "-o", "check.json").status == 0
+    assert cli("report", "check.json", "-o", "check.html").status == 0

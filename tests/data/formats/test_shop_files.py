@@ -7,7 +7,7 @@ import pytest
 
 import truefront
 
-CASES = Path(__file__).parent.parent / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 FAULTS, WORKBOOKS = CASES / "faults/files", CASES / "written/workbooks"
 
 
@@ -22,6 +22,7 @@ def test_job_shops(name, makespan):
     "text",
     [
         "2 2\n3 2\n1 4\n1 2\n2 1\n",
+        "2 2\n2 1 3 2 2\n2 2 1 1 4\n",
         "2\t2\r\nMachines\r\n1\t2\r\n2\t1\r\nTimes\r\n3\t2\r\n1\t4\r\n",
         "+++++\n instance x\n 2x2 shop, after no one\n 2 2\n 1 3 2 2 -1 -1\n 2 1 1 4 -1 -1\n +++++\n EOF\n",
     ],
@@ -34,6 +35,15 @@ def test_layouts_of_one_job_shop(text, tmp_path):
         ("J2", 1, "M2", 1),
         ("J2", 2, "M1", 4),
     )
+
+
+@pytest.mark.parametrize("suffix", ["txt", "csv", "json", "mps"])
+def test_the_first_of_taillard_s_instances_under_any_name(suffix, tmp_path):
+    text = (FAULTS / "shop-taillard.txt").read_text()
+    (tmp_path / f"shop.{suffix}").write_text(text + text.replace("5 3 4", "9 9 9"))
+    with pytest.warns(truefront.InputWarning, match="holds 2 instances"):
+        shop = truefront.read(tmp_path / f"shop.{suffix}")
+    assert shop.operations == truefront.read(FAULTS / "shop-taillard.txt").operations
 
 
 @pytest.mark.parametrize(
