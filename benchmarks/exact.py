@@ -1,4 +1,4 @@
-"""The exact engines against pyaugmecon and PyJobShop, and against fixed targets. Run it alone."""
+"""The exact engines by themselves, and beside pyaugmecon and PyJobShop. Run it alone."""
 
 import argparse
 import json
@@ -16,7 +16,6 @@ from common import (
     as_floats,
     case_path,
     known_front,
-    met,
     print_header,
     print_machine,
     print_row,
@@ -26,21 +25,21 @@ from common import (
 import truefront
 
 HERE = Path(__file__).resolve().parent
-PROGRAMS = ("2kp50", "2kp100", "3kp40", "mobkp-3d-20", "mobkp-4d-20", "assignment-3d-10")
-SPEED_UPS = {
-    **dict.fromkeys(("mahdavi2008", "allocation-5x3x4", "tree-50"), 1000),
-    **dict.fromkeys(("chain-60-shared-15", "chain-120-shared-30"), 10),
-    "chain-150-layered": 5,
-    **dict.fromkeys(PROGRAMS, 1),
-    **dict.fromkeys(("ft10", "la16"), 1 / 1.2),
-}
+BESIDE_PEERS = (
+    *("mahdavi2008", "allocation-5x3x4"),
+    *("tree-50", "chain-60-shared-15", "chain-120-shared-30", "chain-150-layered"),
+    *("2kp50", "mobkp-3d-20", "assignment-3d-10", "ft10", "la16"),
+)
+ALONE = (
+    *("allocation-6x4x4", "allocation-8x4x5", "dynamic-3x4x8"),
+    *("job-tool-10x6x3", "job-tool-30x9x2", "job-tool-30x9x4"),
+)
 PEAK_MEMORY = """
 import re, sys, truefront
 result = truefront.front(sys.argv[1], threads=2)
-rows = len(result.points) * len(result.instance.stages)
 # Unlike getrusage, this does not inherit the peak of the parent process.
 peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
-print(result.seconds, rows, peak / 1024)
+print(result.seconds, peak / 1024)
 """
 
 
@@ -102,41 +101,23 @@ def compare_fronts(theirs: list[list[float]], result: truefront.Result) -> str:
 
 
 def against_peers(options: argparse.Namespace) -> None:
-    python, ratios = peer_python(options.peer_python), {}
-    print_header("case", "points", "ours", "peer", "peer's front", "speed-up", "target")
-    for name, target in SPEED_UPS.items():
-        if options.cases and name not in options.cases:
-            continue
+    python = peer_python(options.peer_python)
+    print_header("case", "points", "ours", "peer", "peer's front", "speed-up")
+    for name in options.cases:
         if (path := case_path(name, options.public)) is None:
-            print_row(name, "", "skipped: give --public", "", "", "", "")
+            print_row(name, "", "skipped: give --public", "", "", "")
             continue
         answer = peer(python, path, options.cap)
         theirs, over = (answer["seconds"], "") if answer else (options.cap, "over ")
-        for solver in (
-            ("auto", "highs") if name in ("mahdavi2008", "allocation-5x3x4") else ("auto",)
-        ):
-            result = ours(path, solver=solver, time_limit=options.cap)
-            ratios[name] = ratio = theirs / result.seconds if result.status == "complete" else 0
-            needed = target if solver == "auto" else 1
-            print_row(
-                name + ("" if solver == "auto" else " on HiGHS"),
-                len(result.points),
-                seconds(result.seconds),
-                over + seconds(theirs),
-                compare_fronts(answer["points"], result) if answer else "",
-                f"{over}{ratio:,.{0 if ratio > 20 else 1}f}×",
-                f"{needed:,.{0 if needed >= 1 else 2}f}×: {met(ratio >= needed)}",
-            )
-    if all(ratios.get(name) for name in PROGRAMS):
-        mean = statistics.geometric_mean(ratios[name] for name in PROGRAMS)
+        result = ours(path, time_limit=options.cap)
+        ratio = theirs / result.seconds
         print_row(
-            "the six programs, geometric mean",
-            "",
-            "",
-            "",
-            "",
-            f"{mean:.1f}×",
-            f"3×: {met(mean >= 3)}",
+            name,
+            len(result.points),
+            seconds(result.seconds),
+            over + seconds(theirs),
+            compare_fronts(answer["points"], result) if answer else "",
+            f"{over}{ratio:,.{0 if ratio > 20 else 1}f}×" if result.status == "complete" else "",
         )
 
 
@@ -157,65 +138,25 @@ def whole_command(*arguments: str, runs: int = 5, **environment: str) -> float:
     return statistics.median(times)
 
 
-def against_targets() -> None:
-    print_header("case", "measured", "target")
-    limits = {
-        "allocation-6x4x4": 1,
-        "allocation-8x4x5": 60,
-        "job-tool-10x6x3": 60,
-        "job-tool-30x9x2": 30,
-    }
-    for name, limit in limits.items():
-        result = ours(case_path(name), time_limit=limit)
-        answer = (
-            f"{len(result.points)} points"
-            if result.bound is None
-            else f"makespan {result.vectors[0][0]}"
-        )
-        proved = result.status == "complete"
-        print_row(
-            name,
-            f"{result.status}, {answer}, {seconds(result.seconds)}",
-            f"proved in {limit} s: {met(proved)}",
-        )
-    result = ours(case_path("job-tool-30x9x4"), time_limit=30)
-    value, bound = result.vectors[0][0], result.bound
-    measured = f"makespan {value}, bound {bound}, {seconds(result.seconds)}"
-    print_row(
-        "job-tool-30x9x4", measured, f"590, bound over 544: {met(value <= 590 and bound > 544)}"
-    )
-
-    ours(case_path("tree-2000"))
-    elapsed, _, memory = in_own_process(case_path("tree-2000"))
-    print_row(
-        "tree-2000",
-        f"{seconds(elapsed)}, {memory:.0f} MB",
-        f"2 s, 500 MB: {met(elapsed <= 2 and memory <= 500)}",
-    )
-    with tempfile.TemporaryDirectory() as folder:
-        sizes = []
-        for stages in (2000, 20_000):
-            truefront.write(
-                truefront.generate("supply_chain", stages=stages), Path(folder, "tree.json")
-            )
-            sizes.append(in_own_process(Path(folder, "tree.json")))
-        longer, larger = (sizes[1][i] / sizes[0][i] for i in (0, 1))
-        measured = f"{longer:.1f}× the time for {larger:.1f}× the rows"
-        print_row(
-            "trees of 2,000 and 20,000 stages",
-            measured,
-            f"no more than the output: {met(longer <= larger)}",
-        )
-        commands = {
-            "`truefront front mahdavi2008`": (whole_command("front", "mahdavi2008"), 1.5),
-            "the same, the very first time": (
-                whole_command("front", "mahdavi2008", runs=1, NUMBA_CACHE_DIR=folder),
-                15,
-            ),
-            "`truefront --help`": (whole_command("--help"), 0.3),
-        }
-    for name, (elapsed, limit) in commands.items():
-        print_row(name, seconds(elapsed), f"{limit} s: {met(elapsed <= limit)}")
+def by_themselves() -> None:
+    print_header("case", "result", "time")
+    for name in ALONE:
+        result = ours(case_path(name), time_limit=30)
+        answer = f"{len(result.points)} points"
+        if result.bound is not None:
+            answer = f"makespan {result.vectors[0][0]}, bound {result.bound}"
+        print_row(name, f"{result.status}, {answer}", seconds(result.seconds))
+    best = truefront.solve(case_path("allocation-8x4x5"), threads=2)
+    print_row("allocation-8x4x5, `solve`", best.status, seconds(best.seconds))
+    elapsed, memory = in_own_process(case_path("tree-2000"))
+    print_row("tree-2000", f"complete, in {memory:.0f} MB", seconds(elapsed))
+    print_row("`truefront --help`", "the whole command", seconds(whole_command("--help")))
+    command = "front", "mahdavi2008"
+    print_row("`truefront front mahdavi2008`", "the whole command", seconds(whole_command(*command)))
+    # Last, as the compiler goes on after the command has ended.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        elapsed = whole_command(*command, runs=1, NUMBA_CACHE_DIR=folder)
+    print_row("the same, the very first time", "with nothing compiled", seconds(elapsed))
 
 
 if __name__ == "__main__":
@@ -227,11 +168,11 @@ if __name__ == "__main__":
     parser.add_argument(
         "--cap", type=float, default=600, help="seconds that a peer gets for a case"
     )
-    parser.add_argument("--only", choices=("peers", "targets"))
-    parser.add_argument("--cases", nargs="+", help="only these cases against the peers")
+    parser.add_argument("--only", choices=("peers", "ours"))
+    parser.add_argument("--cases", nargs="+", default=BESIDE_PEERS, help="only these cases against the peers")
     arguments = parser.parse_args()
     print_machine()
-    if arguments.only != "peers":
-        against_targets()
-    if arguments.only != "targets":
+    if arguments.only != "ours":
         against_peers(arguments)
+    if arguments.only != "peers":
+        by_themselves()

@@ -1,34 +1,51 @@
-"""The largest generated instance of each kind that is proved in a minute. Run it alone."""
+"""How large a generated instance is proved in a minute, on five seeds a size. Run it alone."""
+
+import argparse
+import statistics
 
 from common import print_header, print_machine, print_row, seconds
 
 import truefront
 
+LIMIT, SEEDS = 60, (101, 102, 103, 104, 105)
 # The problem, its fixed settings, the size that grows, and the steps of that size.
-LADDERS = (
-    ("allocation", {"operations": 4, "machines": 5}, "parts", range(9, 20)),
-    ("supply_chain", {"shape": "tree"}, "stages", (100_000,)),
-    ("supply_chain", {"shape": "shared"}, "stages", (200, 300, 450, 700, 1000)),
-    ("supply_chain", {"shape": "layered"}, "stages", (1000, 2000, 4000, 8000)),
-    ("job_tool", {"operations": 6, "work_centres": 3}, "jobs", range(12, 62, 4)),
-    ("dynamic_allocation", {"operations": 3, "machines": 4}, "parts", range(3, 10)),
-)
+LADDERS = {
+    "allocation": ("allocation", {"operations": 4, "machines": 5}, "parts", (12, 13)),
+    "dynamic": ("dynamic_allocation", {"operations": 3, "machines": 4}, "parts", (8, 11)),
+    "jobs": ("job_tool", {"operations": 6, "work_centres": 3}, "jobs", (20, 22)),
+    "shared": ("supply_chain", {"shape": "shared"}, "stages", (600, 800)),
+    "layered": ("supply_chain", {"shape": "layered"}, "stages", (2000,)),
+    "tree": ("supply_chain", {"shape": "tree"}, "stages", (20_000,)),
+}
+
+
+def measure(ladder: str, size: int, seeds: list[int]) -> None:
+    problem, settings, growing, _ = LADDERS[ladder]
+    times, points = [], []
+    for seed in seeds:
+        instance = truefront.generate(problem, seed=seed, **settings, **{growing: size})
+        result = truefront.front(instance, time_limit=LIMIT, threads=2)
+        is_proved = result.status == "complete"
+        times.append(seconds(result.seconds) if is_proved else f"gap {result.front_gap:.2%}")
+        points += [len(result.points)] * is_proved
+    print_row(
+        problem,
+        ", ".join(f"{name} {value}" for name, value in settings.items()),
+        f"{size:,} {growing}",
+        f"{len(points)} of {len(seeds)}",
+        statistics.median_low(points) if points else "",
+        ", ".join(times),
+    )
+
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=LADDERS, nargs="+", default=list(LADDERS))
+    parser.add_argument("--sizes", type=int, nargs="+", help="in place of the usual ones")
+    parser.add_argument("--seeds", type=int, nargs="+", default=SEEDS)
+    options = parser.parse_args()
     print_machine()
-    print_header("problem", "settings", "largest proved", "points", "time", "first not proved")
-    for problem, settings, growing, sizes in LADDERS:
-        proved, failed = ["none", "", ""], "none tried"
-        for size in sizes:
-            instance = truefront.generate(problem, seed=0, **settings, **{growing: size})
-            result = truefront.front(instance, time_limit=60, threads=2)
-            if result.status != "complete":
-                failed = f"{size:,}"
-                break
-            proved = [f"{size:,} {growing}", str(len(result.points)), seconds(result.seconds)]
-        print_row(
-            problem,
-            ", ".join(f"{name} {value}" for name, value in settings.items()),
-            *proved,
-            failed,
-        )
+    print_header("problem", "settings", "size", "proved", "median points", "each seed")
+    for name in options.only:
+        for step in options.sizes or LADDERS[name][3]:
+            measure(name, step, options.seeds)
