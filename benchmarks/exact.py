@@ -152,7 +152,9 @@ def by_themselves() -> None:
     print_row("tree-2000", f"complete, in {memory:.0f} MB", seconds(elapsed))
     print_row("`truefront --help`", "the whole command", seconds(whole_command("--help")))
     command = "front", "mahdavi2008"
-    print_row("`truefront front mahdavi2008`", "the whole command", seconds(whole_command(*command)))
+    print_row(
+        "`truefront front mahdavi2008`", "the whole command", seconds(whole_command(*command))
+    )
     # Last, as the compiler goes on after the command has ended.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         elapsed = whole_command(*command, runs=1, NUMBA_CACHE_DIR=folder)
@@ -169,7 +171,9 @@ if __name__ == "__main__":
         "--cap", type=float, default=600, help="seconds that a peer gets for a case"
     )
     parser.add_argument("--only", choices=("peers", "ours"))
-    parser.add_argument("--cases", nargs="+", default=BESIDE_PEERS, help="only these cases against the peers")
+    parser.add_argument(
+        "--cases", nargs="+", default=BESIDE_PEERS, help="only these cases against the peers"
+    )
     arguments = parser.parse_args()
     print_machine()
     if arguments.only != "ours":
