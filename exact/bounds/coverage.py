@@ -18,6 +18,7 @@ from truefront.models.core.dominance import Vector
 # By the number of objectives.
 _MOST_SPLITS = {2: 150, 3: 200, 4: 20}
 _MOST_WORK = 80_000
+_MOST_WITNESSES = 60
 _MOST_BOXES = {5: 2000, 6: 400}
 
 
@@ -46,7 +47,8 @@ def ratio_bound(
     if near.min() <= 0:
         return 0.0
     far = np.maximum(near, 1.1 * scaled([tuple(worst)])[0])
-    return rounded_down(_least_ratio(scaled(vectors), empty, near, far))
+    # In units of `near`, no volume is too small or too large for a float.
+    return rounded_down(_least_ratio(scaled(vectors) / near, empty / near, near / near, far / near))
 
 
 def _least_ratio(held: np.ndarray, empty: np.ndarray, near: np.ndarray, far: np.ndarray) -> float:
@@ -88,9 +90,9 @@ def rounded_down(ratio: float) -> float:
 def _least_nadir(points: np.ndarray, empty: np.ndarray) -> np.ndarray:
     """Some Pareto optimal point equals or beats each point, and it lies in no empty box."""
     nadir = np.zeros(points.shape[1])
-    for point in points:
-        reaches = point < empty
-        for k in range(len(point)):
-            binding = np.delete(reaches, k, axis=1).all(axis=1)
+    for k in range(len(nadir)):
+        others = np.delete(empty, k, axis=1)
+        for point in points[np.argsort(-points[:, k])[:_MOST_WITNESSES]]:
+            binding = (np.delete(point, k) < others).all(axis=1)
             nadir[k] = max(nadir[k], empty[binding, k].max(initial=0))
     return nadir

@@ -16,7 +16,7 @@ from truefront.exact import direct
 from truefront.exact.errors import Contradiction
 from truefront.exact.run import Run
 from truefront.exact.start import Request
-from truefront.support.clock import WORKER_NAME, Clock, OnProgress, loading
+from truefront.support.clock import WORKER_NAME, OnProgress, loading
 
 if TYPE_CHECKING:
     from truefront.exact.bounds.tightening import Tightening
@@ -44,6 +44,26 @@ def execute_with_bounds(
     escort = _Escort(run, request, whole)
     run.execute(lambda: escort.beside(search), progress)
     escort.conclude()
+
+
+def relax(run: Run, seconds: float) -> None:
+    """Enter what inspection and relaxations prove in that time, where no search runs."""
+    with loading():
+        from truefront.exact.bounds.tightening import Tightening
+    try:
+        tightening = Tightening(run.ledger, run.clock, 1, may_search=False)
+        tightening.work_for(seconds)
+        tightening.hand_over()
+    except Contradiction as error:
+        _distrust(run, error)
+    else:
+        if tightening.run.stopped_by == "interrupt":
+            run.stop("interrupt")
+
+
+def _distrust(run: Run, error: Contradiction) -> None:
+    run.ledger.distrust(str(error))
+    run.stopped_by, run.reason = "error", f"bounding the front failed: {error}"
 
 
 class _Escort:
@@ -172,20 +192,12 @@ class _Escort:
             if run.stopped_by and not is_distrusted and ledger.unexplored():
                 self._hand_over(self.tightening or self._last_word())
         except Contradiction as error:
-            ledger.distrust(str(error))
-            run.stopped_by, run.reason = "error", f"bounding the front failed: {error}"
+            _distrust(run, error)
 
     def _last_word(self) -> "Tightening":
         """A run that was stopped before its exact search began still gets a moment for its bound."""
         is_long = self.run.clock.seconds > _HEAD_START_SECONDS
         tightening = self._begin()
-        aside = tightening.run
-        aside.clock = Clock(_LAST_WORD_SECONDS)
-
-        def work() -> None:
-            while not aside.stopped and tightening.step():
-                pass
-
         if is_long:
-            aside.execute(work)
+            tightening.work_for(_LAST_WORD_SECONDS)
         return tightening

@@ -70,6 +70,16 @@ class Tightening:
         aside = Aside(self.run, self.ledger, self.run.clock, threads)
         aside.attempt(lambda: aside.side_by_side(work))
 
+    def work_for(self, seconds: float) -> None:
+        """On a clock of its own, and for less if no method has work."""
+        self.run.clock = Clock(seconds)
+
+        def work() -> None:
+            while not self.run.stopped and self.step():
+                pass
+
+        self.run.execute(work)
+
     def step(self, threads: int = 1) -> bool:
         """Give one method a turn. False if none has work."""
         self.exchange_points()

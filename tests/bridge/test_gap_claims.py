@@ -5,6 +5,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+import pyomo.environ as pyo
 import pytest
 
 import truefront
@@ -115,6 +116,16 @@ def test_a_vector_that_no_known_solution_reaches_does_not_narrow_a_checks_gap(
     more = truefront.check(CHAIN, TRUTH.vectors[:3])
     assert not first.front_is_complete and first.lower_bounds
     assert more.front_gap == first.front_gap >= gap_of(TRUTH.vectors[:1], TRUTH.vectors)
+
+
+def test_a_check_with_three_continuous_objectives_has_the_gap_of_the_relaxation():
+    """No value can be below 7, though each variable may be as low as 1."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), bounds=(1, 9))
+    model.cover = pyo.Constraint(expr=sum(model.x.values()) >= 25)
+    model.goal = pyo.Objective(range(3), rule=lambda m, k: m.x[k])
+    rows = [{"variable": f"x[{k}]", "value": 9} for k in range(3)]
+    assert 2 / 9 <= truefront.check(model, [{"solution": rows}]).front_gap < 0.223
 
 
 def test_each_run_of_a_campaign_has_its_gap(partial, monkeypatch, tmp_path):

@@ -11,6 +11,7 @@ from truefront.bridge.checking.judging.population import against_all
 from truefront.bridge.checking.judging.segments import Segments
 from truefront.bridge.checking.verdicts import Verdict
 from truefront.bridge.seeding.warm_up import with_warm_up
+from truefront.exact.bounds.escort import relax
 from truefront.exact.fronts.front import front
 from truefront.exact.ledger import Ledger
 from truefront.exact.solvers.oracle import SOLVERS, Oracle
@@ -23,6 +24,7 @@ _SHARE_FOR_THE_FRONT = 0.5
 _MOST_SECONDS_FOR_THE_FRONT = 60
 # A shorter solve on a hard instance finds nothing, so fewer candidates get a longer one each.
 _LEAST_SECONDS_FOR_A_BOX = 1
+_LEAST_SECONDS_FOR_A_GAP, _MOST_SECONDS_FOR_A_RELAXATION = 0.5, 10
 _INSIDE = Fraction(99, 100)
 
 
@@ -42,7 +44,8 @@ class Judge:
             self._prove_front(_MOST_SECONDS_FOR_THE_FRONT)
         else:
             share = _SHARE_FOR_THE_FRONT if len(self.instance.objectives) > 1 else 1
-            self._prove_front(share * clock.remaining)
+            least = min(_LEAST_SECONDS_FOR_A_GAP, clock.limit / 4)
+            self._prove_front(max(least, share * clock.remaining))
 
     def _prove_front(self, seconds: float) -> None:
         attempt = replace(self._request, clock=Clock(seconds))
@@ -132,6 +135,8 @@ class Judge:
             self.run.execute(lambda: self._solve_each(waiting), self.progress)
         if self._has_front:
             self._use_the_time_left()
+        elif not self.run.stopped:
+            relax(self.run, min(_MOST_SECONDS_FOR_A_RELAXATION, self.run.clock.remaining))
         return self.judged(verdicts)
 
     def _solve_each(self, reaches: list[Reach]) -> None:

@@ -7,6 +7,7 @@ from itertools import count
 
 import pyomo.environ as pyo
 import pytest
+import scaled
 import sliced
 import tiny
 from hypothesis import given, settings
@@ -23,6 +24,7 @@ from truefront.exact.run import Run
 from truefront.models.core.result import Point
 from truefront.support.clock import Clock
 
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 every_problem = pytest.mark.parametrize("problem", tiny.PROBLEMS)
 
 
@@ -109,6 +111,57 @@ def test_a_front_that_is_stopped_at_a_random_moment(problem, data):
         result = truefront.front(instance, threads=1)
     assert result.stopped_by != "error"
     assert_holds(instance, result, result.vectors, list(tiny.feasible_points(instance)))
+    if result.status == "partial" and result.front_gap is not None:
+        assert truefront.audit(instance, result, threads=1).verdict == "confirmed"
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_mixed_programs_in_careless_units(seed):
+    fields, front = scaled.case(seed)
+    program = truefront.read(fields)
+    some = truefront.front(program, threads=1).points[::2]
+    ledger, claims = tightened(program, some, 3 + seed % 4, may_search=seed % 2 == 0)
+    held = [point.vector for point in ledger.points.values()]
+    for y in front if claims.front_gap is not None else ():
+        better = [[v - Fraction(claims.front_gap) * abs(v) for v in a] for a in held]
+        assert any(scaled.no_worse(a, y) for a in better)
+
+
+def test_a_front_that_ends_at_zero_is_not_beaten_by_the_tolerance():
+    model = pyo.ConcreteModel()
+    model.x, model.on = pyo.Var(bounds=(0, 8.5)), pyo.Var(within=pyo.Binary)
+    model.either = pyo.Constraint(expr=model.x >= 8.5 * model.on)
+    model.first, model.second = pyo.Objective(expr=model.x), pyo.Objective(expr=9 - 3 * model.on)
+    program = truefront.read(model)
+    _, claims = tightened(program, truefront.front(program).points, 6, may_search=False)
+    assert min(corner[0] for corner in claims.lower_bounds) == 0
+    assert claims.front_gap < 0.5
+
+
+def test_highs_rules_out_machines_that_the_prices_cannot():
+    """Operations of 6, 7 and 8 fit on two machines of 12 only in fractions."""
+    work = {"cost": 1, "operation": 1}
+    shop = truefront.read(
+        {
+            "problem": "allocation",
+            "machines": [{"id": m, "setup_cost": 10, "available_time": 12} for m in "ABC"],
+            "tools": [{"id": t} for t in "123"],
+            "parts": [{"id": p, "batch": 1} for p in "123"],
+            "options": [
+                work | {"part": p, "tool": p, "machine": m, "time": 5 + int(p)}
+                for p in "123"
+                for m in "ABC"
+            ],
+        }
+    )
+    ledger, _ = tightened(shop, truefront.front(shop).points, 0, may_search=False)
+    cutting, _, fewest = next(allocation.methods(Run(ledger, Clock(), 1)))
+    while cutting.step(1, 1):
+        pass
+    assert ledger.least(1, ledger.root) == 2
+    while fewest.step(1, 1):
+        pass
+    assert ledger.least(1, ledger.root) == 3
 
 
 @pytest.mark.parametrize("seed", range(12))
