@@ -58,6 +58,7 @@ nav:
       - Share a report: report.md
       - When there is no solution: no-solution.md
       - Check your own heuristic: check-your-own-heuristic.md
+      - Files of candidates: candidate-files.md
       - How far from the front?: gaps.md
       - Run a heuristic: heuristics.md
       - Compare methods: benchmarking.md

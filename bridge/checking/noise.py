@@ -177,15 +177,16 @@ def _leniently(
     program: Program, rows: Rows, strict: Evaluation, tolerance: float, blur: Blur
 ) -> Evaluation:
     """Without the violations that noise explains, or the last digits printed."""
-    beyond = set(program.evaluate(rows, tolerance).violations)
     named = {row.name: row.terms for row in program.constraints}
+    sizes = {program.variable_index[row["variable"]]: abs(float(row["value"])) for row in rows}
 
     def is_explained(use: Use) -> bool:
+        if use.rule not in ("bound", "constraint"):
+            return False
+        is_row = use.rule == "constraint"
+        terms = named[use.subject] if is_row else {program.variable_index[use.subject]: 1}
         miss = absolute((use.used or 0) - (use.limit or 0))
-        if use not in beyond and miss <= MOST_NOISE:
-            return True
-        if use.rule == "bound":
-            return blur.explains({program.variable_index[use.subject]: 1}, miss, MOST_NOISE)
-        return use.rule == "constraint" and blur.explains(named[use.subject], miss, MOST_NOISE)
+        size = sum(abs(float(weight)) * sizes.get(j, 0) for j, weight in terms.items())
+        return miss <= min(tolerance * size, MOST_NOISE) or blur.explains(terms, miss, MOST_NOISE)
 
     return replace(strict, violations=tuple(filterfalse(is_explained, strict.violations)))
