@@ -177,16 +177,18 @@ def _leniently(
     program: Program, rows: Rows, strict: Evaluation, tolerance: float, blur: Blur
 ) -> Evaluation:
     """Without the violations that noise explains, or the last digits printed."""
-    named = {row.name: row.terms for row in program.constraints}
+    named = {(name, side): terms for name, terms, *sides in program.constraints for side in sides}
     sizes = {program.variable_index[row["variable"]]: abs(float(row["value"])) for row in rows}
 
     def is_explained(use: Use) -> bool:
         if use.rule not in ("bound", "constraint"):
             return False
         is_row = use.rule == "constraint"
-        terms = named[use.subject] if is_row else {program.variable_index[use.subject]: 1}
+        terms = (
+            named[use.subject, use.limit] if is_row else {program.variable_index[use.subject]: 1}
+        )
         miss = absolute((use.used or 0) - (use.limit or 0))
         size = sum(abs(float(weight)) * sizes.get(j, 0) for j, weight in terms.items())
-        return miss <= min(tolerance * size, MOST_NOISE) or blur.explains(terms, miss, MOST_NOISE)
+        return miss <= _noise(exact(size), tolerance) or blur.explains(terms, miss, MOST_NOISE)
 
     return replace(strict, violations=tuple(filterfalse(is_explained, strict.violations)))
