@@ -69,8 +69,9 @@ class Cutting:
         self._axes = list(range(len(run.ledger.root)))
         self.is_rough = True
         self._patience = 1.0
-        # For each effort, where it got in pieces that cannot split. No bound gets past these.
-        self._reached: list[list[np.ndarray]] = [[] for _ in _PRECISIONS]
+        # For each effort, where it got in pieces that cannot split. No bound gets past these,
+        # unless the piece turns out to be empty.
+        self._reached: list[list[tuple[_Leaf, np.ndarray]]] = [[] for _ in _PRECISIONS]
 
     def step(self, seconds: float, threads: int) -> bool:
         if self._leaves is None:
@@ -131,9 +132,13 @@ class Cutting:
 
     def _refine(self, ends_at: float) -> bool:
         boxes, order = Targets(self.run.ledger, self.boxes), count()
-        floors = [boxes.least_shares(reached) for reached in self._reached]
+        live = dict.fromkeys(leaf for leaf in self._leaves or () if not leaf.is_empty)
+        floors = [
+            boxes.least_shares([point for leaf, point in reached if leaf in live])
+            for reached in self._reached
+        ]
         # No leaf is more urgent than its place in the queue says.
-        queue = [(-leaf.gap, next(order), leaf) for leaf in self._leaves or () if not leaf.is_empty]
+        queue = [(-leaf.gap, next(order), leaf) for leaf in live]
         heapq.heapify(queue)
         is_first = True
         while queue and not self.run.stopped and (is_first or self.run.clock.seconds < ends_at):
@@ -180,7 +185,7 @@ class Cutting:
         elif not leaf.is_empty:
             floor = boxes.least_shares([point])
             for level in range(len(floors) if leaf.piece.is_solved_exactly else effort + 1):
-                self._reached[level].append(point)
+                self._reached[level].append((leaf, point))
                 np.maximum(floors[level], floor, out=floors[level])
         return True
 

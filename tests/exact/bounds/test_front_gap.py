@@ -159,7 +159,7 @@ def test_highs_rules_out_machines_that_the_prices_cannot():
     while cutting.step(1, 1):
         pass
     assert ledger.least(1, ledger.root) == 2
-    while fewest.step(1, 1):
+    while fewest.step(1, 1) or cutting.step(1, 1):
         pass
     assert ledger.least(1, ledger.root) == 3
 
