@@ -131,3 +131,27 @@ def test_three_continuous_objectives_are_offered_points():
 def test_a_solver_that_cannot_take_continuous_variables_says_so(solver):
     with pytest.raises(truefront.InputError, match="long is continuous"):
         truefront.front(stairs(), solver=solver)
+
+
+def jobs_on_one_machine(big_m):
+    """Earliness against tardiness."""
+    model, times, due = pyo.ConcreteModel(), [3.7, 1.2, 5.9, 2.4], [6.1, 7.3, 9.9, 8.2]
+    jobs = range(len(times))
+    model.start, model.early, model.late = (pyo.Var(jobs, bounds=(0, None)) for _ in range(3))
+    model.first, model.rules = pyo.Var(jobs, jobs, within=pyo.Binary), pyo.ConstraintList()
+    for j in jobs:
+        model.rules.add(model.start[j] + times[j] + model.early[j] - model.late[j] == due[j])
+        for i in range(j):
+            first = model.first[i, j]
+            model.rules.add(model.start[i] + times[i] <= model.start[j] + big_m * (1 - first))
+            model.rules.add(model.start[j] + times[j] <= model.start[i] + big_m * first)
+    model.earliness = pyo.Objective(expr=sum(model.early.values()))
+    model.tardiness = pyo.Objective(expr=sum((1 + j) * model.late[j] for j in jobs))
+    return model
+
+
+@pytest.mark.parametrize("big_m", [1e6, 1e9])
+def test_a_careless_big_m_does_not_change_the_front(big_m):
+    tight, careless = (truefront.front(jobs_on_one_machine(m)) for m in (40, big_m))
+    assert careless.status == "complete" and careless.segments == tight.segments != ()
+    assert careless.vectors == [pytest.approx(vector, 1e-6, 1e-6) for vector in tight.vectors]
