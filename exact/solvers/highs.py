@@ -1,6 +1,7 @@
 """HiGHS, for linear and mixed-integer programs in doubles."""
 
 import math
+from collections.abc import Mapping
 from typing import Literal
 
 import highspy
@@ -36,6 +37,8 @@ _FOR_MANY_SOLVES = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 0,
 }
+# Where costs have no steps to round to, keeping old cuts repays still less.
+_SMALL_CUT_POOL = {"mip_pool_soft_limit": 1, "mip_pool_age_limit": 1}
 
 
 class Engine:
@@ -43,9 +46,10 @@ class Engine:
         self._highs = highspy.Highs()
         self._interrupted = False
         self._set(_ALWAYS | (_FINE if fine else {}) | (_FOR_MANY_SOLVES if many_solves else {}))
+        self._set(_SMALL_CUT_POOL if fine and many_solves else {})
         self._is_listening = False
 
-    def _set(self, options: dict[str, float] | dict[str, str]) -> None:
+    def _set(self, options: Mapping[str, float]) -> None:
         for name, value in options.items():
             if self._highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise SolverError(f"the option {name} was refused")
