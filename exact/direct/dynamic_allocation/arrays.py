@@ -43,6 +43,8 @@ class Shop(NamedTuple):
     load: np.ndarray
     hold: np.ndarray
     work: np.ndarray
+    # How much branching on an option settles: its hold, or more if its cost is a penalty.
+    heft: np.ndarray
     # By machine.
     fetch_from: np.ndarray
     fetch_to: np.ndarray
@@ -122,6 +124,7 @@ def dearest(shop: DynamicArrays) -> tuple[int, int]:
 def in_rows(shop: DynamicArrays, layout: Layout) -> Shop:
     hold, part = shop.load + shop.setup_time[shop.machine], np.cumsum(~shop.follows) - 1
     cost, time = dearest(shop)
+    hold_a_cost = typical(hold) / max(1.0, typical(shop.cost))
     limits = np.array([shop.available, shop.magazine, np.ones_like(shop.magazine)])
     return Shop(
         batch=shop.batch,
@@ -132,6 +135,7 @@ def in_rows(shop: DynamicArrays, layout: Layout) -> Shop:
         load=layout.in_rows(shop.load, float),
         hold=layout.in_rows(hold, float),
         work=layout.in_rows(shop.busy_weight * shop.load - shop.occupation_weight * hold, float),
+        heft=layout.in_rows(np.maximum(hold, shop.cost * hold_a_cost / 10), float),
         fetch_from=as_rows(shop.tool_time, float),
         fetch_to=as_rows(shop.tool_time.T, float),
         limits=as_rows(limits, float),

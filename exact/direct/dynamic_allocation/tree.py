@@ -128,7 +128,7 @@ def _branch(shop: Shop, tree: Tree, s: Workings) -> None:
     """The child that says yes stays in hand. Homes are decided once the options are."""
     no, rows = tree.stacked_masks[stack_a_copy(tree)], len(shop.tool)
     if s.counters[OPEN_OPERATIONS] > 0:
-        branch_on_an_option(tree.routes, shop.hold, tree.masks, no)
+        branch_on_an_option(tree.routes, shop.heft, tree.masks, no)
         return
     for tool in range(len(shop.life)):
         homes = tree.masks[rows + tool]

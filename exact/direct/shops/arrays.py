@@ -18,7 +18,7 @@ OPEN, ACTIVE, CLEAR, SKIPPED, FOREIGN = range(5)
 CORNERS, STACKED, IN_HAND, FOUND, MOST_FOUND, NODES, NODES_THIS_AIM, NODE_LIMIT = range(8)
 NEWS, TARGET, SETUP = range(8, 11)
 # Cells of `Tree.aim`.
-AIMED_WEIGHT, BEST_AT_START, GAP_AT_START, WEIGHT_DIRECTION = range(4)
+AIMED_WEIGHT, BEST_AT_START, GAP_AT_START, WEIGHT_DIRECTION, WEIGHT_SCALE = range(5)
 # Cells of `Tree.reach`: the node's weight of x, and the least x and y of a corner that it has left.
 WEIGHT, LEAST_X, LEAST_Y = range(3)
 # What propagation makes of a node.
@@ -157,7 +157,7 @@ def new_tree(
         exchange=max(1.0, ranges[0]) / max(1.0, ranges[1]),
         scale=max(1.0, ranges[0]) / 2,
         counters=whole(11),
-        aim=np.zeros(4),
+        aim=np.zeros(5),
         corners=whole(0, 3),
         hull=whole(0),
         news=whole(0, 2),

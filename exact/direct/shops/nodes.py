@@ -14,6 +14,7 @@ from truefront.exact.direct.shops.arrays import (
     SKIPPED,
     STACKED,
     WEIGHT,
+    WEIGHT_SCALE,
     Tree,
 )
 from truefront.exact.direct.shops.staircase import insert_point, is_wanted, relabel, take_aim
@@ -57,7 +58,7 @@ def take_node(tree: Tree) -> bool:
         put(tree.prices, i, only(0, row(tree.prices, i)))
         put(tree.direction, i, only(0, row(tree.prices, i)))
     tree.rates[:] = tree.rate_direction[:] = tree.reach[:] = 0.0
-    tree.reach[WEIGHT] = tree.aim[AIMED_WEIGHT]
+    tree.reach[WEIGHT], tree.aim[WEIGHT_SCALE] = tree.aim[AIMED_WEIGHT], tree.scale
     return True
 
 

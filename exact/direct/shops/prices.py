@@ -12,6 +12,7 @@ from truefront.exact.direct.shops.arrays import (
     TARGET,
     WEIGHT,
     WEIGHT_DIRECTION,
+    WEIGHT_SCALE,
     Tree,
 )
 from truefront.support.compiled import helper
@@ -94,7 +95,9 @@ def deflect_weight(tree: Tree, x: float, y: float) -> float:
     """The objective in which the relaxed plan overshoots the target corner is to weigh more."""
     target, weight = tree.corners[tree.counters[TARGET]], tree.reach[WEIGHT]
     excess = x - target[0] - tree.exchange * (y - target[1])
-    turn = excess * _WEIGHT_PULL / tree.scale + MOMENTUM * tree.aim[WEIGHT_DIRECTION]
+    if abs(excess) > 8 * tree.aim[WEIGHT_SCALE]:  # a penalty, whose pull would drown all others
+        tree.aim[WEIGHT_SCALE] = 6 * abs(excess)
+    turn = excess * _WEIGHT_PULL / tree.aim[WEIGHT_SCALE] + MOMENTUM * tree.aim[WEIGHT_DIRECTION]
     is_stuck = (weight <= 0 and turn < 0) or (weight >= 1 and turn > 0)
     tree.aim[WEIGHT_DIRECTION] = 0.0 if is_stuck else turn
     return 0.0 if is_stuck else turn * turn
@@ -102,5 +105,5 @@ def deflect_weight(tree: Tree, x: float, y: float) -> float:
 
 @helper
 def advance_weight(tree: Tree, step: float) -> None:
-    turned = tree.reach[WEIGHT] + step * tree.aim[WEIGHT_DIRECTION] * _WEIGHT_PULL / tree.scale
-    tree.reach[WEIGHT] = min(1.0, max(0.0, turned))
+    turn = step * tree.aim[WEIGHT_DIRECTION] * _WEIGHT_PULL / tree.aim[WEIGHT_SCALE]
+    tree.reach[WEIGHT] = min(1.0, max(0.0, tree.reach[WEIGHT] + turn))
