@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from truefront.models.core.evaluation import Evaluation, Rows, Use, each_once, judge, read_solution
-from truefront.models.core.numbers import Number, common_unit, simplest, whole_units
+from truefront.models.core.numbers import Number, simplest
 from truefront.models.core.picks import Picks, transposed
 from truefront.models.supply_chain.instance import SupplyChain
 
@@ -17,8 +17,7 @@ def evaluate(chain: SupplyChain, solution: Rows) -> Evaluation:
 
 def evaluate_all(chain: SupplyChain, solutions: Sequence[Rows]) -> list[Evaluation]:
     chosen, malformed = _read(chain, solutions)
-    costs = [option.cost for option in chain.options]
-    (cost, cost_unit), (demand, demand_unit) = _scaled(costs), _scaled(chain.cumulative_demand)
+    (cost, cost_unit), (demand, demand_unit) = chain.whole["cost"], chain.whole["demand"]
     cost_array = _exact_array(cost, (1 + max(cost)) * (1 + sum(demand)))
     cogs = np.zeros(len(solutions), cost_array.dtype)
     for units, options in zip(demand, chosen, strict=True):
@@ -84,11 +83,6 @@ def _chosen_options(chain: SupplyChain, solution: Rows, violations: list[Use]) -
     return chosen
 
 
-def _scaled(values: Sequence[Number]) -> tuple[list[int], Number]:
-    unit = common_unit(values)
-    return [whole_units(value, unit) for value in values], unit
-
-
 def _exact_array(values: list[int], largest_sum: int) -> np.ndarray:
     return np.array(
         values, np.int32 if largest_sum < 2**31 else np.int64 if largest_sum < 2**63 else object
@@ -96,7 +90,7 @@ def _exact_array(values: list[int], largest_sum: int) -> np.ndarray:
 
 
 def _finish_times(chain: SupplyChain, chosen: np.ndarray) -> tuple[np.ndarray, Number]:
-    times, unit = _scaled([option.time for option in chain.options])
+    times, unit = chain.whole["time"]
     finish = _exact_array(times, sum(times))[chosen]
     for stage in chain.order:
         if suppliers := chain.suppliers[stage]:

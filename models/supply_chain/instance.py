@@ -93,6 +93,20 @@ class SupplyChain(TabularInstance):
         return demand
 
     @cached_property
+    def whole(self) -> dict[str, tuple[list[int], Number]]:
+        """For the evaluator: each column as whole multiples of a unit, and that unit."""
+        columns: dict[str, Sequence[Number]] = {
+            "cost": [option.cost for option in self.options],
+            "time": [option.time for option in self.options],
+            "demand": self.cumulative_demand,
+        }
+        units = {name: common_unit(values) for name, values in columns.items()}
+        return {
+            name: ([whole_units(value, unit) for value in columns[name]], unit)
+            for name, unit in units.items()
+        }
+
+    @cached_property
     def _scaled_costs(self) -> tuple[list[int], Number]:
         cost_unit = common_unit(option.cost for option in self.options)
         demand_unit = common_unit(self.cumulative_demand)

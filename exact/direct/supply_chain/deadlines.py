@@ -214,14 +214,15 @@ def _slices(
 
 
 def _on_a_worker(run: Run, deadline: int, to_beat: float, most_sweeps: float) -> list[Slice]:
-    core = _core_of(run.instance)
+    core = _core_of(run.instance, id(run.instance))
     memory = new_search(core, deadline)
     stack_root(core, memory, deadline, is_next=False)
     return list(_slices(run, core, memory, lambda: to_beat, most_sweeps))
 
 
 @lru_cache(maxsize=1)
-def _core_of(chain: SupplyChain) -> Core:
+def _core_of(chain: SupplyChain, identity: int) -> Core:
+    """Equal chains may list their rows in different orders, and so number their blocks differently."""
     network = Network(chain)
     deque(network.fold(), 0)
     return core_of(network)
