@@ -93,6 +93,13 @@ def test_the_tuned_heuristics_reach_the_front(method, shop):
     assert truefront.search(shop, method, evaluations=5000).vectors == enumerated_front(shop)
 
 
+@settings(max_examples=15)
+@given(shop=shops())
+def test_the_sub_solves_of_lns_reach_the_front(shop):
+    result = truefront.search(shop, "lns", parameters={"heuristic": 0})
+    assert result.vectors == enumerated_front(shop)
+
+
 @pytest.mark.parametrize("method", ["smosa", "aco", "dispatch"])
 def test_the_kernels_score_spares_as_the_evaluator_does(method):
     shop = truefront.generate("job_tool", seed=3, jobs=8, work_centres=4, tools=3, spares=2)
