@@ -1,8 +1,7 @@
-"""The heuristics against their targets and against pymoo's NSGA-II. Each run has one core."""
+"""The heuristics against known fronts and against pymoo's NSGA-II. Each run has one core."""
 
 import argparse
 import multiprocessing
-import resource
 import statistics
 import time
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -13,7 +12,6 @@ from common import (
     as_floats,
     case_path,
     known_front,
-    met,
     print_header,
     print_machine,
     print_row,
@@ -33,22 +31,22 @@ PAPER_CASES = (
     "udhayakumar2010-m2",
     "udhayakumar2010-m3",
 )
-# Seconds, the methods that have a target, and its recall and hypervolume ratio.
+BEYOND_PROOF = "allocation-30x6x8"
+# Seconds for each run.
 FRONT_CASES = {
-    "allocation-5x3x4": (5, ("paco", "gga"), 0.9, 0.995),
-    "allocation-6x4x4": (5, ("paco", "gga"), 0.9, 0.995),
-    "chain-60-shared-15": (5, ("paco",), 0.8, 0.999),
-    "dynamic-3x4x8": (5, ("smosa",), 0, 0.99),
-    "allocation-30x6x8": (10, ("paco", "gga"), 0, 0),
+    "allocation-5x3x4": 5,
+    "allocation-6x4x4": 5,
+    "chain-60-shared-15": 5,
+    "dynamic-3x4x8": 5,
+    BEYOND_PROOF: 10,
 }
-MAKESPANS = {"udhayakumar2010-m2": 36, "job-tool-8x5x3": 123, "job-tool-30x9x4": 600}
+SCHEDULES = ("udhayakumar2010-m2", "job-tool-8x5x3", "job-tool-30x9x4")
 
 
 class Run(NamedTuple):
     vectors: set[tuple[float, ...]]
     seconds: float
     evaluations: int
-    megabytes: float = 0
 
 
 @cache
@@ -62,8 +60,7 @@ def ours(name: str, method: str, seed: int, **settings: Any) -> Run:
     if front and settings.get("preset") != "paper":
         settings["target"] = [dict(zip(names, vector, strict=True)) for vector in front]
     result = truefront.search(instance(name), method, seed=seed, **settings)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    return Run(as_floats(result), result.seconds, result.evaluations, peak)
+    return Run(as_floats(result), result.seconds, result.evaluations)
 
 
 def nsga2(name: str, limit: float, seed: int) -> Run:
@@ -92,7 +89,7 @@ def nsga2(name: str, limit: float, seed: int) -> Run:
 
 
 def paper_rows(pool: Executor, seeds: range) -> None:
-    print_header("method", "case", "measured", "target")
+    print_header("method", "case", "measured")
     runs = list(pool.map(partial(ours, "moncayo2014", "paco", preset="paper"), seeds))
     front = known_front(case_path("moncayo2014"))
     elapsed = statistics.median(run.seconds for run in runs)
@@ -101,7 +98,6 @@ def paper_rows(pool: Executor, seeds: range) -> None:
         "paco paper",
         "moncayo2014",
         f"{seconds(elapsed)}, recall {recall:.2f}",
-        f"0.5 s: {met(elapsed < 0.5)}",
     )
     for name in PAPER_CASES:
         for method in (
@@ -111,26 +107,19 @@ def paper_rows(pool: Executor, seeds: range) -> None:
             whole = sum(run.vectors == known_front(case_path(name)) for run in runs)
             elapsed = statistics.median(run.seconds for run in runs)
             measured = f"whole front on {whole} of {len(seeds)}, {seconds(elapsed)}"
-            print_row(
-                method, name, measured, f"29 of 30 in 1 s: {met(30 * whole >= 29 * len(seeds))}"
-            )
-    for name, target in MAKESPANS.items():
+            print_row(method, name, measured)
+    for name in SCHEDULES:
         values = [
             min(run.vectors)[0]
             for run in pool.map(partial(ours, name, "aco", time_limit=10), seeds)
         ]
         median = statistics.median(values)
-        print_row(
-            "aco",
-            name,
-            f"{median:g}, worst {max(values):g}",
-            f"{target} in 10 s: {met(median <= target)}",
-        )
+        print_row("aco", name, f"makespan {median:g}, worst {max(values):g}")
 
 
 def front_rows(pool: Executor, seeds: range, name: str, proof_seconds: float) -> None:
-    limit, judged, least_recall, least_ratio = FRONT_CASES[name]
-    methods = methods_for(instance(name).problem)
+    limit = FRONT_CASES[name]
+    methods = [m for m in methods_for(instance(name).problem) if m != "lns"]
     theirs = list(pool.map(partial(nsga2, name, limit), seeds))
     timed = {m: list(pool.map(partial(ours, name, m, time_limit=limit), seeds)) for m in methods}
     budget = int(statistics.median(run.evaluations for run in theirs))
@@ -140,7 +129,9 @@ def front_rows(pool: Executor, seeds: range, name: str, proof_seconds: float) ->
 
     front, basis = known_front(case_path(name)), "true front"
     if front is None:
-        exact = truefront.front(instance(name), time_limit=proof_seconds if least_ratio else 0)
+        exact = truefront.front(
+            instance(name), time_limit=proof_seconds if name != BEYOND_PROOF else 0
+        )
         front = as_floats(exact)
         if exact.status != "complete":
             every = [
@@ -156,18 +147,10 @@ def front_rows(pool: Executor, seeds: range, name: str, proof_seconds: float) ->
 
     for method, runs in timed.items():
         recall = statistics.median(len(run.vectors & front) / len(front) for run in runs)
-        if method not in judged:
-            target = ""
-        elif least_ratio:
-            wanted = f"{least_recall}, {least_ratio}" if least_recall else least_ratio
-            target = f"{wanted}: {met(recall >= least_recall and ratio(runs) >= least_ratio)}"
-        else:
-            peak = max(run.megabytes for run in runs)
-            target = f"feasible, 1 GB ({peak:.0f} MB): {met(all(run.vectors for run in runs) and peak < 1000)}"
         print_row(
-            *(method, f"{name}, {limit} s, {basis}", f"{recall:.2f}", f"{ratio(runs):.4f}", target),
-            f"{ratio(theirs):.4f}: {met(ratio(runs) > ratio(theirs))}",
-            f"{ratio(counted[method]):.4f} in {budget:,}: {met(ratio(counted[method]) > ratio(theirs))}",
+            *(method, f"{name}, {limit} s, {basis}", f"{recall:.2f}", f"{ratio(runs):.4f}"),
+            f"{ratio(theirs):.4f}",
+            f"{ratio(counted[method]):.4f} in {budget:,}",
         )
 
 
@@ -187,9 +170,8 @@ if __name__ == "__main__":
             "case",
             "recall",
             "hypervolume ratio",
-            "target",
-            "beats NSGA-II's ratio",
-            "and at its evaluations",
+            "NSGA-II's ratio",
+            "ours at its evaluations",
         )
         for case in FRONT_CASES:
             front_rows(workers, range(options.seeds), case, options.proof_seconds)

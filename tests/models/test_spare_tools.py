@@ -1,7 +1,9 @@
 """Copies and spares in job_tool, held to an enumeration that shares nothing with the evaluator."""
 
+import json
 from decimal import Decimal
 from itertools import permutations, product
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -161,3 +163,15 @@ def test_a_generated_shop_survives_each_file(name, tmp_path):
     truefront.write(shop, tmp_path / name)
     again = truefront.read(tmp_path / name)
     assert again == shop and again.objectives == ("makespan", "tool_cost")
+
+
+def test_stored_files_with_spares_open_whole():
+    stored = Path(__file__).parents[1] / "stored" / "format-1" / "spares"
+    shop = truefront.read(stored / "shop.json")
+    assert truefront.read(stored / "shop.xlsx") == shop
+    for name in ("front.json", "search.json"):
+        result = truefront.Result.load(stored / name)
+        assert not result.edited and result.instance.hash == shop.hash
+        assert result.to_dict().items() >= json.loads((stored / name).read_text()).items()
+        assert result.vectors == [(45, 210), (51, 50), (61, 0)]
+        assert all(shop.evaluate(point.solution).feasible for point in result.points)

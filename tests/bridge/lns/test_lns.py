@@ -125,7 +125,10 @@ def test_one_continuous_objective_is_improved_by_however_little():
     model.cost = pyo.Objective(
         expr=model.base + sum(draw.random() * x for x in model.x.values()) / 99
     )
-    (found,), (best,) = truefront.search(model).vectors, truefront.solve(model, solver="highs", threads=1).vectors
+    (found,), (best,) = (
+        truefront.search(model).vectors,
+        truefront.solve(model, solver="highs", threads=1).vectors,
+    )
     assert float(found[0]) == pytest.approx(float(best[0]), rel=1e-5)
 
 
@@ -192,3 +195,4 @@ def test_in_a_campaign(cli):
     )
     summary = truefront.bench("c.toml", output="runs", processes=1).summary
     assert summary["finished"] == 4
+    assert Path("runs/runs.csv").read_text().count(",ok,") == 4

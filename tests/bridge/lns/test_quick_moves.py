@@ -19,7 +19,7 @@ def turned_round(chain):
 def solved(search, way, plan, deadline, rounds):
     space, memory = forest.both_ways(search.space)[way]
     forest.solve(space, memory, search.archive, plan, search.rng, deadline, rounds)
-    vector = search.instance.evaluate(search.decode(plan)).vector
+    vector = tuple(search.instance.evaluate(search.decode(plan)).objectives.values())
     assert list(vector) == [
         v * s for v, s in zip(memory.vector.tolist(), search.instance.steps, strict=True)
     ]
