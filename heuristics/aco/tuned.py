@@ -77,7 +77,9 @@ def run(
         count[EVALUATIONS] += width - 1  # the other ants, none of which did better
         offer_schedule(space, search.archive, x, vector)
         yield
-        for evaluations in search.slices(width * (20 if len(stock) or shop.centres == jobs else 2)):
+        # Ants that look ahead are dear, and an evaluation should cost about the same in any shop.
+        moves_an_ant = 20 if len(stock) or shop.centres == jobs else 9 if clashes.waits.size else 3
+        for evaluations in search.slices(width * moves_an_ant):
             anneal(space, search.archive, walker, search.rng, 0.02, evaluations)
             yield
 

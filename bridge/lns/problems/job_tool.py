@@ -19,7 +19,7 @@ def warm_up(shop: JobTool, one_point: bool) -> WarmUp | None:
         return WarmUp(None, Stop(40 * size**2, 15 * size**2)) if size > 24 else None
     if size > 60 and shop.work_centres < len(shop.jobs):
         return WarmUp(
-            None, Stop(8 * size**2, 4 * size**2, [[max(shop.load_bounds) * shop.steps[0]]])
+            None, Stop(16 * size**2, 10 * size**2, [[max(shop.load_bounds) * shop.steps[0]]])
         )
     return None
 
