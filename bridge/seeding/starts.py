@@ -4,6 +4,7 @@ import os
 import warnings
 from typing import NamedTuple
 
+from truefront.bridge.checking.noise import TOLERANCE, cleaned
 from truefront.data.candidates.sources import read_candidates
 from truefront.data.inputs import CandidatesLike
 from truefront.models.core.instance import Instance
@@ -17,7 +18,7 @@ class Start(NamedTuple):
 
 
 def read_start(instance: Instance, source: CandidatesLike | None) -> Start:
-    """Every solution is evaluated afresh. Those that fail are named and left out."""
+    """Every solution is evaluated afresh. Those that fail, noise apart, are named and left out."""
     if source is None:
         return Start()
     candidates, result, _ = read_candidates(source, instance)
@@ -27,6 +28,9 @@ def read_start(instance: Instance, source: CandidatesLike | None) -> Start:
     for (number, rows), evaluation in zip(
         solutions.items(), instance.evaluate_all(list(solutions.values())), strict=True
     ):
+        if not evaluation.feasible:
+            rows = cleaned(instance, [rows], TOLERANCE)[0].rows
+            evaluation = instance.evaluate(rows)
         if evaluation.objectives is not None and evaluation.feasible:
             points.append(Point(evaluation.objectives, instance.tidy(rows), seeded=True))
         else:

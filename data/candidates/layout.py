@@ -90,7 +90,7 @@ class _Finder:
         if not found.long and not self.was_told and (dropped := self._free()):
             names = some([table.name(at) or f"column {at + 1}" for at in dropped])
             message = f"{table.grid.file}: left out {names}, as neither objectives nor a solution"
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warnings.warn(message.removeprefix(": "), InputWarning, stacklevel=2)
         return found
 
     def _unused(self) -> list[int]:

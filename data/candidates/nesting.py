@@ -43,6 +43,13 @@ def spread(table: Table, slots: Slots) -> Table:
     return replace(table, header=header, rows=rows, width=len(columns))
 
 
+def may_be_a_solution(cell: Cell, slots: Slots) -> bool:
+    values = _opened(cell, slots)
+    if isinstance(values, Mapping):
+        return any(slots.named(str(key)) for key in values)
+    return values is not None and len(values) in slots.widths
+
+
 def _parts(table: Table, at: int, slots: Slots) -> dict[str, Sequence[Cell]]:
     name, cells, instance = table.name(at), table.columns[at], slots.instance
     first = _opened(next((cell for cell in cells if not is_blank(cell)), None), slots)

@@ -7,7 +7,9 @@ import numpy as np
 
 from truefront.data.candidates.arrays import arrays_grid, cells_of
 from truefront.data.candidates.candidate import Candidate, Hints, Reading
+from truefront.data.candidates.headers import objective_named
 from truefront.data.candidates.layout import UNCLEAR_ORDER
+from truefront.data.candidates.nesting import may_be_a_solution
 from truefront.data.candidates.slots import Slot, Slots, truth_as_number
 from truefront.data.candidates.tables import read_grids
 from truefront.data.sheets.grids import Cell, Grid
@@ -30,7 +32,8 @@ def read_object(source: object, slots: Slots, hints: Hints, file: str = "") -> R
         check_format(fields.get("format"))
         _check_problem(fields.get("problem", instance.problem), instance)
         if "points" in fields and not isinstance(fields["points"], Mapping):
-            return read_object(fields["points"], slots, hints, file)
+            points = _by_name(fields["points"], fields.get("objectives"), instance)
+            return read_object(points, slots, hints, file)
         described = ("solution", "objectives", *map(canonical, instance.objectives))
         if fields.keys().isdisjoint(described) and not any(slots.named(str(n)) for n in source):
             return read_object(_contents(source, slots), slots, hints, file)
@@ -44,6 +47,21 @@ def read_object(source: object, slots: Slots, hints: Hints, file: str = "") -> R
     if source and all(_is_solution_row(point, slots) for point in source):
         source = [source]
     return Reading([_candidate(point, slots) for point in source])
+
+
+def _by_name(points: object, names: object, instance: Instance) -> object:
+    """Vectors follow the object's own list of objectives, if it has one."""
+    if not (isinstance(points, list) and isinstance(names, list)):
+        return points
+    meant = [objective_named(str(name), instance) for name in names]
+    if meant == list(instance.objectives) or set(meant) != set(instance.objectives):
+        return points
+    return [
+        dict(zip(meant, point, strict=True))
+        if isinstance(point, list) and len(point) == len(meant) and _is_flat(point)
+        else point
+        for point in points
+    ]
 
 
 def _contents(source: Mapping[object, object], slots: Slots) -> object:
@@ -157,7 +175,8 @@ def _are_table_rows(records: list[Mapping[object, object]], slots: Slots) -> boo
     if "objectives" in names:
         others = {n: v for n, v in records[0].items() if canonical(n) != "objectives"}
         return "solution" not in names and any(
-            slots.named(str(name)) or not _is_flat([value]) for name, value in others.items()
+            slots.named(str(name)) or may_be_a_solution(value, slots)
+            for name, value in others.items()
         )
     is_plain = names <= {"solution", *map(canonical, slots.instance.objectives)}
     return not (is_plain or names <= {*slots.key_names, *slots.fields})

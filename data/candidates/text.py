@@ -1,6 +1,7 @@
 """A text file of candidates as a grid: CSV, or columns between spaces, with comments of any kind."""
 
 import re
+from collections import Counter
 
 from truefront.data.candidates.headers import (
     is_figure,
@@ -107,7 +108,8 @@ def _header_in(comment: str, width: int, slots: Slots) -> list[str]:
         if len(names) == width and not any(map(is_figure, names)):
             objectives = list(map(canonical, instance.objectives))
             meant = {likely_meant(canonical(name), objectives) for name in names}
-            is_numbered = all("".join(words(name)[-1:]).isdecimal() for name in names)
+            stems = [w[:-1] for w in map(words, names) if "".join(w[-1:]).isdecimal()]
+            is_numbered = len(stems) == width or 1 < len(objectives) in Counter(stems).values()
             in_solution = {*slots.key_names, *slots.needed} <= set(map(canonical, names))
             if (
                 meant >= set(objectives)

@@ -146,16 +146,27 @@ def _read_ods(content: bytes, xml: bytes) -> _Sheets:
     sheets = _calamine_cells(content)[0]
     for table in ElementTree.fromstring(xml).iter(f"{_ODS_TABLE}table"):
         rows, merges = sheets.get(table.get(f"{_ODS_TABLE}name", ""), {}), []
+        shown_cells: set[_Place] = set()
         for (row, column), cell in _ods_cells(table):
             if f"{_ODS_TABLE}formula" in cell.attrib:
                 typed = any(name.endswith("value-type") for name in cell.attrib)
                 shown = "".join(cell.itertext()).strip()
                 _fill(rows, (row, column), shown if typed or len(cell) else Uncalculated())
-            height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
+            if len(cell) and cell.tag == f"{_ODS_TABLE}table-cell":
+                shown_cells.add((row, column))
+            height, width = _count(cell, "rows-spanned"), max(1, _count(cell, "columns-spanned"))
             if height * width > 1:
                 merges.append(((row, column), (row + height - 1, column + width - 1)))
-        _spread(rows, merges)
+        _spread(rows, [_clipped(merge, shown_cells, max(rows, default=0)) for merge in merges])
     return sheets
+
+
+def _clipped(merge: _Merge, shown_cells: set[_Place], rows: int) -> _Merge:
+    """pandas writes spans that reach over the cells beneath and beside, which are still shown."""
+    (top, left), (bottom, right) = merge
+    beneath = (r for r in range(top + 1, min(bottom + 1, rows)) if (r, left) in shown_cells)
+    beside = (c for c in range(left + 1, min(right + 1, 2**14)) if (top, c) in shown_cells)
+    return (top, left), (next(beneath, bottom + 1) - 1, next(beside, right + 1) - 1)
 
 
 def _count(element: ElementTree.Element, what: str) -> int:

@@ -211,3 +211,8 @@ def test_a_check_that_forgave_noise_has_a_report(cli):
     Path("found.csv").write_text("a,b\n10.0000001,260\n")
     assert cli("check", LINE, "found.csv", "-o", "check.json").status == 0
     assert cli("report", "check.json", "-o", "check.html").status == 0
+
+
+def test_a_noisy_solution_is_a_start():
+    with pytest.warns(truefront.InputWarning, match="left out 1 of the starting solutions"):
+        assert truefront.front(PICK, start=FAULTS / "pick-wide.csv").status == "complete"

@@ -137,6 +137,8 @@ MOEA = "# Version=5\n# NumberOfVariables=2\n# NumberOfObjectives=3\n# NumberOfCo
         '"","V1","V2","V3"\n' + lines('"{n}",{},{},{}'),
         '"V1" "V2" "V3"\n' + lines('"{n}" {} {} {}'),
         '"";"X1";"X2";"X3"\n' + lines('"{n}";{},0;{};{}'),
+        "# f1 f2 f3 run\n" + lines("{} {} {} 1"),
+        json.dumps({"objectives": NAMES[::-1], "points": F[:, ::-1].tolist()}),
         "F_1,F_2,F_3\n" + lines("{},{},{}"),
         lines("   {:.7e}   {:.7e}   {:.7e}"),
         "# name: F\n# type: matrix\n# rows: 13\n# columns: 3\n" + lines(" {} {} {}"),

@@ -62,7 +62,11 @@ def test_what_is_not_a_job_shop(text, message, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "path", [FAULTS / "merged-cells.xlsx", WORKBOOKS / "merged.xls", WORKBOOKS / "merged.ods"]
+    "path",
+    [
+        FAULTS / "merged-cells.xlsx",
+        *(WORKBOOKS / name for name in ("merged.xls", "merged.ods", "pandas-merged.ods")),
+    ],
 )
 def test_a_merged_cell_gives_its_value_to_all_that_it_covers(path):
     assert truefront.read(path) == truefront.read("mahdavi2008")
