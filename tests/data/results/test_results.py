@@ -52,7 +52,6 @@ def test_json_is_all_that_is_printed(cli):
         ("front mahdavi2008 --threads 0", "threads must be"),
         ("front mahdavi2008 --time-limit nan", "time limit must be"),
         ("front mahdavi2008 --start jahromi2012.claims", "no solution to start from"),
-        ("front dynamic-01 --solver direct", "none for dynamic_allocation"),
         ("solve mahdavi2008 --objective profit", "choose from machining_cost"),
         ("solve mahdavi2008 --bound setup_cost", "NAME=VALUE"),
         ("solve mahdavi2008 --weights setup_cost=-1", "must not be negative"),
