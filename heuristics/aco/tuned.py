@@ -66,11 +66,10 @@ def run(
         if may_foresee and 2 * width >= len(shop.time):  # a smaller colony is not worth the table
             clashes, may_foresee = (yield from foresee(shop)), False
         idle_share = min(1.0, makespan * shop.centres / work - 1)
-        weights = (
-            idle_share * draws.uniform(0.3, 1.5),
-            2 * draws.random() ** 2 * shop.centres,
-            0.1 * typical,
-        )
+        progress, balance = idle_share * draws.uniform(0.3, 1.5), 2 * draws.random() ** 2
+        if len(clashes.waits):  # those foresee much of what an uneven load would cost
+            balance = 0.2 + 0.15 * balance
+        weights = progress, balance * shop.centres, 0.1 * typical
         trail_cost = -alpha * typical * 0.02 * draws.random() * np.log(pheromone)
         beam = ants_abreast.new_beam(shop, width, weights, trail_cost, copy_free, clashes)
         x = yield from _build(search, beam, width, stock)
