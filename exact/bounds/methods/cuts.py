@@ -8,7 +8,7 @@ import heapq
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, permutations
 from typing import Protocol
 
 import numpy as np
@@ -67,6 +67,7 @@ class Cutting:
         self.boxes: Sequence[Vector] | None = None
         self._leaves: list[_Leaf] | None = None
         self._axes = list(range(len(run.ledger.root)))
+        self._sights: list[np.ndarray] | None = None
         self.is_rough = True
         self._patience = 1.0
         # For each effort, where it got in pieces that cannot split. No bound gets past these,
@@ -78,7 +79,9 @@ class Cutting:
             piece = self._whole()
             self._leaves = [_Leaf(piece, piece.plain_cuts())]
         ends_at = self.run.clock.seconds + seconds
-        has_work = self._bound_each_objective(ends_at) or self._refine(ends_at)
+        has_work = (
+            self._bound_each_objective(ends_at) or self._survey(ends_at) or self._refine(ends_at)
+        )
         self.publish()
         return has_work
 
@@ -122,6 +125,23 @@ class Cutting:
             if self.run.clock.seconds > ends_at:
                 return True
         return self.run.stopped
+
+    def _survey(self, ends_at: float) -> bool:
+        """Careful cuts at the front's ends, on whose range the bound on the hypervolume rests.
+
+        The gap is seldom widest there, so a relaxation that is solved roughly would stay rough.
+        """
+        assert self._leaves
+        whole = self._leaves[0]
+        if self._sights is None:
+            self._sights = [] if whole.piece.is_solved_exactly else _ends([*self.run.ledger.points])
+        while self._sights and not self.run.stopped:
+            if not self._cut(whole, self._sights[-1], 2):
+                return True
+            self._sights.pop()
+            if self.run.clock.seconds > ends_at:
+                return True
+        return False
 
     def _cut(self, leaf: _Leaf, limits: np.ndarray, effort: int) -> bool:
         seconds = min(self._patience, self.run.clock.remaining)
@@ -198,3 +218,14 @@ class Cutting:
 
 def _is_wider(shares: np.ndarray, least: np.ndarray, effort: int) -> np.ndarray:
     return shares * (1 - _PRECISIONS[effort]) > least + _NARROWEST
+
+
+def _ends(points: Sequence[Vector]) -> list[np.ndarray]:
+    """For each pair of objectives, boxes at and near the best point in the first."""
+    table, boxes = np.array(points, float), []
+    for j, k in permutations(range(table.shape[1]), 2) if points else ():
+        for share in (1.0, 0.5):
+            box, end = np.full(table.shape[1], math.inf), table[table[:, j].argmin()]
+            box[j], box[k] = end[j], share * end[k] + (1 - share) * table[:, k].min()
+            boxes.append(box)
+    return boxes
