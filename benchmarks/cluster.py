@@ -26,11 +26,16 @@ from truefront.support.clock import Clock
 
 # For each, the solver, the instance, and a small one with which a worker loads that solver.
 CASES: dict[str, tuple[str, Callable[[], Any], Callable[[], Any]]] = {
-    "knapsack": ("direct", lambda: draw.knapsack(80, 1, 3), lambda: draw.knapsack(20, 1, 3)),
-    "covering": ("cpsat", lambda: draw.covering(100, 500, 2), lambda: draw.covering(10, 40, 2)),
+    "knapsack": ("direct", lambda: draw.knapsack(90, 1, 3), lambda: draw.knapsack(20, 1, 3)),
+    "partitioning": (
+        "direct",
+        lambda: draw.partitioning(70, 900, 2),
+        lambda: draw.knapsack(20, 1, 3),
+    ),
+    "covering": ("cpsat", lambda: draw.covering(130, 550, 2), lambda: draw.covering(10, 40, 2)),
     "allocation": (
         "direct",
-        lambda: truefront.generate("allocation", seed=0, parts=11, operations=4, machines=5),
+        lambda: truefront.generate("allocation", seed=0, parts=10, operations=4, machines=5),
         lambda: truefront.generate("allocation", seed=0, parts=4, operations=4, machines=5),
     ),
 }
@@ -94,23 +99,21 @@ def estimate(instance: Any, solver: str, address: str, slots: int) -> tuple[true
         result = front(Request(instance, Clock(), solver, inspect=False, cluster=cluster))
         serial, pieces = time.process_time() - began, list(cluster.pieces)
         workers = replayed(pieces, slots, cluster.round_trip())
-    work = sum(piece.seconds for piece in pieces)
-    print(f"{len(pieces)} pieces of {work:.1f} s in all", file=sys.stderr)
     return (
         result,
-        f"{seconds(max(workers, serial))} (workers {workers:.1f}, coordinator {serial:.1f})",
+        f"{max(workers, serial):.1f} s ({workers:.1f}, {serial:.1f})",
     )
 
 
 def measure(name: str, slot_counts: list[int]) -> None:
     solver, large, small = CASES[name]
     truefront.front(small(), solver=solver)
-    results = [truefront.front(large(), solver=solver, threads=1)]
+    results = [truefront.front(large(), solver=solver, threads=threads) for threads in (1, 2)]
     for workers in (1, 2):
         with loopback(workers, 1, small(), solver) as address:
             results.append(truefront.front(large(), solver=solver, scheduler=address))
     cells = [seconds(result.seconds) for result in results]
-    cells[-1] += f" ({results[1].seconds / results[2].seconds:.2f}×)"
+    cells[-1] += f" ({results[2].seconds / results[3].seconds:.2f}×)"
     for slots in slot_counts:
         with loopback(1, slots, small(), solver) as address:
             result, cell = estimate(large(), solver, address, slots)
@@ -128,6 +131,7 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     print_machine()
     estimates = (f"{count}, estimate" for count in arguments.estimate)
-    print_header("case", "solver", "points", "no cluster", "1 worker", "2 workers", *estimates)
+    measured = ("1 thread", "2 threads", "1 worker", "2 workers")
+    print_header("case", "solver", "points", *measured, *estimates)
     for case in arguments.cases:
         measure(case, arguments.estimate)

@@ -68,8 +68,9 @@ def search(run: Run, patient: bool, goal: Goal | None) -> bool:
         from truefront.exact.direct.program.sweep import Sweep
         from truefront.exact.direct.program.tree.branching import explore
 
-    sample = (table, new_search(table), 0)
-    if not patient and not run.cluster and not explore.is_compiled(*sample):
+        sample = (table, new_search(table), 0)
+        needs_a_stand_in = not (patient or run.cluster or explore.is_compiled(*sample))
+    if needs_a_stand_in:
         if not run.ledger.empty:  # so far nothing rests on this engine, and it may audit the result
             run.engines.remove("direct")
         if solve_while_compiling(run, sample) or run.stopped:

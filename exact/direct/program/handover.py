@@ -11,9 +11,10 @@ from truefront.exact.fronts.epsilon import FrontSearch
 from truefront.exact.run import Run, usable_cores
 from truefront.exact.solvers.compiled import backend_type
 from truefront.exact.solvers.oracle import Oracle
+from truefront.support.clock import loading
 
 # With no core to spare, compiling beside a run as short as this would only slow it.
-_SECONDS_BEFORE_COMPILING = 10
+_SECONDS_BEFORE_COMPILING = 20
 _WATCH_SECONDS = 0.25
 
 
@@ -51,4 +52,5 @@ def solve_while_compiling(run: Run, sample: tuple[Table, Search, int]) -> bool:
         return search.search()
     finally:
         ended.set()
-        explore.is_ready(*sample)
+        with loading():
+            explore.is_ready(*sample)

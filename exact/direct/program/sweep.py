@@ -15,7 +15,7 @@ from truefront.exact.run import Run
 
 _FIRST_TRIAL_SECONDS = 1.0
 # A task hands back its subtrees after this long: soon if others have no work, and in any case.
-_SHARING_SECONDS, _LONGEST_SECONDS = 0.25, 10.0
+_SHARING_SECONDS, _LONGEST_SECONDS = 0.1, 10.0
 # Short tasks go to a worker together, so that the journey is a small part of the time: at
 # least the first of these seconds' worth, and up to the second while that leaves work for all.
 _SECONDS_A_PIECE, _MOST_TASKS_A_PIECE = (0.02, 0.2), 64
@@ -66,8 +66,9 @@ class Sweep:
         slots = self.run.cluster.slots
         with self.changed:
             seconds = self._allowance(self.frontier.waiting < slots)
-        # What has not arrived when the time runs out is lost.
-        seconds = min(seconds, self.run.clock.remaining / 2)
+        # A worker cannot see others run out of work, and what is late for the time limit is lost.
+        clock = self.run.clock
+        seconds = min(seconds, _SHARING_SECONDS + clock.seconds / 20, clock.remaining / 2)
         answer = send(self.run, "tree", search_on_a_worker, tasks, seconds, give_up=self._is_left)
         endings, solutions = answer or ([], [])
         self._report(solutions)
