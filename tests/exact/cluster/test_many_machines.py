@@ -100,6 +100,7 @@ def test_trees_that_workers_hand_back_in_parts_give_the_same_front(cluster, monk
     [
         ("allocation", {"parts": 6, "operations": 4, "machines": 4}),
         ("dynamic_allocation", {"parts": 4, "operations": 3, "machines": 4}),
+        ("supply_chain", {"stages": 60, "shape": "shared"}),
         ("job_tool", {"jobs": 10, "operations": 5, "work_centres": 3}),
     ],
 )
