@@ -62,6 +62,7 @@ nav:
       - How far from the front?: gaps.md
       - Run a heuristic: heuristics.md
       - Compare methods: benchmarking.md
+      - Long runs and clusters: long-runs.md
   - Notebooks:
       - notebooks/1-solve-exactly.md
       - notebooks/2-check-my-heuristic.md
