@@ -24,7 +24,10 @@ def read_object(source: object, slots: Slots, hints: Hints, file: str = "") -> R
     instance = slots.instance
     if isinstance(source, Result):
         _check_problem(source.problem, instance)
-        return Reading([Candidate(p.objectives, p.rows) for p in source.points], source)
+        if source.instance is instance or source.instance == instance:
+            return Reading([Candidate(p.objectives, p.rows) for p in source.points], source)
+        candidates = [Candidate(p.objectives, _respelt(p.rows, slots)) for p in source.points]
+        return Reading(candidates, source)
     if grid := _as_grid(source, slots, hints, file):
         return read_grids([grid], slots, Hints(hints.columns, True))
     if isinstance(source, Mapping):
@@ -199,7 +202,7 @@ def _candidate(point: object, slots: Slots) -> Candidate:
         has_rows = any(
             isinstance(item, Mapping) for item in items if type(item) not in (int, float)
         )
-        return Candidate(None, items) if has_rows else Candidate(items)
+        return Candidate(None, _respelt(items, slots)) if has_rows else Candidate(items)
     return Candidate([point])
 
 
@@ -225,4 +228,12 @@ def _solution(point: Mapping[str, object], slots: Slots) -> Rows | None:
             )
         except ValueError as error:
             raise InputError(str(error)) from None
-    return cast(Rows | None, given)
+    return _respelt(given, slots) if isinstance(given, list) else cast(Rows | None, given)
+
+
+def _respelt(rows: Rows, slots: Slots) -> Rows:
+    """A model's file spells its variables in its own way, such as x(1_a) for x[1,a]."""
+    names = [row.get("variable") if isinstance(row, Mapping) else None for row in rows]
+    if slots.instance.problem != "program" or not all(isinstance(name, str) for name in names):
+        return rows
+    return rows if slots.ids.issuperset(names) else slots.respelt(rows)

@@ -72,6 +72,8 @@ def _read_file(path: Path, slots: Slots, hints: Hints) -> Reading:
 
         with suppress(InputError):  # its points can still be judged one by one
             result = from_fields(fields, slots.instance)
+            if result.instance != slots.instance:
+                return Reading(reading.candidates, result)
             pairs = zip(reading.candidates, result.points, strict=True)
             return Reading([given._replace(solution=point.rows) for given, point in pairs], result)
     return reading

@@ -21,6 +21,7 @@ _REMARK = re.compile(r"^([-+\d\s.,;eE]+?)[,;]?\s*#(?![A-Z/0]+[!?]|N/A).*")
 _SPACED = re.compile(r"\s*(-?\d+(,\d+)?\s*)*+")
 # What Python and R print around the numbers of an array.
 _AS_PRINTED = re.compile(r"\[\d+,\](?= )|\[,\d+\]|np\.\w+|array|dtype=\w+|[()\[\],]")
+_FORTRAN_EXPONENT = re.compile(r"(\.\d+)D(?=[-+]\d\d)")
 _NSGA2_COUNTS = re.compile(r"# of objectives = (\d+), # of constraints = (\d+)(.*)")
 _MOEA_COUNT = re.compile(r"# *(?:NumberOf)?(Variables|Objectives|Constraints) *= *(\d+)")
 
@@ -28,6 +29,8 @@ _MOEA_COUNT = re.compile(r"# *(?:NumberOf)?(Variables|Objectives|Constraints) *=
 def text_grid(text: str, file: str, slots: Slots) -> Grid:
     if stamp := re.match(r"# truefront format (\d+)", text):
         check_format(stamp[1])
+    if "D+" in text or "D-" in text:
+        text = _FORTRAN_EXPONENT.sub(r"\1E", text)
     lines, comments = text.splitlines(), {}
     for place, line in enumerate(lines):
         if line.startswith("```"):

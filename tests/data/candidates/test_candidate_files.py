@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 import pytest
 import scipy.io
 
@@ -352,3 +353,23 @@ def test_jobs_by_their_numbers(job, task):
 def test_values_of_a_single_objective(text):
     found = verdicts(CASES / "faults/files/shop", saved(text))
     assert found == ["pareto_optimal", "dominated", "impossible"]
+
+
+def test_fortran_exponents():
+    assert is_the_front(saved(lines("{:.6E} {:.6E} {:.6E}").replace("E", "D"), "front.out"))
+
+
+@pytest.mark.parametrize("writer", ["truefront", "pyomo"])
+def test_a_models_solutions_are_judged_against_its_file(writer):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(["new york", "oslo"], [1], within=pyo.Binary)
+    model.one = pyo.Constraint(expr=sum(model.x.values()) == 1)
+    model.cost = pyo.Objective(expr=2 * model.x["new york", 1] + 3 * model.x["oslo", 1])
+    if writer == "pyomo":
+        model.write(file := "m.lp", io_options={"symbolic_solver_labels": True})
+    else:
+        truefront.write(model, file := "m.mop")
+    result = truefront.solve(model)
+    result.save("result.json")
+    for source in (result, "result.json", [result.points[0].solution]):
+        assert verdicts(file, source) == ["pareto_optimal"]
