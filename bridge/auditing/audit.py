@@ -49,8 +49,9 @@ def audit(
     progress: Callable[[Progress], None] | None = None,
     cluster: Cluster | None = None,
 ) -> Audit:
-    if stored.instance.hash != instance.hash:
+    if not instance.matches(stored.instance):
         raise InputError(f"the result belongs to another instance, {stored.instance.name}")
+    stored = replace(stored, instance=instance)
     is_whole = stored.status in ("complete", "optimal", "infeasible")
     if not is_whole and (stored.settings.get("command") == "solve" or not _has_bounds(stored)):
         raise InputError(

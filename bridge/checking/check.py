@@ -127,7 +127,7 @@ def _read_reference(
         return Start(), []
     candidates, result, _ = read_candidates(reference, instance)
     label = f"{reference}: " if isinstance(reference, str | os.PathLike) else ""
-    if result and result.instance.hash != instance.hash:
+    if result and not instance.matches(result.instance):
         raise InputError(
             f"{label}the reference belongs to another instance, {result.instance.name}"
         )

@@ -62,6 +62,10 @@ class Instance(ABC):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self.hash == other.hash
 
+    def matches(self, stored: "Instance") -> bool:
+        """Whether the instance that a result holds is this one, whichever release read it."""
+        return self == stored
+
     def __hash__(self) -> int:
         return hash(self.hash)
 

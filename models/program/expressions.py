@@ -4,6 +4,7 @@ Pyomo's own collectors multiply coefficients as floats, so expressions are walke
 """
 
 import math
+from fractions import Fraction
 from functools import lru_cache
 from typing import TypeAlias
 
@@ -16,15 +17,24 @@ from truefront.support.errors import InputError
 
 Expression: TypeAlias = NumericValue | float
 _PLAIN = (int, float)
+# Beyond this, several simple fractions may lie within the last bit of a float.
+_SCREENED = 1e6
 
 
 @lru_cache(maxsize=65536)
 def _meant(value: float) -> Number:
-    """0.1 * 3 is 0.3, and 1 / 3 is a third. Any float further off than its last bit stays as it is."""
+    """0.1 * 3 is 0.3, and 1 / 3 is a third. Any float further off than its last bit stays as it is.
+
+    The hashes of stored results depend on this rule. Doubles only screen, and fractions decide.
+    """
     if float(f"{value:.15g}") != value and (error := 2 * math.ulp(value)) < 0.01:
-        if abs((short := float(f"{value:.12g}")) - value) <= error:
+        short = float(f"{value:.12g}")
+        if abs(short - value) <= error and abs(exact(short) - Fraction(value)) <= error:
             return exact(short)
-        return simple_fraction(value, error) or exact(value)
+        if abs(value) > _SCREENED or simple_fraction(value, error):
+            nearest = Fraction(value).limit_denominator(10_000)
+            if abs(nearest - Fraction(value)) <= error:
+                return simplest(nearest)
     return exact(value)
 
 

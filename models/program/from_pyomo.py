@@ -12,15 +12,13 @@ from pyomo.core.kernel.sos import ISOS
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.numbers import Number, simplest, to_plain
 from truefront.models.program.expressions import Expression, Walker, number
-from truefront.models.program.instance import Constraint, Objective, Program, Variable
+from truefront.models.program.instance import NO_LIMIT, Constraint, Objective, Program, Variable
 from truefront.support.errors import InputError
 
 Model: TypeAlias = pyo.Block
 # Its name, how many neighbours may be other than 0, and the weights that order its members.
 OrderedSet = tuple[str, int, dict[int, Number]]
 
-# Solvers take a bound of this size for no bound.
-_NO_BOUND = 1e20
 _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix, pyo.SOSConstraint)
 _TRANSFORMATIONS = {
     "Disjunction": "gdp.bigm",
@@ -117,7 +115,7 @@ def _limit(walker: Walker, side: Expression | None, name: str, sign: int) -> Num
     if side is None:
         return None
     value = side if type(side) in (int, float) else pyo.value(side, exception=False)
-    if value is not None and sign * value >= _NO_BOUND:
+    if value is not None and sign * value >= NO_LIMIT:
         return None
     if value is side and math.isfinite(value):
         return number(value)

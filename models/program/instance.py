@@ -24,6 +24,8 @@ Form = TypeVar("Form")
 
 # The share of an objective's value within which claims hold, where they cannot be exact.
 TOLERANCE = 1e-6
+# Solvers take a limit of this size for no limit.
+NO_LIMIT = 1e20
 
 
 class Variable(NamedTuple):
@@ -128,6 +130,13 @@ class Program(Instance):
             for goal, stepped in zip(self.goals, self.stepped, strict=True)
         )
 
+    def matches(self, stored: Instance) -> bool:
+        """Release 0.1.0 kept limits such as 1e20, which are now read as none."""
+        return self == stored or (
+            isinstance(stored, Program)
+            and _without_huge_limits(self) == _without_huge_limits(stored)
+        )
+
     def derived(self, build: Callable[["Program"], Form]) -> Form:
         """Another form of this program, built once."""
         forms = vars(self).setdefault("_forms", {})
@@ -215,3 +224,17 @@ class Program(Instance):
         except (TypeError, AttributeError, ValueError) as error:
             raise InputError(f"the stored program is malformed: {error}") from None
         return cls(name, variables, constraints, goals)
+
+
+def _without_huge_limits(program: Program) -> Program:
+    def real(limit: Number | None, sign: int) -> Number | None:
+        return None if limit is None or float(sign * limit) >= NO_LIMIT else limit
+
+    variables = [
+        v._replace(lower=real(v.lower, -1), upper=real(v.upper, 1)) for v in program.variables
+    ]
+    rows = [
+        c._replace(lower=real(c.lower, -1), upper=real(c.upper, 1)) for c in program.constraints
+    ]
+    limited = [row for row in rows if (row.lower, row.upper) != (None, None)]
+    return Program(program.name, variables, limited, program.goals)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pyomo.environ as pyo
 import pytest
 
 import truefront
@@ -46,3 +47,27 @@ def test_the_other_solver_confirms_a_result_of_today(name, solver):
     for result in truefront.front(model, solver=solver), truefront.solve(model, solver=solver):
         audit = truefront.audit(model, result)
         assert audit.verdict == "confirmed" and audit.engine != solver
+
+
+def computed_floats(limit=1e20):
+    """Numbers at the very edge of being read as short decimals, and limits that stand for none."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(within=pyo.Binary)
+    model.y = pyo.Var(bounds=(0, limit))
+    model.need = pyo.Constraint(expr=model.y + 4 * model.x >= 5)
+    model.slack = pyo.Constraint(expr=model.x + model.y <= 1e20)
+    model.edges = pyo.ConstraintList()
+    for n in range(1, 25):
+        model.edges.add(model.x <= 70.03 + n / 100 - 61.7)
+        model.edges.add(model.x <= 2e8 * 1.07**n)
+    model.cost = pyo.Objective(expr=model.y)
+    model.count = pyo.Objective(expr=model.x)
+    return model
+
+
+def test_a_pyomo_model_is_still_the_instance_of_its_stored_result():
+    stored = TESTS / "stored" / "format-1" / "continuous" / "computed-floats.json"
+    assert truefront.audit(computed_floats(), stored).verdict == "confirmed"
+    assert truefront.check(computed_floats(), [(5, 0), (1, 1)], reference=stored).passed
+    with pytest.raises(truefront.InputError, match="another instance"):
+        truefront.audit(computed_floats(limit=1e9), stored)
