@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -10,8 +11,10 @@ from typing import Any, NamedTuple
 from truefront.bridge.auditing.audit import audit
 from truefront.bridge.seeding.warm_up import with_warm_up
 from truefront.data.instances import json_text
+from truefront.data.reference import unpacked
 from truefront.data.results.writer import json_chunks
 from truefront.exact.fronts.front import front
+from truefront.exact.ledger import Ledger
 from truefront.exact.start import Request
 from truefront.models.core.instance import FORMAT, Instance
 from truefront.models.core.numbers import to_plain
@@ -29,6 +32,7 @@ class Recipe(NamedTuple):
     sizes: dict[str, Any]
     seconds: float = 120
     seconds_to_confirm: float = 40
+    auditor: str = "auto"
 
 
 _SHOP = ("parts", "operations", "machines")
@@ -71,7 +75,7 @@ def recipes() -> Iterator[Recipe]:
                 "work_centres": centres,
                 "tools": operations,
             }
-            yield Recipe(f"aco-size-{number:02}-m{centres}", "job_tool", number, sizes, 8, 3)
+            yield Recipe(f"aco-size-{number:02}-m{centres}", "job_tool", number, sizes, 60, 10)
 
 
 def instance_of(recipe: Recipe) -> Instance:
@@ -80,7 +84,10 @@ def instance_of(recipe: Recipe) -> Instance:
 
 
 def rebuild(folder: Path, prefix: str = "", threads: int | None = None) -> Iterator[dict[str, Any]]:
-    """Build the entries whose names start with `prefix`. Yields each one's line of the index."""
+    """Build the entries whose names start with `prefix`. Yields each one's line of the index.
+
+    What the folder holds already is only improved: a proof is audited, and a gap is narrowed.
+    """
     chosen = [recipe for recipe in recipes() if recipe.name.startswith(prefix)]
     if not chosen:
         raise InputError(f"no entry of the library starts with {prefix!r}")
@@ -91,28 +98,51 @@ def rebuild(folder: Path, prefix: str = "", threads: int | None = None) -> Itera
         {e["name"]: e for e in json.loads(index.read_text())["entries"]} if index.exists() else {}
     )
     for recipe in chosen:
-        instance = instance_of(recipe)
-        result = with_warm_up(
-            Request(instance, Clock(recipe.seconds), threads=threads), front, False, None
-        )
-        entries[recipe.name] = _entry(recipe, result, _second_opinion(recipe, result, threads))
-        write_text(folder / f"{recipe.name}.json", json_text(instance))
-        stored = replace(
-            result, points=tuple(replace(point, seeded=False) for point in result.points)
-        )
-        with replacing(folder / f"{recipe.name}.result.gz") as temporary:
-            temporary.write_bytes(gzip.compress("".join(json_chunks(stored)).encode(), mtime=0))
-        lines = ",\n".join(json.dumps(entries[r.name]) for r in recipes() if r.name in entries)
-        write_text(index, f'{{"format": {FORMAT}, "entries": [\n{lines}\n]}}\n')
+        file = folder / f"{recipe.name}.result.gz"
+        stored = _stored(file, recipe) if recipe.name in entries else None
+        if not (stored and entries[recipe.name]["confirmed_by"]):
+            result = _improved(recipe, stored, threads)
+            entries[recipe.name] = _entry(recipe, result, _second_opinion(recipe, result, threads))
+            write_text(folder / f"{recipe.name}.json", json_text(result.instance))
+            if result is not stored:
+                _store(result, file)
+            lines = ",\n".join(json.dumps(entries[r.name]) for r in recipes() if r.name in entries)
+            write_text(index, f'{{"format": {FORMAT}, "entries": [\n{lines}\n]}}\n')
         yield entries[recipe.name]
 
 
-def _second_opinion(recipe: Recipe, result: Result, threads: int | None) -> str | None:
+def _stored(file: Path, recipe: Recipe) -> Result | None:
+    result = unpacked(file) if file.exists() else None
+    return result if result and result.instance.hash == instance_of(recipe).hash else None
+
+
+def _store(result: Result, file: Path) -> None:
+    plain = replace(result, points=tuple(replace(point, seeded=False) for point in result.points))
+    with replacing(file) as temporary:
+        temporary.write_bytes(gzip.compress("".join(json_chunks(plain)).encode(), mtime=0))
+
+
+def _improved(recipe: Recipe, stored: Result | None, threads: int | None) -> Result:
+    """A new proof borrows only the stored solutions, so that it rests on as few engines as can be."""
+    if stored and stored.status == "complete":
+        return stored
+    instance = instance_of(recipe)
+    points = Ledger(instance).evaluated([p.rows for p in stored.points] if stored else [])
+    request = Request(instance, Clock(recipe.seconds), threads=threads, points=points)
+    result = with_warm_up(request, front, False, None)
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt
+    return min(result, stored or result, key=_distance_from_a_proof)
+
+
+def _distance_from_a_proof(result: Result) -> float:
+    return next((gap for gap in (result.gap, result.front_gap) if gap is not None), math.inf)
+
+
+def _second_opinion(recipe: Recipe, result: Result, threads: int | None) -> str | None:
     if result.status != "complete":
         return None
-    outcome = audit(result.instance, result, time_limit=recipe.seconds_to_confirm, threads=threads)
+    outcome = audit(result.instance, result, recipe.auditor, recipe.seconds_to_confirm, threads)
     if outcome.stopped_by == "interrupt":
         raise KeyboardInterrupt
     if outcome.verdict == "refuted":

@@ -3,6 +3,7 @@
 import gzip
 import json
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 from truefront.data.instances import LIBRARY
@@ -17,9 +18,11 @@ def entries() -> list[dict[str, Any]]:
 def stored_result(name: str) -> Result:
     if name not in {entry["name"] for entry in entries()}:
         raise InputError(f"the library has no entry {quote(name)}; `truefront library` lists them")
-    fields = json.loads(
-        gzip.decompress((LIBRARY / f"{name}.result.gz").read_bytes()), parse_float=Decimal
-    )
+    return unpacked(LIBRARY / f"{name}.result.gz")
+
+
+def unpacked(file: Path) -> Result:
+    fields = json.loads(gzip.decompress(file.read_bytes()), parse_float=Decimal)
     from truefront.data.results.reader import from_fields
 
     return from_fields(fields)
