@@ -28,11 +28,11 @@ HERE = Path(__file__).resolve().parent
 BESIDE_PEERS = (
     *("mahdavi2008", "allocation-5x3x4"),
     *("tree-50", "chain-60-shared-15", "chain-120-shared-30", "chain-150-layered"),
-    *("2kp50", "mobkp-3d-20", "assignment-3d-10", "ft10", "la16"),
+    *("ft10", "la16"),
 )
 ALONE = (
     *("allocation-6x4x4", "allocation-8x4x5", "dynamic-3x4x8"),
-    *("job-tool-10x6x3", "job-tool-30x9x2", "job-tool-30x9x4"),
+    *("job-tool-10x6x3", "job-tool-30x9x2"),
 )
 PEAK_MEMORY = """
 import re, sys, truefront

@@ -20,8 +20,6 @@ from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
 from truefront.models.shop.arrays import option_order
 
-_MOST_OPERATIONS_IN_PLAIN_PYTHON = 16
-
 
 def suits(shop: Allocation, one_point: bool) -> bool:
     return len(shop.operations) <= 64 and len(shop.machines) <= 10
@@ -36,7 +34,7 @@ def search(run: Run, patient: bool, goal: Goal | None) -> bool:
     run.ledger.prove_range(
         (machining, 0, handling), (dearest[0], int(shop.setup_cost.sum()), dearest[1])
     )
-    if operations <= _MOST_OPERATIONS_IN_PLAIN_PYTHON and not run.cluster:
+    if not run.cluster:
         hand = Hand(run.instance)
         stand_in.search(books, hand.rows, until=hand.is_ready)
     return Sweep(books, Hand, math.inf if patient else 200_000 + 40 * operations**4).search()

@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from truefront.exact.direct.shops.books import Books, MachineSet
-from truefront.exact.direct.shops.corners import Pair, height
+from truefront.exact.direct.shops.corners import Pair, height, staircase
 from truefront.models.allocation.arrays import ShopArrays
 from truefront.models.core.dominance import nondominated
 from truefront.models.core.evaluation import Rows
 
 _NODES_A_LOOK = 1000
+_MOST_TO_SETTLE, _MOST_TO_TRY = 16, 64  # operations
 
 
 class Plan(NamedTuple):
@@ -26,7 +27,10 @@ class Plan(NamedTuple):
 
 
 def search(books: Books, rows: Callable[[list[int]], Rows], until: Callable[[], bool]) -> None:
-    for machines in books.sets:
+    """A larger shop gets only some points, from its widest set, in case time runs out first."""
+    operations = len(books.run.instance.arrays.batch)
+    sets = books.sets if operations <= _MOST_TO_SETTLE else books.sets[-1:]
+    for machines in sets if operations <= _MOST_TO_TRY else ():
         if until() or not _settle(books, machines, rows, until):
             return
 
@@ -37,7 +41,9 @@ def _settle(
     rows: Callable[[list[int]], Rows],
     until: Callable[[], bool],
 ) -> bool:
-    shop, corners = books.run.instance.arrays, books.corners(machines)
+    # A goal's fence may also move outwards, but what has been pruned stays unsearched.
+    shop, told = books.run.instance.arrays, set(books.points(machines))
+    corners = staircase(told, books.limits)
 
     def is_wanted(machining: int, handling: int) -> bool:
         return height(corners, machining) >= handling
@@ -47,7 +53,8 @@ def _settle(
             options = list(plan.options)
             setup = int(shop.setup_cost[np.unique(shop.machine[options])].sum())
             books.note(machines, {(plan.machining, setup, plan.handling): partial(rows, options)})
-            corners = books.corners(machines)
+            told.update(books.points(machines))
+            corners = staircase(told, books.limits)
         if node % _NODES_A_LOOK == 0 and (books.run.stopped or until()):
             return False
     books.note(machines, {}, corners)

@@ -5,7 +5,7 @@ from itertools import permutations, product
 
 import numpy as np
 import pytest
-from tiny import feasible_points, solutions
+from tiny import feasible_points, solutions, true_front
 
 import truefront
 from truefront.exact.direct.allocation import engine as allocation
@@ -191,6 +191,29 @@ def test_the_stand_in_gives_the_front_that_the_kernel_gives(seed, monkeypatch):
     monkeypatch.setattr(stand_in, "_NODES_A_LOOK", 7)
     result = truefront.front(shop, solver="direct")
     assert (result.status, result.vectors) == (expected.status, expected.vectors)
+
+
+@pytest.mark.parametrize("seed", [62, 579, 627])
+def test_what_the_stand_in_proves_for_a_weighted_sum_holds_no_point(seed, monkeypatch):
+    """In these shops a better point moves a part of the goal's fence outwards."""
+    rng, machines = random.Random(seed), ["M0", "M1", "M2"]
+    same = {"part": "P", "tool": "T", "time": 1}
+    shop = truefront.Allocation(
+        machines=[{"id": m, "setup_cost": 0} for m in machines],
+        tools=[{"id": "T", "copies": 3}],
+        parts=[{"id": "P", "batch": 1}],
+        options=[
+            same | {"operation": i, "machine": m, "cost": rng.randint(20, 60)}
+            for i, m in product(range(4 + seed % 4), machines)
+        ],
+        moves=[
+            {"from": a, "to": b, "cost": rng.randint(1, 40)} for a, b in product(machines, machines)
+        ],
+    )
+    monkeypatch.setattr(Kernel, "is_ready", lambda *_: False)
+    best = truefront.solve(shop, weights={"machining_cost": 1, "handling_cost": 1}, solver="direct")
+    resumed = truefront.front(shop, start=best, solver="direct")
+    assert (resumed.status, resumed.vectors) == ("complete", true_front(shop))
 
 
 @pytest.mark.parametrize("problem", ["allocation", "dynamic_allocation"])
