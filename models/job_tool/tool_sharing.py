@@ -54,6 +54,9 @@ def add_turns(model: pyo.ConcreteModel, shop: JobTool, tools: Sequence[str], hor
         if shop.stock[t].most > 1
     }
     rivals = [(a, b) for t in tools for a, b in combinations(shop.users[t], 2) if a.job != b.job]
+    # The order of the rows is part of the model's hash, by which stored results know it.
+    place = {operation: i for i, operation in enumerate(shop.sequence)}
+    rivals.sort(key=lambda pair: (place[pair[0]], place[pair[1]]))
     model.first = pyo.Var([(*a[:2], *b[:2]) for a, b in rivals], within=pyo.Binary)
     model.holds = pyo.Var([(*op, n) for op in copies for n in copies[op]], within=pyo.Binary)
     model.tool = pyo.ConstraintList()

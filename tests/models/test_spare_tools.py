@@ -140,6 +140,7 @@ def test_check_names_the_cheaper_schedule():
 def test_without_spares_there_is_one_objective_and_without_the_table_the_same_hash():
     shop = truefront.read("udhayakumar2010-m2")
     assert shop.hash.startswith("abedcd3f07e5") and "tools" not in shop.to_dict()
+    assert truefront.read(truefront.formulate(shop)).hash.startswith("77c79d0f1213")
     owned = shop_of([[("x", 4)], [("x", 4)]], x=(2,))
     assert owned.objectives == ("makespan",) and truefront.solve(owned).vectors == [(4,)]
     with pytest.raises(truefront.InputError, match="one copy of each tool"):
