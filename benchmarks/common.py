@@ -54,9 +54,5 @@ def print_row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def met(reached: bool) -> str:
-    return "met" if reached else "**missed**"
-
-
 def seconds(value: float) -> str:
     return f"{value * 1000:.3g} ms" if value < 0.1 else f"{value:.3g} s"
