@@ -120,12 +120,21 @@ def test_files_of_format_1_open_whole(tmp_path):
     assert reopened.summary["finished"] == 4
 
 
-def test_the_public_interface_only_grows():
+@pytest.mark.parametrize("name", ["segments", "sampled", "gap"])
+def test_stored_results_with_a_tolerance_open_whole(name):
+    path = FORMAT_1 / "with-tolerance" / f"result-{name}.json"
+    result = truefront.Result.load(path)
+    assert not result.edited and result.to_dict().items() >= json.loads(path.read_text()).items()
+    assert truefront.audit(result.instance, result).verdict == "confirmed"
+
+
+@pytest.mark.parametrize("release", ["interface.json", "interface-0.2.json"])
+def test_the_public_interface_only_grows(release):
     from typer.main import get_command
 
     from truefront.cli import app
 
-    promised = json.loads((FORMAT_1.parent / "interface.json").read_text())
+    promised = json.loads((FORMAT_1.parent / release).read_text())
     for name, parameters in promised["python"].items():
         owner, _, attribute = name.rpartition(".")
         present = list(
