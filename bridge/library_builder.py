@@ -32,7 +32,6 @@ class Recipe(NamedTuple):
     sizes: dict[str, Any]
     seconds: float = 120
     seconds_to_confirm: float = 40
-    auditor: str = "auto"
 
 
 _SHOP = ("parts", "operations", "machines")
@@ -75,7 +74,7 @@ def recipes() -> Iterator[Recipe]:
                 "work_centres": centres,
                 "tools": operations,
             }
-            yield Recipe(f"aco-size-{number:02}-m{centres}", "job_tool", number, sizes, 60, 10)
+            yield Recipe(f"aco-size-{number:02}-m{centres}", "job_tool", number, sizes, 60, 25)
 
 
 def instance_of(recipe: Recipe) -> Instance:
@@ -142,7 +141,7 @@ def _distance_from_a_proof(result: Result) -> float:
 def _second_opinion(recipe: Recipe, result: Result, threads: int | None) -> str | None:
     if result.status != "complete":
         return None
-    outcome = audit(result.instance, result, recipe.auditor, recipe.seconds_to_confirm, threads)
+    outcome = audit(result.instance, result, time_limit=recipe.seconds_to_confirm, threads=threads)
     if outcome.stopped_by == "interrupt":
         raise KeyboardInterrupt
     if outcome.verdict == "refuted":
