@@ -50,10 +50,11 @@ _COLUMNS = (
     "seed",
     "status",
     "success",
-    *_MEASURES,
+    *(name for name in _MEASURES if name != "front_gap"),
     *_COUNTS,
     "message",
     "version",
+    "front_gap",  # last, for scripts that read the others by position
 )
 _MOST_RUNS_FOR_ATTAINMENT = 200
 _WORST_SCORE = -1e9
