@@ -109,7 +109,7 @@ def _show_what_is_missing(result: Result) -> None:
     if result.hypervolume_ratio_bound:
         say(hypervolume_in_words(result.hypervolume_ratio_bound))
     if result.status == "partial":
-        say("Save it with -o FILE.json, and go on later with --start FILE.json.")
+        say("A result saved with -o FILE.json can be resumed with --start FILE.json.")
     if result.status == "sampled" and result.settings.get("points"):
         say("These are Pareto optimal, and the front has more points.")
     elif result.status == "sampled":
