@@ -34,9 +34,9 @@ class _Scale(NamedTuple):
     def is_fine(self) -> bool:
         return self.most > _BASE * self.unit
 
-    @property
-    def coarse_unit(self) -> Number:
-        return ratio(self.most, _BASE) if self.is_fine else self.unit
+    def unit_up_to(self, level: Number) -> Number:
+        """A unit in which the loads up to this level have few enough steps."""
+        return max(self.unit, ratio(min(self.most, level), _BASE))
 
 
 class ChoiceTrials:
@@ -87,7 +87,11 @@ class ChoiceTrials:
             self._scales[k].is_fine or self._scales[k].unit * 2**16 < best.excess * size_of(k)
             for k in (self._findings.conflict if single else self.limits)
         )
-        return is_proved and (not hidden or self._shave())
+        if not (is_proved and hidden):
+            return is_proved
+        # The rounding is finer beside a better plan.
+        better = self._findings.best
+        return self.least(better) if better and better.excess < best.excess else self._shave()
 
     def _least_of_one(self) -> bool:
         """It must be one of the conflict. The relaxation is far tighter for each in turn."""
@@ -108,15 +112,16 @@ class ChoiceTrials:
         for limit in self.limits:
             if limit != free:
                 self._hold(model, limit, limit.value)
-        unit = self._scales[free].coarse_unit
-        below = math.ceil(ratio(free.value + best.excess * size_of(free), unit))
+        level = free.value + best.excess * size_of(free)
+        unit = self._scales[free].unit_up_to(level)
+        below = min(math.ceil(ratio(level, unit)), _BASE + 1)
         heaviest, *others = (self._sum(load, unit) for load in self._choices.loads[free])
         if others:
             others.append(heaviest)
-            heaviest = model.new_int_var(0, whole_units(self._scales[free].most, unit), "")
+            heaviest = model.new_int_var(0, below, "")
             for load in others:
                 model.add(load <= heaviest)
-        return self._portfolio.descend(model, heaviest, min(below, 2 * _BASE), None, efforts)
+        return self._portfolio.descend(model, heaviest, below, None, efforts)
 
     def _least_of_several(self, best: Plan) -> bool:
         model, holds = self._with_switches(self.limits)
@@ -128,7 +133,7 @@ class ChoiceTrials:
         if not terms:
             return True
         step = max(common_unit(rate for rate, _ in terms), Fraction(best.excess, _FINEST_OBJECTIVE))
-        weights = [max(1, round(rate / step)) for rate, _ in terms]
+        weights = [min(max(1, round(rate / step)), 2 * _FINEST_OBJECTIVE) for rate, _ in terms]
         goal = LinearExpr.weighted_sum([amount for _, amount in terms], weights)
         below = math.ceil(ratio(best.excess, step))
         return self._portfolio.descend(model, goal, below, self._steering(self.limits))
@@ -141,10 +146,11 @@ class ChoiceTrials:
         The first step past the limit may be a part of a unit. Loads that are too fine are rounded.
         """
         scale, size = self._scales[limit], size_of(limit)
-        unit = scale.coarse_unit
+        level = min(scale.most, limit.value + most * size)
+        unit = scale.unit_up_to(level)
         within = whole_units(limit.value, unit)
-        room = whole_units(min(scale.most, limit.value + most * size), unit) - within - 1
-        if room < 0 and not scale.is_fine:
+        room = whole_units(level, unit) - within - 1
+        if room < 0 and unit == scale.unit:
             model.add(holds == 1)
             return
         further = model.new_int_var(0, max(0, room), "")
@@ -195,7 +201,8 @@ class ChoiceTrials:
 
     def _sum(self, load: Load, unit: Number, modulus: int | None = None) -> LinearExpr:
         weights = [whole_units(weight, unit) for weight in load.values()]
-        digits = [weight % modulus for weight in weights] if modulus else weights
+        # No limit in this unit is as large as the cap, so a weight that reaches it is ruled out alike.
+        digits = [weight % modulus if modulus else min(weight, 2 * _BASE) for weight in weights]
         return LinearExpr.weighted_sum([self._made[choice] for choice in load], digits)
 
     def _hold(

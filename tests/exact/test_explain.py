@@ -40,7 +40,7 @@ def rank(needs):
     return len(needs), sum(Fraction(abs(to - c[3])) / (abs(c[3]) or 1) for c, to in needs.items())
 
 
-def held_to(instance, solutions, threads=1):
+def held_to(instance, solutions, threads=1, digits=8):
     every = [needs_of(instance.evaluate(rows)) for rows in solutions]
     found = truefront.explain(instance, threads=threads)
     assert found.feasible == ({} in every), found
@@ -53,7 +53,7 @@ def held_to(instance, solutions, threads=1):
     assert frozenset() not in broken
     assert all(frozenset([limit]) in broken for limit in found.conflict)
     count, excess = rank({change[:4]: change.to for change in found.repair})
-    assert (count, pytest.approx(excess, rel=1e-8)) == min(map(rank, every))
+    assert (count, pytest.approx(excess, rel=10**-digits)) == min(map(rank, every))
 
 
 @pytest.mark.parametrize("problem", ["allocation", "dynamic_allocation"])
@@ -187,3 +187,17 @@ def test_a_tight_cap_is_named_first_and_raised():
         "The row cap ≤ 7.9, 8 limits of the rows demand[…] and 8 bounds on clean[…] cannot all hold. "
         "Raising the upper limit of row cap to 8 is enough."
     )
+
+
+@given(data=st.data())
+def test_limits_of_zero_beside_huge_loads(data):
+    """A first plan that breaks such a limit is off by a share of billions, which hides all others."""
+    shop = data.draw(tiny.PROBLEMS["allocation"]).to_dict()
+    for row in shop["options"]:
+        row["time"] = data.draw(st.sampled_from([1, 3, 2 * 10**7 + 3, 7 * 10**9 + 1]))
+    limits = st.sampled_from([0, 2, 10**7, 5 * 10**9])
+    for table, column in (("machines", "available_time"), ("tools", "life")):
+        for row in shop[table]:
+            row[column] = data.draw(limits)
+    instance = truefront.read(shop)
+    held_to(instance, tiny.solutions(instance), digits=6)
