@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from itertools import product
+from pathlib import Path
 
 import pytest
 import tiny
@@ -200,4 +201,10 @@ def test_limits_of_zero_beside_huge_loads(data):
         for row in shop[table]:
             row[column] = data.draw(limits)
     instance = truefront.read(shop)
+    held_to(instance, tiny.solutions(instance), digits=6)
+
+
+@pytest.mark.parametrize("name", ["limits-of-zero", "huge-shares"])
+def test_a_wild_first_plan_does_not_hide_the_least_repair(name):
+    instance = truefront.read(Path(__file__).parents[1] / "cases" / "repairs" / f"{name}.json")
     held_to(instance, tiny.solutions(instance), digits=6)
