@@ -59,10 +59,11 @@ def _options(
 
 
 def _tell(kind: str, message: object) -> None:
+    from truefront.cli.console import aside
     from truefront.support.files import printable
 
     for line in printable(str(message)).splitlines():
-        print(f"{kind}: {line}", file=sys.stderr)
+        aside(f"{kind}: {line}\n")
 
 
 def _is_broken_pipe(stop: SystemExit) -> bool:

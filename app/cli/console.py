@@ -1,5 +1,6 @@
 """The terminal. Users' names are always printed as plain text, never as markup."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -28,6 +29,14 @@ def _console() -> Console:
 
 def say(text: str = "") -> None:
     _console().print(Text(printable(text)), soft_wrap=True)
+
+
+def aside(text: str) -> None:
+    """To standard error. If its reader has gone, as `tee` does on Ctrl-C, the work must go on."""
+    try:
+        print(text, end="", file=sys.stderr, flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
 def heading(command: str) -> None:
@@ -60,19 +69,14 @@ def status_line() -> Iterator[Callable[[str], None]]:
     def update(text: str) -> None:
         nonlocal due, written
         if time.monotonic() >= due:
-            print(
-                f"\r{text}\x1b[K" if live else text,
-                end="" if live else "\n",
-                file=sys.stderr,
-                flush=True,
-            )
+            aside(f"\r{text}\x1b[K" if live else f"{text}\n")
             due, written = time.monotonic() + (0.2 if live else _SECONDS_BETWEEN_LOG_LINES), True
 
     try:
         yield update
     finally:
         if live and written:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            aside("\r\x1b[K")
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """Getting an outcome to the user: paths are checked before the work, and nothing is lost after it."""
 
 import signal
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ from typing import cast
 from typer import Exit
 
 import truefront
+from truefront.cli.console import aside
 from truefront.cli.exits import AFTER_A_STOP, Stoppable
 from truefront.support.errors import InputError
 from truefront.support.files import check_writable
@@ -49,7 +49,7 @@ def leave_for_resuming(result: "truefront.Result", checkpoint: Path) -> None:
         checkpoint.unlink(missing_ok=True)
     elif checkpoint.exists():
         result.save(checkpoint)
-        print(f"To go on from here, give --start {checkpoint}", file=sys.stderr)
+        aside(f"To go on from here, give --start {checkpoint}\n")
 
 
 @contextmanager

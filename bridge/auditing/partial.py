@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from truefront.exact import direct
 from truefront.exact.bounds import problems
+from truefront.exact.bounds.coverage import ratio_bound
 from truefront.exact.bounds.gap import boxes_under, gap_of, on_steps, shortfalls
 from truefront.exact.bounds.methods import Aside
 from truefront.exact.bounds.methods.cuts import Cutting
@@ -223,6 +224,6 @@ def _doubts(
     elif stored.hypervolume_ratio_bound:
         problems.inspect(claimed)
         claimed.worst = tuple(map(min, claimed.worst, ledger.worst))
-        again = standing(claimed, vectors, claimed.unexplored()).hypervolume_ratio_bound
+        again = ratio_bound(claimed, vectors, claimed.unexplored(), thorough=True)
         if again is not None and again < stored.hypervolume_ratio_bound - _HYPERVOLUME_SLACK:
             yield f"the empty boxes give a hypervolume_ratio_bound of only {again}"

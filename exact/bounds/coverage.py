@@ -23,7 +23,7 @@ _MOST_BOXES = {5: 2000, 6: 400}
 
 
 def ratio_bound(
-    ledger: Ledger, vectors: Sequence[Vector], unexplored: Sequence[Vector]
+    ledger: Ledger, vectors: Sequence[Vector], unexplored: Sequence[Vector], thorough: bool = False
 ) -> float | None:
     """None for a single objective, which has its gap instead, and where the front is known."""
     size = len(ledger.root)
@@ -48,10 +48,14 @@ def ratio_bound(
         return 0.0
     far = np.maximum(near, 1.1 * scaled([tuple(worst)])[0])
     # In units of `near`, no volume is too small or too large for a float.
-    return rounded_down(_least_ratio(scaled(vectors) / near, empty / near, near / near, far / near))
+    return rounded_down(
+        _least_ratio(scaled(vectors) / near, empty / near, near / near, far / near, thorough)
+    )
 
 
-def _least_ratio(held: np.ndarray, empty: np.ndarray, near: np.ndarray, far: np.ndarray) -> float:
+def _least_ratio(
+    held: np.ndarray, empty: np.ndarray, near: np.ndarray, far: np.ndarray, thorough: bool
+) -> float:
     """For any reference point from `near` to `far`. The cell with the least bound is split."""
     size, order = len(near), count()
     beyond = 100 * np.maximum(near, held.max(axis=0))
@@ -71,7 +75,7 @@ def _least_ratio(held: np.ndarray, empty: np.ndarray, near: np.ndarray, far: np.
         return 0.0
     cells = [cell(near, far)]
     # Few points leave wide boxes, beside which a finer reference point counts for little.
-    useful = 5 * size + (size - 1) ** 2 * len(held)
+    useful = _MOST_WORK if thorough else 5 * size + (size - 1) ** 2 * len(held)
     for _ in range(min(_MOST_SPLITS.get(size, 0), useful, _MOST_WORK // (len(held) + len(empty)))):
         _, _, inner, outer = cells[0]
         reach = np.minimum(outer, np.maximum(beyond, 4 * inner))

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from copy import copy
 from itertools import compress
 from numbers import Integral
 
@@ -193,6 +194,9 @@ def _what_is_missing(
     ledger: Ledger, vectors: list[Vector], unexplored: list[Vector]
 ) -> dict[str, object]:
     if unexplored and len(vectors) < len(ledger.points):
+        # An audit will not know the points that the result leaves out, so nothing may rest on them.
+        ledger = copy(ledger)
+        ledger.points = {v: ledger.points[v] for v in vectors if v in ledger.points}
         unexplored = [box for box in boxes_of(vectors, ledger.root) if not ledger.is_empty(box)]
     return standing(ledger, vectors, unexplored)._asdict() | {
         "empty": tuple(map(ledger.to_box, ledger.largest_empty())),

@@ -41,6 +41,13 @@ _FOR_MANY_SOLVES = {
 _SMALL_CUT_POOL = {"mip_pool_soft_limit": 1, "mip_pool_age_limit": 1}
 
 
+def run_solver(highs: highspy.Highs) -> None:
+    """The first solve in a thread fixes HiGHS's thread count, and it may have been the user's."""
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
+        highs.setOptionValue("threads", 0)
+        highs.run()
+
+
 class Engine:
     def __init__(self, *, fine: bool, many_solves: bool) -> None:
         self._highs = highspy.Highs()
@@ -113,7 +120,7 @@ class Engine:
         highs.setOptionValue("presolve", "on" if self._is_linear == second_way else "off")
         # The limit of a linear program is measured on a clock that runs on from solve to solve.
         highs.setOptionValue("time_limit", (highs.getRunTime() if self._is_linear else 0) + seconds)
-        highs.run()
+        run_solver(highs)
         _, iterations = highs.getInfoValue("simplex_iteration_count")
         return self._reply(second_way)._replace(iterations=max(0, iterations))
 

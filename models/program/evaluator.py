@@ -37,16 +37,16 @@ def evaluate(program: Program, solution: Rows, tolerance: float = 0) -> Evaluati
 
     usage: list[Use] = []
     violations: list[Use] = []
-    for name, terms, lower, upper in program.constraints:
-        parts = [weight * values[j] for j, weight in terms.items() if values[j]]
-        violations += _outside("constraint", name, parts, lower, upper, share)
-        if lower is None:
-            usage.append(Use("constraint", name, sum(parts), upper))
     for (name, lower, upper, integer), value in zip(program.variables, values, strict=True):
         if (lower is not None and value < lower) or (upper is not None and value > upper):
             violations += _outside("bound", name, [value], lower, upper, share)
         if integer and value.denominator != 1:
             violations.append(Use("integrality", f"{name} is {show(value)}"))
+    for name, terms, lower, upper in program.constraints:
+        parts = [weight * values[j] for j, weight in terms.items() if values[j]]
+        violations += _outside("constraint", name, parts, lower, upper, share)
+        if lower is None:
+            usage.append(Use("constraint", name, sum(parts), upper))
     if program.tolerance is None:
         objectives = {
             goal.name: simplest(goal.constant + _total(goal.terms, values.__getitem__))

@@ -14,6 +14,7 @@ from truefront.exact.bounds.targets import Cut
 from truefront.exact.floating.certificate import dual_bound
 from truefront.exact.floating.problem import Problem
 from truefront.exact.solvers.engine import Floats, Limits, Sparse
+from truefront.exact.solvers.highs import run_solver
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import ratio
 from truefront.models.program.instance import Program
@@ -58,7 +59,7 @@ class LinearRelaxation:
             highs.changeCoeff(first + k, self._matrix.width, -scales[k] / scales.sum())
         # The limit of an LP is measured on a clock that runs on from solve to solve.
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        highs.run()
+        run_solver(highs)
         if highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
             return None
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:

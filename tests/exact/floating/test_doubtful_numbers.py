@@ -1,8 +1,11 @@
 """Big Ms, penalties and mixed units: no claim may be false, on either solver."""
 
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 
+import highspy
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 import scaled
@@ -10,7 +13,7 @@ import scaled
 import truefront
 from truefront.exact.floating import branching
 from truefront.exact.solvers import highs
-from truefront.exact.solvers.engine import Reply
+from truefront.exact.solvers.engine import Limits, Reply, Sparse
 
 CASES = sorted((Path(__file__).parents[2] / "cases" / "proofs").glob("*.mop"))
 
@@ -77,3 +80,18 @@ def test_a_claim_that_cannot_be_supported_names_the_row(monkeypatch):
     assert result.status in ("partial", "unknown")
     assert "link[" in result.reason and "1000000000" in result.reason.replace(",", "")
     assert "cpsat" not in result.reason
+
+
+def test_highs_solves_in_a_thread_where_the_user_has_run_it_with_other_threads():
+    def work():
+        theirs = highspy.Highs()
+        theirs.silent()
+        theirs.setOptionValue("threads", 3)
+        theirs.addVariable(0, 1, 1)
+        theirs.run()
+        ours, one = highs.Engine(fine=True, many_solves=True), np.ones(1)
+        ours.load(Sparse(np.zeros(1, int), np.zeros(1, int), one, 1, 1), np.zeros(1, bool))
+        return ours.solve(one, Limits(0 * one, 9 * one, 2 * one, 9 * one), 60)
+
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(work).result().values.tolist() == [2]

@@ -83,3 +83,9 @@ def test_on_the_command_line(cli):
     assert (
         cli("front", "mahdavi2008", "--start", "five.json", "--json").json["status"] == "complete"
     )
+
+
+@pytest.mark.parametrize("count", [3, 4, 7])
+@pytest.mark.parametrize("name", ["mahdavi2008", "moncayo2014"])
+def test_a_sample_claims_only_what_an_audit_can_follow(name, count):
+    assert truefront.audit(name, truefront.front(name, points=count)).verdict == "confirmed"
