@@ -206,5 +206,5 @@ def test_limits_of_zero_beside_huge_loads(data):
 
 @pytest.mark.parametrize("name", ["limits-of-zero", "huge-shares"])
 def test_a_wild_first_plan_does_not_hide_the_least_repair(name):
-    instance = truefront.read(Path(__file__).parents[1] / "cases" / "repairs" / f"{name}.json")
+    instance = truefront.read(Path(__file__).parents[2] / "cases" / "repairs" / f"{name}.json")
     held_to(instance, tiny.solutions(instance), digits=6)

@@ -186,7 +186,7 @@ def test_a_bad_campaign_is_refused_before_any_run(text, message, tmp_path, cli):
 
 @pytest.mark.parametrize(
     "path",
-    sorted((Path(__file__).parent.parent.parent / "campaigns").glob("*.toml")),
+    sorted((Path(__file__).parents[3] / "campaigns").glob("*.toml")),
     ids=lambda path: path.stem,
 )
 def test_the_campaigns_in_the_repository_plan_runs(path):

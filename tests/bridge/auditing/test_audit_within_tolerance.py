@@ -7,7 +7,7 @@ import pytest
 
 import truefront
 
-TESTS = Path(__file__).parent.parent
+TESTS = Path(__file__).parents[2]
 pytestmark = pytest.mark.filterwarnings("ignore:.*states no tolerance")
 WRONG = ["fixed-charge", "large-loan", "shortfall-penalty", "small-order"]
 
