@@ -1,11 +1,14 @@
 import json
 import os
+import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from truefront.cli import run
 
+# A shell starts a background job deaf to Ctrl-C, and the commands that tests start would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ.setdefault("TRUEFRONT_COMPILE", "wait")
 os.environ.setdefault("MPLBACKEND", "Agg")
 settings.register_profile(

@@ -170,7 +170,9 @@ def test_a_time_out_gives_the_bound_and_the_gap():
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs SIGINT")
-@pytest.mark.parametrize("command", ["front --solver cpsat", "search --time-limit 600"])
+@pytest.mark.parametrize(
+    "command", ["front --solver cpsat --time-limit 120", "search --time-limit 120"]
+)
 def test_ctrl_c_exits_with_130_and_writes_the_result(command, tmp_path):
     arguments = [
         sys.executable,
