@@ -76,6 +76,11 @@ class Run:
         if engine not in self.engines:
             self.engines.append(engine)
 
+    def stand_down(self, engine: str) -> None:
+        """An engine on which no proof rests yet is not recorded, so that it may audit the result."""
+        if not self.ledger.empty:
+            self.engines.remove(engine)
+
     def count_solves(self, solves: int = 1) -> None:
         with self.ledger.lock:
             self.solves += solves

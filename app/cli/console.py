@@ -90,10 +90,6 @@ def progress_line() -> Iterator[Callable[[Progress], None]]:
         yield show
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def long_table(
     header: list[str], rows: Sequence[Sequence[object]], left: tuple[int, ...] = ()
 ) -> None:

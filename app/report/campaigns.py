@@ -5,10 +5,11 @@ import io
 import re
 
 from truefront.bridge.campaign.tables import Summary, Table, instance_tables, overall_tests
+from truefront.models.core.numbers import counted
 from truefront.plot.campaigns import campaign_panels
 from truefront.plot.figures import figure_of
 from truefront.plot.style import Panel
-from truefront.report.page import Page, counted, section, table
+from truefront.report.page import Page, section, table
 
 _NAMING_COLUMNS = ("method", "against", "ahead")
 _KEY = (

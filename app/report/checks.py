@@ -6,10 +6,10 @@ from typing import NotRequired, TypedDict
 
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import Number, exact, grouped
+from truefront.models.core.numbers import Number, counted, exact, grouped
 from truefront.models.registry import from_dict
 from truefront.report.explorer import Entry, Explorer
-from truefront.report.page import Page, Tone, counted, section, table
+from truefront.report.page import Page, Tone, section, table
 from truefront.report.results import tolerance_in_words
 from truefront.support.percent import gap_in_words
 

@@ -77,7 +77,3 @@ def readable(value: Number, tolerance: float | None) -> str:
         return grouped(value)
     digits = max(DIGITS_WITHIN_A_TOLERANCE, len(str(abs(int(value)))))
     return grouped(float(f"{float(value):.{digits}g}"))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from truefront.exact.explaining.explain import explain
-from truefront.models.core.numbers import grouped
+from truefront.models.core.numbers import counted, grouped
 from truefront.models.core.result import Point, Result, bounds_text
 from truefront.report.explanations import explanation_page
 from truefront.report.explorer import Entry, Explorer
-from truefront.report.page import Page, Tone, counted
+from truefront.report.page import Page, Tone
 from truefront.support.clock import Clock
 from truefront.support.percent import gap_in_words
 

@@ -20,7 +20,7 @@ from truefront.models.core.evaluation import Evaluation, Rows, Use, read_solutio
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, absolute, exact, ratio, simplest
 from truefront.models.core.tables import canonical, whole
-from truefront.models.program.instance import Constraint, Program
+from truefront.models.program.instance import Constraint, Program, Terms
 from truefront.models.program.solution import Doubles
 from truefront.support.errors import InputError
 
@@ -165,7 +165,7 @@ def _completed(program: Program, values: dict[str, Number], slacks: Slacks) -> R
         elif lower == upper == 1 and _CONSTANT.fullmatch(name):
             gained[name] = 1
     for name, (_, terms, side, _) in slacks.items():
-        known = values | gained | values
+        known = gained | values
         rest = sum(w * known.get(program.variables[j].name, 0) for j, w in terms.items())
         gained[name] = ratio((side or 0) - rest, terms[program.variable_index[name]])
     return [
@@ -173,11 +173,15 @@ def _completed(program: Program, values: dict[str, Number], slacks: Slacks) -> R
     ]
 
 
+def _terms_by_limit(program: Program) -> dict[tuple[str, Number | None], Terms]:
+    return {(row.name, side): row.terms for row in program.constraints for side in row[2:]}
+
+
 def _leniently(
     program: Program, rows: Rows, strict: Evaluation, tolerance: float, blur: Blur
 ) -> Evaluation:
     """Without the violations that noise explains, or the last digits printed."""
-    named = {(name, side): terms for name, terms, *sides in program.constraints for side in sides}
+    named = program.derived(_terms_by_limit)
     sizes = {program.variable_index[row["variable"]]: abs(float(row["value"])) for row in rows}
 
     def is_explained(use: Use) -> bool:

@@ -19,7 +19,6 @@ from truefront.models.core.tables import is_blank
 from truefront.support.errors import InputError
 from truefront.support.files import FilePath, naming, read_bytes, replacing
 
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 # Records of an .xls file: the start of a sheet; and a cell, or a formula's result, that is an error.

@@ -75,7 +75,7 @@ def _unspread_kind(request: Request, points: int | None, has_boxes: bool) -> str
         return None if is_direct else "a solver's optimum of one objective"
     if points:
         return "a given number of points"
-    if has_boxes or not isinstance(instance, Program) or any(v.integer for v in instance.variables):
+    if has_boxes or not isinstance(instance, Program) or instance.has_integers:
         return None
     return "the front of a linear program"
 

@@ -192,7 +192,7 @@ class Sampling:
     def _look_for_more(self) -> None:
         """Until one more point turns up, or there is proved to be none."""
         ledger, instance = self.ledger, self.run.instance
-        is_linear = isinstance(instance, Program) and not any(v.integer for v in instance.variables)
+        is_linear = isinstance(instance, Program) and not instance.has_integers
         if is_linear and len(self._chosen) > 1:
             return
         spans = _spans(self._chosen)

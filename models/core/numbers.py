@@ -130,6 +130,10 @@ def grouped(value: Number | float) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def to_plain(value: Number) -> int | float:
     """The nearest JSON number."""
     return value.numerator if value.denominator == 1 else float(value)

@@ -1,6 +1,7 @@
 from typing import TYPE_CHECKING
 
-from truefront.cli.console import counted, say
+from truefront.cli.console import say
+from truefront.models.core.numbers import counted
 from truefront.models.core.result import bounds_text
 
 if TYPE_CHECKING:

@@ -2,8 +2,8 @@ from collections import Counter
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from truefront.cli.console import MOST_ROWS, counted, say, table
-from truefront.models.core.numbers import show
+from truefront.cli.console import MOST_ROWS, say, table
+from truefront.models.core.numbers import counted, show
 from truefront.support.percent import gap_in_words, hypervolume_in_words
 
 if TYPE_CHECKING:

@@ -1,7 +1,7 @@
 from collections.abc import Iterable
 
-from truefront.cli.console import counted, long_table, say, table
-from truefront.models.core.numbers import Number, exact, show
+from truefront.cli.console import long_table, say, table
+from truefront.models.core.numbers import Number, counted, exact, show
 from truefront.models.core.result import Result, bounds_text
 from truefront.support.percent import gap_in_words, hypervolume_in_words
 

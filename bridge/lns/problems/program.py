@@ -9,7 +9,7 @@ import numpy as np
 from truefront.bridge.lns.learning import simplex_work
 from truefront.bridge.lns.neighbourhoods import ROUNDING, Neighbourhood, Occasion, Ranking
 from truefront.bridge.lns.problems import Decision
-from truefront.models.core.evaluation import Rows
+from truefront.exact.floating.solutions import to_columns
 from truefront.models.program.instance import Program
 from truefront.support.clock import loading
 
@@ -71,9 +71,6 @@ class _Ranks:
         order = listed[np.lexsort((occasion.draws.random(len(listed)), scores[listed]))]
         return Ranking(order, work=work)
 
-    def _columns(self, rows: Rows) -> np.ndarray:
-        return self.problem.program.doubles(rows).values / self.problem.column_scale
-
     @cached_property
     def _linear(self) -> "Engine":
         with loading():
@@ -120,7 +117,7 @@ class _Ranks:
     def _disagreements(self, occasion: Occasion) -> tuple[np.ndarray, float]:
         columns, reduced, work = self._relax(occasion)
         if columns is not None:
-            reduced[np.abs(columns - self._columns(occasion.rows)) > _WHOLE] = -1
+            reduced[np.abs(columns - to_columns(self.problem, occasion.rows)) > _WHOLE] = -1
         return reduced, work
 
     def _distances(self, occasion: Occasion) -> np.ndarray:
@@ -159,10 +156,11 @@ class _Ranks:
     def differences(self, occasion: Occasion) -> Ranking:
         """First where a nearby member of the archive differs."""
         scores, work = self._disagreements(occasion)
-        scores[self._columns(occasion.nearby) != self._columns(occasion.rows)] = -2
+        base, nearby = (to_columns(self.problem, rows) for rows in (occasion.rows, occasion.nearby))
+        scores[nearby != base] = -2
         return self._by(scores, occasion, work)
 
     def choices(self, occasion: Occasion) -> Ranking:
         """Some of what the base has chosen is undone, and anything may take its place."""
-        is_chosen = self._columns(occasion.rows) != 0
+        is_chosen = to_columns(self.problem, occasion.rows) != 0
         return self._by(np.where(is_chosen, self._distances(occasion), math.nan), occasion)

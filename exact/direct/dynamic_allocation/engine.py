@@ -40,8 +40,7 @@ def search(run: Run, patient: bool, goal: Goal | None) -> bool:
     operations, dearest = len(shop.batch), arrays.dearest(shop)
     is_small = operations <= _MOST_OPERATIONS_FOR_A_STAND_IN
     if is_small and not patient and not Hand(run.instance).is_ready():
-        if not run.ledger.empty:  # nothing rests on this engine, so it may audit the result
-            run.engines.remove("direct")
+        run.stand_down("direct")
         return False
     books = Books(run, dearest, goal)
     run.ledger.prove_range(

@@ -71,8 +71,7 @@ def search(run: Run, patient: bool, goal: Goal | None) -> bool:
         sample = (table, new_search(table), 0)
         needs_a_stand_in = not (patient or run.cluster or explore.is_compiled(*sample))
     if needs_a_stand_in:
-        if not run.ledger.empty:  # so far nothing rests on this engine, and it may audit the result
-            run.engines.remove("direct")
+        run.stand_down("direct")
         if solve_while_compiling(run, sample) or run.stopped:
             return not run.stopped
         run.using("direct")
