@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from truefront.exact.errors import Contradiction
-from truefront.exact.fronts.boxes import boxes_of, replaced
+from truefront.exact.region import boxes_of, replaced
 from truefront.models.core.dominance import Vector, at_most, below, covered, nondominated
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance

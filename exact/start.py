@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 from truefront.exact.cluster.connection import Cluster
 from truefront.exact.errors import Contradiction
 from truefront.exact.ledger import Ledger
+from truefront.exact.oracle import SOLVERS
 from truefront.exact.run import Run, thread_count
 from truefront.exact.saving import Save
-from truefront.exact.solvers.oracle import SOLVERS
 from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import to_stored

@@ -14,11 +14,11 @@ from truefront.exact.bounds.methods.cuts import Cutting
 from truefront.exact.bounds.standing import standing
 from truefront.exact.cluster.connection import Cluster
 from truefront.exact.errors import Contradiction, Declined
-from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.fronts.epsilon import primary_objective
 from truefront.exact.ledger import Ledger
+from truefront.exact.oracle import Oracle
+from truefront.exact.region import boxes_of
 from truefront.exact.run import Run
-from truefront.exact.solvers.oracle import Oracle
 from truefront.models.core.dominance import Vector, covered
 from truefront.models.core.numbers import show
 from truefront.models.core.result import Point, Result, by_objective

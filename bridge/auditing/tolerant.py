@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from truefront.exact.oracle import Oracle
 from truefront.exact.run import Run
 from truefront.exact.segments.envelope import Corner, Piece, Slack, uncovered
-from truefront.exact.solvers.oracle import Oracle
 from truefront.models.core.choosing import between
 from truefront.models.core.dominance import Vector
 from truefront.models.core.numbers import Number, absolute, exact, show

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truefront.exact.fronts.boxes import boxes_of
+from truefront.exact.region import boxes_of
 from truefront.exact.solvers.backend import Limit
 from truefront.models.core.dominance import Vector
 

@@ -13,8 +13,8 @@ import numpy as np
 from truefront.bridge.lns import problems
 from truefront.bridge.lns.aims import Aim
 from truefront.bridge.lns.solving import Outcome, Part
+from truefront.exact.compiled import Compiled
 from truefront.exact.solvers.backend import Values
-from truefront.exact.solvers.compiled import Compiled
 from truefront.exact.solvers.cpsat import Solver
 from truefront.exact.solvers.matrix import Goal, Matrix, Row
 from truefront.models.core.instance import Instance

@@ -10,8 +10,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.ledger import Ledger
+from truefront.exact.region import boxes_of
 from truefront.models.core.dominance import Vector, below
 
 Table = Sequence[Vector] | np.ndarray

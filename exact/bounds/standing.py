@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from truefront.exact.bounds.gap import corners_of, gap_of, most_telling, on_steps
-from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.ledger import Ledger
+from truefront.exact.region import boxes_of
 from truefront.models.core.dominance import Vector, nondominated
 from truefront.models.core.result import Box
 from truefront.support.clock import loading

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from truefront.exact.bounds.gap import most_telling, on_steps, shortfalls
-from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.ledger import Ledger
+from truefront.exact.region import boxes_of
 from truefront.models.core.dominance import Vector
 
 _ROUNDING = 1e-12

@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from truefront.exact.cluster.errands import Errand, send
+from truefront.exact.compiled import Aim, Compiled, Finding, InDoubles
 from truefront.exact.floating.prover import Found, Prover
 from truefront.exact.run import Run
 from truefront.exact.solvers.backend import Backend, Limit, Reporting
-from truefront.exact.solvers.compiled import Aim, Compiled, Finding, InDoubles
 from truefront.exact.solvers.engine import Floats
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.numbers import Number
@@ -107,7 +107,7 @@ def _kept_model(
     run: Run, solver: str, sums: Sums
 ) -> Iterator[tuple[Compiled | InDoubles, Backend | Prover]]:
     """Each of a worker's threads keeps its model from one solve to the next."""
-    from truefront.exact.solvers.oracle import Oracle
+    from truefront.exact.oracle import Oracle
 
     key = (id(run.instance), solver, sums)
     if getattr(_kept, "key", None) != key or _kept.solves >= _SOLVES_A_MODEL:

@@ -29,7 +29,7 @@ class Engine(Protocol):
 
 
 def _engine(instance: Instance) -> Engine | None:
-    package = f"{__name__}.{instance.problem}"
+    package = f"truefront.exact.problems.{instance.problem}"
     with loading():
         return cast(Engine, load(f"{package}.engine")) if find_spec(package) else None
 

@@ -13,8 +13,8 @@ from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
-from truefront.exact.fronts.boxes import replaced, split
-from truefront.exact.solvers.oracle import Oracle, Worker
+from truefront.exact.oracle import Oracle, Worker
+from truefront.exact.region import replaced, split
 from truefront.models.core.dominance import Vector
 
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29)

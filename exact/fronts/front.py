@@ -11,16 +11,16 @@ from truefront.exact.bounds.escort import execute_with_bounds
 from truefront.exact.bounds.standing import standing
 from truefront.exact.bounds.targets import Targets
 from truefront.exact.errors import Contradiction
-from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.fronts.epsilon import FrontSearch
 from truefront.exact.fronts.optimum import bound_and_gap, explain_bounds
 from truefront.exact.fronts.sampling import Sampling
 from truefront.exact.ledger import Ledger
+from truefront.exact.oracle import Oracle
+from truefront.exact.region import boxes_of
 from truefront.exact.run import Run
 from truefront.exact.saving import saving
 from truefront.exact.segments.outline import outline
 from truefront.exact.segments.search import SegmentSearch
-from truefront.exact.solvers.oracle import Oracle
 from truefront.exact.start import Request, holds_proofs
 from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance

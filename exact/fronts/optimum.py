@@ -6,11 +6,11 @@ from operator import itemgetter
 
 from truefront.exact import direct
 from truefront.exact.direct.goal import Goal
-from truefront.exact.fronts.boxes import replaced
 from truefront.exact.ledger import Ledger
+from truefront.exact.oracle import Oracle, Worker
+from truefront.exact.region import replaced
 from truefront.exact.run import Run
 from truefront.exact.solvers.backend import Limit
-from truefront.exact.solvers.oracle import Oracle, Worker
 from truefront.exact.start import Request
 from truefront.models.core.dominance import Vector, below
 from truefront.models.core.instance import Instance

@@ -15,11 +15,11 @@ import numpy as np
 
 from truefront.exact import direct
 from truefront.exact.bounds.methods import Aside
-from truefront.exact.fronts.boxes import boxes_of, replaced
 from truefront.exact.fronts.optimum import Lexicographic
 from truefront.exact.ledger import Ledger
+from truefront.exact.oracle import Oracle, Worker
+from truefront.exact.region import boxes_of, replaced
 from truefront.exact.run import Run
-from truefront.exact.solvers.oracle import Oracle, Worker
 from truefront.models.core.dominance import Vector, at_most
 from truefront.models.core.numbers import Number, ratio
 from truefront.models.program.instance import Program

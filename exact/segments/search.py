@@ -13,15 +13,15 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from truefront.exact.cluster.solves import minimise_in_doubles
+from truefront.exact.compiled import InDoubles
 from truefront.exact.floating.prover import Found, Prover
 from truefront.exact.floating.solutions import to_columns, to_solution
 from truefront.exact.fronts.optimum import Lexicographic
+from truefront.exact.oracle import Oracle
 from truefront.exact.run import Run
 from truefront.exact.segments.envelope import Corner, Envelope, Pair, Piece, Slack
 from truefront.exact.segments.regions import MARGIN, Proofs, Region, inside, regions, under
-from truefront.exact.solvers.compiled import InDoubles
 from truefront.exact.solvers.engine import Floats
-from truefront.exact.solvers.oracle import Oracle
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.numbers import exact
 from truefront.models.core.result import Result

@@ -13,7 +13,7 @@ from typing import ClassVar
 import numpy as np
 
 from truefront.exact.errors import Contradiction, SolverError, Unbounded
-from truefront.exact.fronts.boxes import replaced
+from truefront.exact.region import replaced
 from truefront.exact.solvers.backend import Answer, Limit, Values
 from truefront.exact.solvers.digits import Digits
 from truefront.exact.solvers.engine import Engine, Floats, Limits, Sparse

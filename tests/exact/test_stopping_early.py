@@ -11,7 +11,7 @@ import pytest
 
 import truefront
 from truefront.bridge.checking.indicators import Yardstick
-from truefront.exact.direct.shops import sweep
+from truefront.exact.problems.shops import sweep
 from truefront.exact.run import Run
 from truefront.exact.solvers import cpsat, highs
 from truefront.exact.solvers.backend import Answer

@@ -14,7 +14,7 @@ from truefront.bridge.seeding.warm_up import with_warm_up
 from truefront.exact.bounds.escort import relax
 from truefront.exact.fronts.front import front
 from truefront.exact.ledger import Ledger
-from truefront.exact.solvers.oracle import SOLVERS, Oracle
+from truefront.exact.oracle import SOLVERS, Oracle
 from truefront.exact.start import Request
 from truefront.models.core.dominance import Vector, at_most
 from truefront.models.core.result import Point, minimised

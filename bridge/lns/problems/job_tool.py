@@ -8,7 +8,7 @@ from truefront.heuristics.running.stopping import Stop
 from truefront.models.job_tool.instance import JobTool
 
 if TYPE_CHECKING:
-    from truefront.exact.solvers.compiled import Compiled
+    from truefront.exact.compiled import Compiled
 
 QUICK_MOVES = QuickMoves("aco", seconds_a_gene=4e-8, head_start=2e-4)
 

@@ -14,7 +14,7 @@ from truefront.models.program.instance import Program
 from truefront.support.clock import loading
 
 if TYPE_CHECKING:
-    from truefront.exact.solvers.compiled import Compiled
+    from truefront.exact.compiled import Compiled
     from truefront.exact.solvers.engine import Engine
 
 _MOST_ROUNDS = 30

@@ -6,7 +6,7 @@ from truefront.bridge.lns.problems import Decision
 from truefront.models.shop.instance import Shop
 
 if TYPE_CHECKING:
-    from truefront.exact.solvers.compiled import Compiled
+    from truefront.exact.compiled import Compiled
 
 
 def decisions(shop: Shop, compiled: "Compiled") -> list[Decision]:

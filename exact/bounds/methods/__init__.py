@@ -7,8 +7,8 @@ import numpy as np
 
 from truefront.exact.bounds.gap import corners_of, deepest, shortfalls
 from truefront.exact.errors import Contradiction
-from truefront.exact.fronts.boxes import boxes_of
 from truefront.exact.ledger import Ledger
+from truefront.exact.region import boxes_of
 from truefront.exact.run import Run
 from truefront.models.core.dominance import Vector, below
 from truefront.support.clock import Clock

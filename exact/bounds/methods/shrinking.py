@@ -13,11 +13,11 @@ import numpy as np
 from truefront.exact import direct
 from truefront.exact.bounds.gap import shrunk
 from truefront.exact.bounds.methods import Aside, outline
-from truefront.exact.fronts.boxes import boxes_of, replaced
 from truefront.exact.fronts.epsilon import primary_objective
 from truefront.exact.ledger import Ledger
+from truefront.exact.oracle import Oracle, Worker
+from truefront.exact.region import boxes_of, replaced
 from truefront.exact.run import Run
-from truefront.exact.solvers.oracle import Oracle, Worker
 from truefront.models.core.dominance import Vector, below, nondominated
 from truefront.models.core.result import Point
 from truefront.support.clock import Clock

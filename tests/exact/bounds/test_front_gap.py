@@ -17,9 +17,9 @@ import truefront
 from truefront.bridge.checking.indicators import Yardstick
 from truefront.exact.bounds import escort, tightening
 from truefront.exact.bounds.gap import corners_of, gap_of
-from truefront.exact.bounds.problems import allocation
 from truefront.exact.bounds.standing import standing
 from truefront.exact.ledger import Ledger
+from truefront.exact.problems.allocation import bounds as allocation
 from truefront.exact.run import Run
 from truefront.models.core.result import Point
 from truefront.support.clock import Clock

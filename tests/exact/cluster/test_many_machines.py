@@ -12,10 +12,10 @@ from loopback import Loopback, wait_until
 
 import truefront
 from truefront.exact.cluster import connection, errands
-from truefront.exact.direct.job_tool import engine as job_tool
-from truefront.exact.direct.program import sweep
-from truefront.exact.direct.program.frontier import Frontier
 from truefront.exact.ledger import Ledger
+from truefront.exact.problems.job_tool import engine as job_tool
+from truefront.exact.problems.program import sweep
+from truefront.exact.problems.program.frontier import Frontier
 from truefront.exact.run import Run
 from truefront.models.program.instance import Constraint, Objective, Program, Variable
 from truefront.support.clock import Clock

@@ -14,7 +14,7 @@ from truefront.support.clock import loading
 
 if TYPE_CHECKING:
     from truefront.bridge.lns.learning import Move
-    from truefront.exact.solvers.compiled import Compiled
+    from truefront.exact.compiled import Compiled
     from truefront.heuristics.running.state import Search
     from truefront.heuristics.spaces.supply_chain import Space
 
