@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from truefront.exact.direct.goal import Goal
-from truefront.exact.problems.allocation import arrays, stand_in
+from truefront.exact.problems.allocation import arrays
 from truefront.exact.problems.allocation.tree import explore
 from truefront.exact.problems.shops.arrays import MOST_STEPS, layout_of
 from truefront.exact.problems.shops.books import Books
@@ -25,6 +25,10 @@ def suits(shop: Allocation, one_point: bool) -> bool:
     return len(shop.operations) <= 64 and len(shop.machines) <= 10
 
 
+def is_compiled(shop: Allocation) -> bool:
+    return Hand(shop).is_compiled()
+
+
 def search(run: Run, patient: bool, goal: Goal | None) -> bool:
     shop = run.instance.arrays
     operations, dearest = len(shop.batch), arrays.dearest(shop)
@@ -34,9 +38,6 @@ def search(run: Run, patient: bool, goal: Goal | None) -> bool:
     run.ledger.prove_range(
         (machining, 0, handling), (dearest[0], int(shop.setup_cost.sum()), dearest[1])
     )
-    if not run.cluster:
-        hand = Hand(run.instance)
-        stand_in.search(books, hand.rows, until=hand.is_ready)
     return Sweep(books, Hand, math.inf if patient else 200_000 + 40 * operations**4).search()
 
 
@@ -54,11 +55,11 @@ class Hand:
     def root(self, members: np.ndarray) -> np.ndarray:
         return arrays.root_masks(self.instance.arrays, self.layout, members)
 
-    def is_ready(self) -> bool:
-        return explore.is_ready(self.shop, self.tree, self.workings, *self.steps, 0)
+    def is_compiled(self) -> bool:
+        return explore.is_compiled(self.shop, self.tree, self.workings, *self.steps, 0)
 
     def explore(self, nodes: int) -> bool:
-        return explore.for_a_slice(self.shop, self.tree, self.workings, *self.steps, work=nodes)
+        return explore(self.shop, self.tree, self.workings, *self.steps, nodes)
 
     def solution(self, plan: list[int]) -> tuple[Vector, Callable[[], Rows]]:
         operations, setup_cost = len(self.shop.batch), self.instance.arrays.setup_cost

@@ -21,9 +21,6 @@ from truefront.models.core.numbers import simplest
 from truefront.models.dynamic_allocation.instance import DynamicAllocation
 from truefront.models.shop.arrays import option_order
 
-# Up to here a general solver is done before the kernel has compiled.
-_MOST_OPERATIONS_FOR_A_STAND_IN = 9
-
 
 def obstacle(shop: DynamicAllocation) -> str | None:
     if len(shop.operations) > MOST_OPERATIONS:
@@ -35,13 +32,13 @@ def suits(shop: DynamicAllocation, one_point: bool) -> bool:
     return len(shop.machines) <= 10
 
 
+def is_compiled(shop: DynamicAllocation) -> bool:
+    return Hand(shop).is_compiled()
+
+
 def search(run: Run, patient: bool, goal: Goal | None) -> bool:
     shop = run.instance.arrays
     operations, dearest = len(shop.batch), arrays.dearest(shop)
-    is_small = operations <= _MOST_OPERATIONS_FOR_A_STAND_IN
-    if is_small and not patient and not Hand(run.instance).is_ready():
-        run.stand_down("direct")
-        return False
     books = Books(run, dearest, goal)
     run.ledger.prove_range(
         (int(np.minimum.reduceat(shop.cost, shop.first_option[:-1]).sum()), 0), dearest
@@ -64,11 +61,11 @@ class Hand:
     def root(self, members: np.ndarray) -> np.ndarray:
         return arrays.root_masks(self.shop, self.layout, members)
 
-    def is_ready(self) -> bool:
-        return explore.is_ready(self.shop, self.tree, *self.rest, 0)
+    def is_compiled(self) -> bool:
+        return explore.is_compiled(self.shop, self.tree, *self.rest, 0)
 
     def explore(self, nodes: int) -> bool:
-        return explore.for_a_slice(self.shop, self.tree, *self.rest, work=nodes)
+        return explore(self.shop, self.tree, *self.rest, nodes)
 
     def solution(self, plan: list[int]) -> tuple[Vector, Callable[[], Rows]]:
         """The tree charges for all of its set of machines, of which the plan may use fewer."""

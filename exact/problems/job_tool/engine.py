@@ -17,6 +17,7 @@ from truefront.exact.problems.job_tool.shares import (
     tabulate,
     to_beat,
 )
+from truefront.exact.problems.job_tool.tree import explore, new_tree
 from truefront.exact.run import Run
 from truefront.models.job_tool.instance import JobTool
 
@@ -37,6 +38,11 @@ def suits(shop: JobTool, one_point: bool) -> bool:
     """Where a tool is the bottleneck, CP-SAT's reasoning about it is the stronger."""
     centres, tools = shop.load_bounds
     return shop.work_centres < len(shop.jobs) and shop.work_centres <= 6 and centres >= tools
+
+
+def is_compiled(shop: JobTool) -> bool:
+    endings = unreached(len(shop.jobs), -1)
+    return explore.is_compiled(shop.arrays, endings, new_tree(shop.arrays, endings, 0), 0, 0)
 
 
 def search(run: Run, patient: bool, goal: Goal | None) -> bool:

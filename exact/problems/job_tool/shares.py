@@ -45,7 +45,7 @@ def tabulate(run: Run, share: Share, budget: int) -> Outcome:
     tree = new_tree(mirror, endings, TABULATE, share.number, share.of)
     while slices < share.most_slices and clock.remaining > 0 and not run.stopped:
         slices += 1
-        if explore.for_a_slice(mirror, endings, tree, budget, work=NODES_A_SLICE) == EXHAUSTED:
+        if explore(mirror, endings, tree, budget, NODES_A_SLICE) == EXHAUSTED:
             return Outcome(True, slices, [], endings)
     return Outcome(False, slices, [])
 
@@ -60,7 +60,7 @@ def look(run: Run, share: Share, endings: Endings, bound: int, deadline: int) ->
         slices, deadline = slices + 1, min(deadline, to_beat(run.ledger) - 1)
         if deadline < bound:
             return Outcome(True, slices, best)
-        outcome = explore.for_a_slice(shop.arrays, endings, tree, deadline, work=NODES_A_SLICE)
+        outcome = explore(shop.arrays, endings, tree, deadline, NODES_A_SLICE)
         if outcome == EXHAUSTED:
             return Outcome(True, slices, best)
         if outcome == FOUND:

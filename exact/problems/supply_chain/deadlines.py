@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 from bisect import bisect_left
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -26,8 +25,6 @@ _MOST_TOLLS = 1_500_000
 _LARGEST_COST = 2**50
 _MOST_SWEEPS_A_DEADLINE = 200_000
 _STRETCHES = 16
-# With more, one node in plain Python would take longer than the compiler does.
-_MOST_PLAIN_TOLLS, _NAP_SECONDS = 10_000, 0.05
 _TOLLS_A_SLICE = 40_000_000
 
 
@@ -52,6 +49,11 @@ def obstacle(network: Network) -> str | None:
     if _total_cost(network, 0) - _total_cost(network, -1) >= _LARGEST_COST:
         return "scaled to whole numbers, its costs have more than 15 digits"
     return None
+
+
+def is_compiled(network: Network) -> bool:
+    core = core_of(network)
+    return explore.is_compiled(core, new_search(core, 0), 0.0, 0)
 
 
 class Stretch(NamedTuple):
@@ -98,10 +100,6 @@ class Sweep:
             np.array([first, last]), [(self.dearest, self.shortest), (self.base_cost, self.longest)]
         )
         self.ledger.prove_range((self.base_cost, self.shortest), (self.dearest, self.longest))
-        if not self.run.cluster and self.core.link.shape[1] * self.longest > _MOST_PLAIN_TOLLS:
-            sample = self.core, new_search(self.core, 0), 0.0, 0
-            while not explore.is_ready(*sample) and not self.run.stopped:
-                time.sleep(_NAP_SECONDS)
         self.run.all_hands(self._work)
         return not self.stretches and not self.gave_up
 
@@ -204,7 +202,7 @@ def _slices(
     outcome, sweeps, cheapest = PAUSED, 0, math.inf
     while outcome == PAUSED and sweeps < most_sweeps and not run.stopped:
         work, cheapest = 1 + _TOLLS_A_SLICE // s.toll[0].size, min(cheapest, to_beat())
-        outcome, made = explore.for_a_slice(core, s, cheapest, work=work)
+        outcome, made = explore(core, s, cheapest, work)
         sweeps += made
         lowest = np.minimum.accumulate(s.best_cost)
         times = np.flatnonzero(lowest < np.append(np.inf, lowest[:-1]))

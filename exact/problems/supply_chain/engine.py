@@ -22,6 +22,18 @@ def suits(chain: SupplyChain, one_point: bool) -> bool:
     return True
 
 
+def is_compiled(chain: SupplyChain) -> bool:
+    """A network that folds to one block needs no kernel."""
+    network = Network(chain)
+    for _ in network.fold():
+        pass
+    if len(network.suppliers) == 1:
+        return True
+    with loading():
+        from truefront.exact.problems.supply_chain import deadlines
+    return deadlines.obstacle(network) is not None or deadlines.is_compiled(network)
+
+
 def search(run: Run, patient: bool, goal: Goal | None) -> bool:
     chain, ledger = run.instance, run.ledger
     assert isinstance(chain, SupplyChain)

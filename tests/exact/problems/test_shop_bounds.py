@@ -13,7 +13,6 @@ from truefront.exact.problems.allocation import engine as allocation
 from truefront.exact.problems.allocation import prices as allocation_prices
 from truefront.exact.problems.allocation import propagation as allocation_propagation
 from truefront.exact.problems.allocation import relaxation as allocation_relaxation
-from truefront.exact.problems.allocation import stand_in
 from truefront.exact.problems.dynamic_allocation import engine as dynamic
 from truefront.exact.problems.dynamic_allocation import prices as dynamic_prices
 from truefront.exact.problems.dynamic_allocation import propagation as dynamic_propagation
@@ -23,7 +22,6 @@ from truefront.exact.problems.dynamic_allocation.arrays import NOWHERE
 from truefront.exact.problems.shops.arrays import INFEASIBLE, NODES, UNDECIDED, WEIGHT
 from truefront.exact.problems.shops.routes import remove_costly_options
 from truefront.exact.problems.shops.staircase import weights
-from truefront.support.compiling import Kernel
 
 
 def odd_shop(problem, seed, parts, operations, machines=3, options=3):
@@ -182,19 +180,8 @@ def test_moving_tools_agree_with_cpsat(seed):
     assert ours.vectors == truefront.front(shop, solver="cpsat", threads=1).vectors
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_the_stand_in_gives_the_front_that_the_kernel_gives(seed, monkeypatch):
-    shop = odd_shop("allocation", seed, 3, 3, options=5)
-    expected = truefront.front(shop, solver="direct")
-    monkeypatch.setattr(Kernel, "is_ready", lambda *_: False)
-    monkeypatch.setattr(Kernel, "for_a_slice", None)
-    monkeypatch.setattr(stand_in, "_NODES_A_LOOK", 7)
-    result = truefront.front(shop, solver="direct")
-    assert (result.status, result.vectors) == (expected.status, expected.vectors)
-
-
 @pytest.mark.parametrize("seed", [62, 579, 627])
-def test_what_the_stand_in_proves_for_a_weighted_sum_holds_no_point(seed, monkeypatch):
+def test_what_is_proved_for_a_weighted_sum_holds_no_point(seed):
     """In these shops a better point moves a part of the goal's fence outwards."""
     rng, machines = random.Random(seed), ["M0", "M1", "M2"]
     same = {"part": "P", "tool": "T", "time": 1}
@@ -210,31 +197,16 @@ def test_what_the_stand_in_proves_for_a_weighted_sum_holds_no_point(seed, monkey
             {"from": a, "to": b, "cost": rng.randint(1, 40)} for a, b in product(machines, machines)
         ],
     )
-    monkeypatch.setattr(Kernel, "is_ready", lambda *_: False)
     best = truefront.solve(shop, weights={"machining_cost": 1, "handling_cost": 1}, solver="direct")
     resumed = truefront.front(shop, start=best, solver="direct")
     assert (resumed.status, resumed.vectors) == ("complete", true_front(shop))
 
 
-@pytest.mark.parametrize("problem", ["allocation", "dynamic_allocation"])
-def test_the_kernel_gives_the_same_front_as_plain_python(problem, monkeypatch):
-    shop = truefront.generate(problem, seed=1, parts=2, operations=2, machines=2)
-    expected = truefront.front(shop, solver="direct")
-    monkeypatch.setattr(
-        Kernel, "for_a_slice", lambda kernel, *given, work: kernel.interpreted(*given, 5)
-    )
-    assert truefront.front(shop, solver="direct").vectors == expected.vectors
-
-
 @pytest.mark.parametrize("machines", [9, 17])
-def test_more_machines_than_one_block_of_lanes(machines, monkeypatch):
+def test_more_machines_than_one_block_of_lanes(machines):
     shop = truefront.generate("allocation", parts=1, operations=3, machines=machines).to_dict()
     for machine in shop["machines"][2:]:
         machine["setup_cost"] = 0
-    monkeypatch.setattr(Kernel, "is_ready", lambda *_: True)
-    monkeypatch.setattr(
-        Kernel, "for_a_slice", lambda kernel, *given, work: kernel.interpreted(*given, 5)
-    )
     expected = truefront.front(truefront.read(shop), solver="cpsat", threads=1)
     assert truefront.front(truefront.read(shop), solver="direct").vectors == expected.vectors
 

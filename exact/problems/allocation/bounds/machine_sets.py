@@ -1,7 +1,6 @@
 """The plans that use some machines and leave out others, as a piece of an allocation instance."""
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -74,8 +73,6 @@ class MachineSets:
         aim = np.where(limited, [limits, np.maximum(limits, 1)], 0)
         steps, first, last = _PACES[effort]
         paces = np.geomspace(first, last, steps)
-        if not self._is_compiled(aim, paces, seconds):
-            return None
         market.prices[:] = self.prices
         shares = np.where(limited, self.prices[:3] * aim[1] + 0.1, 0)
         market.prices[:3] = shares / shares.sum() / np.maximum(aim[1], 1)
@@ -90,10 +87,3 @@ class MachineSets:
     def _cut(self, aim: np.ndarray, paces: np.ndarray) -> Cut:
         least = raise_prices(self.shop, self.market, self.states, aim, paces)
         return Cut(self.market.best_prices[:3].copy(), float(least))
-
-    def _is_compiled(self, aim: np.ndarray, paces: np.ndarray, seconds: float) -> bool:
-        is_loaded = raise_prices.dispatcher.signatures  # to ask takes longer than most calls
-        if is_loaded or raise_prices.is_ready(self.shop, self.market, self.states, aim, paces):
-            return True
-        time.sleep(min(seconds, 0.2))
-        return False
