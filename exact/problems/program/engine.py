@@ -57,6 +57,15 @@ def _is_plain(row: Row) -> bool:
     return largest < _BIG_M * second
 
 
+def is_compiled(program: Program) -> bool:
+    """Whether a search would begin at once."""
+    with loading():
+        from truefront.exact.problems.program.tree.branching import explore
+
+        table = table_for(program)
+        return explore.is_compiled(table, new_search(table), 0)
+
+
 def search(run: Run, patient: bool, goal: Goal | None) -> bool:
     is_hopeless = forms_of(run.instance).whole.plainly_infeasible
     table = None if is_hopeless else table_for(run.instance)
@@ -64,15 +73,6 @@ def search(run: Run, patient: bool, goal: Goal | None) -> bool:
         run.ledger.prove_empty([run.ledger.everything])
         return True
     with loading():
-        from truefront.exact.problems.program.handover import solve_while_compiling
         from truefront.exact.problems.program.sweep import Sweep
-        from truefront.exact.problems.program.tree.branching import explore
 
-        sample = (table, new_search(table), 0)
-        needs_a_stand_in = not (patient or run.cluster or explore.is_compiled(*sample))
-    if needs_a_stand_in:
-        run.stand_down("direct")
-        if solve_while_compiling(run, sample) or run.stopped:
-            return not run.stopped
-        run.using("direct")
-    return Sweep(run, patient).search()
+    return Sweep(run).search()

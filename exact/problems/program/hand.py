@@ -16,7 +16,6 @@ from truefront.exact.run import Run
 _WORK_A_SLICE = 100_000
 _WORK_A_SCOUTING_SLICE = 10_000
 _NODES_A_SCOUT, _SECONDS_A_SCOUT = 2_000, 1.0
-_WATCH_SECONDS = 0.1
 
 
 class Solution(NamedTuple):
@@ -35,10 +34,6 @@ class Hand:
     def __init__(self, table: Table) -> None:
         self._table, self._memory = table, new_search(table)
 
-    @property
-    def is_compiled(self) -> bool:
-        return explore.is_ready(self._table, self._memory, 0)
-
     def search(self, task: Task, report: Report) -> Ending:
         # New points split the boxes. Once they are many, smaller groups are quicker.
         most_boxes = 1.5 * len(task.boxes) + 2 * len(task.aim)
@@ -52,7 +47,7 @@ class Hand:
                 table = self._table if subtree is None else rooted_at(self._table, subtree)
                 self._restart()
             self._memory = s = with_room(self._memory)
-            if explore.for_a_slice(table, s, work=work):
+            if explore(table, s, work):
                 table = None
             found, seconds = self._take_solutions(), time.thread_time() - began
             has_found |= bool(found)
@@ -96,8 +91,6 @@ def search_on_a_worker(
 ) -> tuple[list[Ending], list[Solution]]:
     """The endings of as many of the tasks as it begins in about this time, and their solutions."""
     hand = Hand(table_for(run.instance))
-    while not hand.is_compiled and not run.stopped:
-        time.sleep(_WATCH_SECONDS)
     endings: list[Ending] = []
     solutions: list[Solution] = []
 

@@ -1,8 +1,6 @@
 """Shares the boxes among threads or workers: first to scouts, which find points, then to proofs."""
 
-import math
 import threading
-from collections import defaultdict
 from itertools import islice
 
 from truefront.exact.cluster.errands import send
@@ -10,10 +8,8 @@ from truefront.exact.problems.program.books import Books
 from truefront.exact.problems.program.forms import forms_of, table_for
 from truefront.exact.problems.program.frontier import CLOSED, FRESH, Ending, Task
 from truefront.exact.problems.program.hand import Hand, Solution, search_on_a_worker
-from truefront.exact.problems.program.handover import solver_is_quicker
 from truefront.exact.run import Run
 
-_FIRST_TRIAL_SECONDS = 1.0
 # A task hands back its subtrees after this long: soon if others have no work, and in any case.
 _SHARING_SECONDS, _LONGEST_SECONDS = 0.1, 10.0
 # Short tasks go to a worker together, so that the journey is a small part of the time: at
@@ -22,16 +18,12 @@ _SECONDS_A_PIECE, _MOST_TASKS_A_PIECE = (0.02, 0.2), 64
 
 
 class Sweep:
-    """Unless it is patient, it gives up where a trial shows CP-SAT to be the quicker."""
-
-    def __init__(self, run: Run, patient: bool) -> None:
+    def __init__(self, run: Run) -> None:
         self.run = run
         self.books = Books(run, forms_of(run.instance), table_for(run.instance))
         self.frontier = self.books.frontier
         self.changed = threading.Condition()
-        self.busy, self.idle, self.gave_up = 0, 0, False
-        self.trial = math.inf if patient else _FIRST_TRIAL_SECONDS
-        self.seconds_by_tree: defaultdict[int, float] = defaultdict(float)
+        self.busy, self.idle = 0, 0
         self.usual_seconds = _SHARING_SECONDS
 
     def search(self) -> bool:
@@ -44,10 +36,10 @@ class Sweep:
 
     @property
     def _may_go_on(self) -> bool:
-        return not (self.gave_up or self.run.stopped)
+        return not self.run.stopped
 
     def _allowance(self, is_needed_elsewhere: bool) -> float:
-        return min(self.trial, _SHARING_SECONDS if is_needed_elsewhere else _LONGEST_SECONDS)
+        return _SHARING_SECONDS if is_needed_elsewhere else _LONGEST_SECONDS
 
     def _work(self) -> None:
         hand = None if self.run.cluster else Hand(table_for(self.run.instance))
@@ -57,9 +49,6 @@ class Sweep:
                 endings = [hand.search(tasks[0], self._report)] if hand else self._send(tasks)
             finally:
                 self._release(tasks, endings)
-            for task, ending in zip(tasks, endings, strict=False):
-                if ending.left:
-                    self._try_the_solver_if_due(task)
 
     def _send(self, tasks: list[Task]) -> list[Ending]:
         assert self.run.cluster
@@ -110,8 +99,6 @@ class Sweep:
         with self.changed:
             for task, ending in zip(tasks, endings, strict=False):
                 self.usual_seconds += (ending.seconds - self.usual_seconds) / 8
-                if ending.left or task.number in self.seconds_by_tree:
-                    self.seconds_by_tree[task.number] += ending.seconds
                 if (closed := self.frontier.release(task, ending)) is not None:
                     self.books.note_closed(closed)
             for task in tasks[len(endings) :]:  # never begun
@@ -120,17 +107,3 @@ class Sweep:
             self.run.count_solves(len(endings))
             self.busy -= 1
             self.changed.notify()
-
-    def _try_the_solver_if_due(self, task: Task) -> None:
-        """It gets half the time that this tree has had. The next trial is for a far longer tree."""
-        with self.changed:
-            if (seconds := self.seconds_by_tree[task.number]) < self.trial or not self._may_go_on:
-                return
-            self.trial = 4 * seconds
-        run, question = self.run, (task.boxes, seconds / 2)
-        if (
-            send(run, "trial", solver_is_quicker, *question)
-            if run.cluster
-            else solver_is_quicker(run, *question)
-        ):
-            self.gave_up = True

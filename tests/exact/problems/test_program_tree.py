@@ -121,10 +121,11 @@ def test_the_front_is_true_even_if_the_simplex_talks_nonsense(monkeypatch):
         return rng.choice([outcome, outcome, *range(4)])
 
     def as_plain_python(table, search, work):
-        return branching.explore.interpreted(table, search, 100)
+        with np.errstate(all="ignore"):
+            return branching.explore.function(table, search, 100)
 
     monkeypatch.setattr(simplex, "solve", nonsense)
-    monkeypatch.setattr(branching.explore, "for_a_slice", as_plain_python)
+    monkeypatch.setattr(hand, "explore", as_plain_python)
     small = (p for p in map(random_program, itertools.count()) if len(p.variables) <= 6)
     for program in itertools.islice(small, CASES // 4):
         result = truefront.front(program, solver="direct", threads=1)
@@ -274,20 +275,3 @@ def test_auto_takes_classic_structures_and_leaves_a_big_m_to_the_solver():
     loose = [*program.variables[:-1], Variable("y", 0, 1, False)]
     with pytest.raises(truefront.InputError, match="y is continuous"):
         truefront.front(Program("y", loose, [], program.goals[:1]), solver="direct")
-
-
-def test_a_first_run_does_not_wait_for_the_compiler(monkeypatch):
-    program, asked = KNAPSACK, []
-    monkeypatch.setattr(branching.explore, "is_compiled", lambda *_: False)
-    monkeypatch.setattr(branching.explore, "is_ready", lambda *_: asked.append(True))
-    result = truefront.front(program)
-    assert (result.engine, set(result.vectors)) == ("cpsat", true_front(program)) and asked
-
-
-def test_a_tree_that_crawls_hands_over_to_the_solver(monkeypatch):
-    program = KNAPSACK
-    monkeypatch.setattr(sweep, "_FIRST_TRIAL_SECONDS", 1e-9)
-    monkeypatch.setattr(hand, "_WORK_A_SLICE", 1)
-    monkeypatch.setattr(sweep, "solver_is_quicker", lambda *_: True)
-    result = truefront.front(program, threads=1)
-    assert (result.engine, set(result.vectors)) == ("direct+cpsat", true_front(program))
