@@ -22,7 +22,6 @@ from truefront.exact.floating.problem import Problem
 from truefront.exact.solvers.highs import Engine
 from truefront.models.core.dominance import nondominated
 from truefront.models.core.result import minimised
-from truefront.support.compiling import waiting_for_the_compiler
 
 PLAIN = "weighted sums"
 
@@ -78,8 +77,7 @@ def run(case, limit, seed, method):
     instance = truefront.read(CASES[case][0](seed=seed))
     if method == PLAIN:
         return weighted_sums(instance, limit)
-    with waiting_for_the_compiler():
-        result = truefront.search(instance, method, seed=seed, time_limit=limit)
+    result = truefront.search(instance, method, seed=seed, time_limit=limit)
     return [tuple(map(float, minimised(instance, vector))) for vector in result.vectors]
 
 

@@ -39,19 +39,16 @@ class Improver:
     def step(self, seconds: float, threads: int) -> bool:
         with loading():
             from truefront.exact.bounds.methods import openings
-            from truefront.support.compiling import keeping_to
         run, search, clock = self._run, self._search, self._clock
         search.wishes[:] = [Wish(box, corner) for _, box, corner in openings(run.ledger)]
         clock.limit = clock.seconds + min(_OVERRUN * seconds, run.clock.remaining)
-        with keeping_to(clock, search.pool.time_is_up):
-            self._take_points()
-            until = clock.seconds + min(seconds, 0.8 * run.clock.remaining)
-            has_work, solver = True, search.sub_solves.background
-            while has_work and (clock.seconds < until or solver.is_busy) and not run.stopped:
-                has_work = next(search.slices, StopIteration) is not StopIteration
-                search.pool.after_slice()
-            self._give_points()
-        search.pool.go_on()
+        self._take_points()
+        until = clock.seconds + min(seconds, 0.8 * run.clock.remaining)
+        has_work, solver = True, search.sub_solves.background
+        while has_work and (clock.seconds < until or solver.is_busy) and not run.stopped:
+            has_work = next(search.slices, StopIteration) is not StopIteration
+            search.pool.after_slice()
+        self._give_points()
         return has_work
 
     def _take_points(self) -> None:

@@ -27,10 +27,6 @@ class EncodedPool(Search[SomeSpace]):
         self.slice_size = 1 + self.evaluations // 8
         super().after_slice()
 
-    def go_on(self) -> None:
-        """Undo `time_is_up`."""
-        self.archive.counters[cell.STOPPED] = cell.RUNNING
-
     def table(self) -> np.ndarray:
         return self.archive.vectors[: len(self)].copy()
 
@@ -118,11 +114,6 @@ class PointPool:
 
     def after_slice(self) -> None:
         """Nothing is compiled, so there is no room to make."""
-
-    def time_is_up(self) -> None:
-        """Each sub-solve is given the time that is left."""
-
-    go_on = time_is_up
 
     def vectors(self) -> list[tuple[Number, ...]]:
         return list(self._members)

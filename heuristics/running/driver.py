@@ -16,7 +16,6 @@ from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number
 from truefront.models.core.result import Point, Result, Snapshot, minimised
 from truefront.support.clock import Clock, OnProgress, Progress, load
-from truefront.support.compiling import keeping_to
 from truefront.support.versions import versions
 
 _PROGRESS_SECONDS = 0.25
@@ -50,9 +49,6 @@ class Searching(Protocol):
 
     def after_slice(self) -> None: ...
 
-    def time_is_up(self) -> None:
-        """Called from another thread, to end a slice that runs as plain Python."""
-
     def vectors(self) -> Sequence[Sequence[Number]] | None:
         """Minimised, and in steps. None while the archive is not what the method would answer."""
 
@@ -77,18 +73,17 @@ def drive(search: Searching, slices: Iterator[None], order: Order) -> Result:
     if variant.endless and search.stop[:2] == (None, None) and clock.limit == math.inf:
         search.obey(search.default_stop)
     history = _History(search, clock)
-    with keeping_to(clock, search.time_is_up):
-        try:
-            for point in start:
-                if clock.remaining > 0:
-                    search.plant(point)
-            history.record()
-            stopped_by = _until_stopped(search, slices, clock, history, order.progress)
-        except KeyboardInterrupt:
-            stopped_by = "interrupt"
-        solutions = search.finish()
+    try:
+        for point in start:
+            if clock.remaining > 0:
+                search.plant(point)
         history.record()
-        points = _evaluated(search.instance, solutions, start)
+        stopped_by = _until_stopped(search, slices, clock, history, order.progress)
+    except KeyboardInterrupt:
+        stopped_by = "interrupt"
+    solutions = search.finish()
+    history.record()
+    points = _evaluated(search.instance, solutions, start)
     return Result(
         search.instance,
         "heuristic" if points else "unknown",

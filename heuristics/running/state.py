@@ -23,7 +23,6 @@ _CAUSES = {
     cell.BY_EVALUATIONS: "evaluations",
     cell.BY_STAGNATION: "stagnation",
     cell.BY_TARGET: "target",
-    cell.BY_TIME: "time_limit",
 }
 # For a method that would never end, when the user gives no budget.
 _DEFAULT_GENES, _DEFAULT_PATIENCE_A_DECISION = 200_000_000, 20_000
@@ -82,9 +81,6 @@ class Search(Generic[S]):
     @property
     def stopped_by(self) -> str | None:
         return _CAUSES.get(self.archive.counters[cell.STOPPED])
-
-    def time_is_up(self) -> None:
-        self.archive.counters[cell.STOPPED] = cell.BY_TIME
 
     def plant(self, point: Point) -> None:
         """Rounded up, a value between two steps is still one that the encoded solution reaches."""
