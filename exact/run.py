@@ -7,7 +7,8 @@ time limit or Ctrl-C, even while a large model is still being built.
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from truefront.exact.cluster.connection import Cluster
@@ -44,6 +45,9 @@ class Run:
         self.clock = clock
         self.threads = thread_count(threads)
         self.cluster: Cluster | None = None
+        # The share within which a proof is enough, and what to pass on to a general solver.
+        self.gap = 0.0
+        self.solver_options: Mapping[str, Any] = {}
         self.engines: list[str] = []
         self.solves = 0
         self.stopped_by: str | None = None
@@ -64,13 +68,27 @@ class Run:
     def give_way(self) -> None:
         """Make the engines return as if stopped, while the run goes on with other work."""
         self.gives_way = True
-        for interrupt in self.interrupts:
+        for interrupt in list(self.interrupts):
             interrupt()
 
     def stop(self, cause: str) -> None:
         self.stopped_by = self.stopped_by or cause
-        for interrupt in self.interrupts:
+        for interrupt in list(self.interrupts):
             interrupt()
+
+    @contextmanager
+    def interrupting(self, interrupt: Callable[[], None]) -> Iterator[None]:
+        """Have `interrupt` called, again and again, once the run is to stop."""
+        self.interrupts.append(interrupt)
+        try:
+            yield
+        finally:
+            self.interrupts.remove(interrupt)
+
+    @property
+    def slots(self) -> int:
+        """How many tasks can run at once."""
+        return self.cluster.slots if self.cluster else self.threads
 
     def using(self, engine: str) -> None:
         if engine not in self.engines:
@@ -87,7 +105,7 @@ class Run:
 
     def side_by_side(self, work: Callable[[], None], threads: int | None = None) -> None:
         """Run `work` in each of several threads, and wait for all of them."""
-        others = [self._start(work) for _ in range((threads or self.threads) - 1)]
+        others = [self.start_thread(work) for _ in range((threads or self.threads) - 1)]
         self._guarded(work)
         for thread in others:
             thread.join()
@@ -104,7 +122,7 @@ class Run:
         ended = threading.Event()
         while not ended.is_set():
             wanted = min(_PIECES_A_SLOT * self.cluster.slots, _MOST_PIECES_AT_ONCE)
-            threads += [self._start(work, ended) for _ in range(wanted - len(threads))]
+            threads += [self.start_thread(work, ended) for _ in range(wanted - len(threads))]
             ended.wait(_PROGRESS_SECONDS)
         for thread in threads:
             thread.join()
@@ -115,7 +133,7 @@ class Run:
         """Run `work` until it ends, time runs out or the user interrupts."""
         ended = threading.Event()
         try:
-            self._start(work, ended)
+            self.start_thread(work, ended)
             while not ended.wait(min(_PROGRESS_SECONDS, self.clock.remaining)) and not self.is_over:
                 if progress:
                     progress(Progress(self.clock.seconds, len(self.ledger.points), self.solves))
@@ -136,7 +154,7 @@ class Run:
             except KeyboardInterrupt:
                 self.stopped_by = "interrupt"
 
-    def _start(
+    def start_thread(
         self, work: Callable[[], None], ended: threading.Event | None = None
     ) -> threading.Thread:
         def body() -> None:
@@ -176,14 +194,14 @@ class Run:
     def result(
         self, status: Status, points: tuple[Point, ...], settings: dict[str, Any], **fields: Any
     ) -> Result:
-        finished = status in ("optimal", "complete", "sampled", "infeasible")
+        finished = status in ("optimal", "complete", "sampled", "approximate", "infeasible")
         return Result(
             self.instance,
             status,
             points,
             engine="+".join(self.engines) or "none",
             settings=settings | {"time_limit": self.clock.stated_limit, "threads": self.threads},
-            versions=versions("pyomo", "highspy", "ortools", "numba", "numpy"),
+            versions=versions("pyomo", "highspy", "ortools", "gurobipy", "cplex", "numba", "numpy"),
             stopped_by=None if finished and self.stopped_by != "interrupt" else self.stopped_by,
             reason=self.reason,
             tolerance=self.instance.tolerance,

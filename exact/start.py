@@ -40,12 +40,15 @@ class Request:
     improver: "Improver | None" = None
     cluster: Cluster | None = None
     save: Save | None = None
+    gap: float = 0.0
+    solver_options: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         if self.solver not in ("auto", "direct", *SOLVERS):
-            raise InputError(
-                f"unknown solver {self.solver!r}: choose from auto, highs, cpsat, scip, direct"
-            )
+            known = ", ".join(("auto", *SOLVERS, "direct"))
+            raise InputError(f"unknown solver {self.solver!r}: choose from {known}")
+        if self.solver_options and self.solver not in SOLVERS:
+            raise InputError(f"solver options are for one solver: name one of {', '.join(SOLVERS)}")
         thread_count(self.threads)
         by_objective(self.instance, self.bounds or {}, "bound")
 
@@ -53,15 +56,18 @@ class Request:
     def settings(self) -> dict[str, Any]:
         limits = by_objective(self.instance, self.bounds or {}, "bound")
         named = zip(self.instance.objectives, limits, strict=True)
+        asked = {"gap": self.gap, "solver_options": dict(self.solver_options or {})}
         return {
             "solver": self.solver,
             "bounds": {n: to_stored(v) for n, v in named if v is not None},
+            **{name: value for name, value in asked.items() if value},
         }
 
     def begin(self) -> Run:
         ledger = Ledger(self.instance, by_objective(self.instance, self.bounds or {}, "bound"))
         run = Run(ledger, self.clock, self.threads)
-        run.cluster = self.cluster
+        run.cluster, run.gap = self.cluster, self.gap
+        run.solver_options = self.solver_options or {}
         ledger.admit(self.points)
         if self.earlier and holds_proofs(self.earlier, self.instance):
             try:
@@ -80,7 +86,7 @@ class Request:
 def holds_proofs(result: Result, instance: Instance) -> bool:
     """A result that states no tolerance where one is needed was made by a release that erred there."""
     is_same = result.instance.hash == instance.hash and result.tolerance == instance.tolerance
-    return is_same and not result.edited
+    return is_same and not result.edited and not result.has_early_segments
 
 
 def _proofs(earlier: Result, ledger: Ledger) -> list[Vector]:

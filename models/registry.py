@@ -1,8 +1,8 @@
-"""The problems, by the name that files give them."""
+"""The one registry: the problems, by the name that files give them, and where each one lives."""
 
 import inspect
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from truefront.models.allocation.instance import Allocation
 from truefront.models.core.instance import Instance, TabularInstance, check_format
@@ -13,8 +13,31 @@ from truefront.models.program.instance import Program
 from truefront.models.supply_chain.instance import SupplyChain
 from truefront.support.errors import InputError, quote
 
+
+class Homes(NamedTuple):
+    """A problem's three homes. The last two are packages with a typed `HOME`, imported on demand."""
+
+    model: type[Instance]
+    exact: str
+    heuristics: str
+
+
+_EXACT, _HEURISTICS = "truefront.exact.problems", "truefront.heuristics.problems"
+HOMES = {
+    homes.model.problem: homes
+    for homes in (
+        Homes(Allocation, f"{_EXACT}.allocation", f"{_HEURISTICS}.allocation"),
+        Homes(SupplyChain, f"{_EXACT}.supply_chain", f"{_HEURISTICS}.supply_chain"),
+        Homes(JobTool, f"{_EXACT}.job_tool", f"{_HEURISTICS}.job_tool"),
+        Homes(
+            DynamicAllocation, f"{_EXACT}.dynamic_allocation", f"{_HEURISTICS}.dynamic_allocation"
+        ),
+        Homes(Program, f"{_EXACT}.program", f"{_HEURISTICS}.program"),
+    )
+}
+# Those that are made of tables.
 PROBLEMS: dict[str, type[TabularInstance]] = {
-    kind.problem: kind for kind in (Allocation, SupplyChain, JobTool, DynamicAllocation)
+    name: homes.model for name, homes in HOMES.items() if issubclass(homes.model, TabularInstance)
 }
 
 

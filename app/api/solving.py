@@ -13,10 +13,12 @@ from truefront.exact.fronts import front as whole_front
 from truefront.exact.fronts import optimum
 from truefront.exact.start import Request
 from truefront.models.core.numbers import NumberLike
-from truefront.models.core.result import Result
+from truefront.models.core.result import Result, share_of
 from truefront.support.clock import Clock, OnProgress
 from truefront.support.errors import InputError
 from truefront.support.files import FilePath, check_writable
+
+SolverOptions = Mapping[str, str | float | bool]
 
 
 def _request(
@@ -26,10 +28,13 @@ def _request(
     start: CandidatesLike | None,
     time_limit: float | None,
     threads: int | None,
+    gap: NumberLike | None,
+    solver_options: SolverOptions | None,
 ) -> Request:
     problem = read(instance)
     points, earlier = read_start(problem, start)
-    return Request(problem, Clock(time_limit), solver, threads, bounds, points, earlier)
+    request = Request(problem, Clock(time_limit), solver, threads, bounds, points, earlier)
+    return replace(request, gap=share_of(gap, "the gap"), solver_options=solver_options)
 
 
 def solve(
@@ -43,6 +48,8 @@ def solve(
     time_limit: float | None = None,
     threads: int | None = None,
     progress: OnProgress = None,
+    gap: NumberLike | None = None,
+    solver_options: SolverOptions | None = None,
 ) -> Result:
     """Find one Pareto optimal point, and prove it.
 
@@ -54,8 +61,11 @@ def solve(
         weights: A weight for each objective of the weighted sum, by name.
         bounds: The worst value allowed for any objective, by name.
         start: Solutions to start from: a result, a file of candidates, or a list.
+        gap: Stop once no solution can beat the point by more than this share, such as 0.02 or "2%".
+            The status is then `approximate`.
+        solver_options: Options for the solver that is named, by that solver's own names.
     """
-    request = _request(instance, solver, bounds, start, time_limit, threads)
+    request = _request(instance, solver, bounds, start, time_limit, threads, gap, solver_options)
     optimum.check_aim(request.instance, objective, weights)
     return with_warm_up(
         request, lambda r: optimum.solve(r, objective, weights, progress), True, progress
@@ -75,6 +85,8 @@ def front(
     points: int | None = None,
     scheduler: str | None = None,
     checkpoint: FilePath | None = None,
+    gap: NumberLike | None = None,
+    solver_options: SolverOptions | None = None,
 ) -> Result:
     """Find every nondominated vector with a solution for each, and prove that there is no other.
 
@@ -89,8 +101,11 @@ def front(
             each objective's best among them.
         scheduler: The address of a Dask cluster to do the work.
         checkpoint: A JSON file to which a long run writes the front so far, at least once a minute.
+        gap: Stop once no solution can beat the points by more than this share, such as 0.02 or
+            "2%". The status is then `approximate`, and the points are as few as is practical.
+        solver_options: Options for the solver that is named, by that solver's own names.
     """
-    request = _request(instance, solver, bounds, start, time_limit, threads)
+    request = _request(instance, solver, bounds, start, time_limit, threads, gap, solver_options)
     whole_front.check_extent(request.instance, step, points)
     if checkpoint is not None:
         check_writable(checkpoint)

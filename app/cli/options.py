@@ -11,7 +11,16 @@ from truefront.support.errors import InputError
 Instance = Annotated[
     str, Argument(metavar="INSTANCE", help="A file, a folder of CSV files, or a bundled name.")
 ]
-Solver = Annotated[str, Option(metavar="auto|highs|cpsat|scip|direct", help="The engine.")]
+Solver = Annotated[
+    str, Option(metavar="NAME", help="auto, highs, cpsat, scip, gurobi, cplex or direct.")
+]
+SolverOptions = Annotated[
+    list[str] | None,
+    Option("--solver-option", metavar="NAME=VALUE", help="Pass this on to the named solver."),
+]
+Gap = Annotated[
+    str | None, Option(metavar="G", help="Stop once proved within this share: 0.02 or 2%.")
+]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop after this long.")]
 Threads = Annotated[int | None, Option(metavar="N", help="Threads to use; by default, the cores.")]
 Scheduler = Annotated[

@@ -10,12 +10,14 @@ import truefront
 from truefront.cli.options import (
     AddObjectives,
     Bounds,
+    Gap,
     Instance,
     Json,
     Output,
     Plot,
     Scheduler,
     Solver,
+    SolverOptions,
     Start,
     Threads,
     TimeLimit,
@@ -79,6 +81,8 @@ def solve(
     as_json: Json = False,
     plot: Plot = None,
     add_objective: AddObjectives = None,
+    gap: Gap = None,
+    solver_option: SolverOptions = None,
 ) -> None:
     """Find one optimal solution, and prove it."""
     _run(
@@ -87,6 +91,8 @@ def solve(
         weights=named_values(weights, "--weights"),
         bounds=named_values(bound, "--bound"),
         solver=solver,
+        gap=gap,
+        solver_options=named_values(solver_option, "--solver-option"),
         start=start,
         time_limit=time_limit,
         threads=threads,
@@ -111,6 +117,8 @@ def front(
     plot: Plot = None,
     add_objective: AddObjectives = None,
     scheduler: Scheduler = None,
+    gap: Gap = None,
+    solver_option: SolverOptions = None,
 ) -> None:
     """Find the whole Pareto front, and prove it."""
     _run(
@@ -120,6 +128,8 @@ def front(
         points=points,
         scheduler=scheduler,
         solver=solver,
+        gap=gap,
+        solver_options=named_values(solver_option, "--solver-option"),
         start=start,
         time_limit=time_limit,
         threads=threads,

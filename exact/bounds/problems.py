@@ -29,7 +29,15 @@ def inspect(ledger: Ledger) -> None:
 
 
 def methods(run: Run) -> Iterator[list[Method]]:
-    return getattr(_module(run.instance), "methods", _by_default)(run)
+    made = list(getattr(_module(run.instance), "methods", _by_default)(run))
+    if all(isinstance(group, list) for group in made):
+        yield from made
+        return
+    from truefront.exact.bounds.methods.shrinking import Passes, Solving
+
+    if len(run.ledger.root) > 1:
+        made.append(Passes(run) if direct.suits(run.instance) else Solving(run))
+    yield made
 
 
 def _by_default(run: Run) -> Iterator[list[Method]]:

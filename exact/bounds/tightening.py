@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 
+from truefront.exact import homes
 from truefront.exact.bounds import problems
 from truefront.exact.bounds.methods import Aside, Improver, Method, outline
 from truefront.exact.bounds.methods.cuts import Cutting
@@ -12,6 +13,7 @@ from truefront.exact.bounds.methods.shrinking import Passes
 from truefront.exact.errors import Contradiction
 from truefront.exact.ledger import Ledger
 from truefront.exact.run import Run
+from truefront.exact.steps import Budget
 from truefront.support.clock import Clock
 
 _STEP_SECONDS = 0.25
@@ -91,7 +93,13 @@ class Tightening:
             threads = max(1, threads // (len(self._charged) - len(self._idle)))
         began, before = time.perf_counter() - self.run.clock.loading_seconds, self.gap
         try:
-            has_work = method.step(min(_LONGEST_STEP, _STEP_SECONDS + self.seconds / 20), threads)
+            seconds = min(_LONGEST_STEP, _STEP_SECONDS + self.seconds / 20)
+            if isinstance(method, homes.Method):
+                budget = Budget(min(seconds, self.run.clock.remaining))
+                with self.run.interrupting(budget.cancel):
+                    has_work = method.step(budget)
+            else:
+                has_work = method.step(seconds, threads)
         except Contradiction:
             raise
         except Exception as error:  # numbers that a solver cannot carry, say; the others go on

@@ -10,7 +10,10 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Generic, TypeVar
 
+from truefront.exact.cluster.worker import Order, perform
 from truefront.exact.errors import SchedulerLost, SolverError
+from truefront.exact.steps import Budget, NewEngine, Step, Task
+from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
 from truefront.support.clock import loading
 from truefront.support.errors import InputError
@@ -24,6 +27,8 @@ Answer = TypeVar("Answer")
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 1
 _WATCH_SECONDS = 0.1
+# A step that meets the time limit ends this much sooner, so that what it has found arrives.
+_TRAVEL_SECONDS = 0.3
 
 
 class Call(Generic[Answer]):
@@ -68,6 +73,7 @@ class Cluster:
         self._slots: int | None = None
         self._recount_at = 0.0
         self._posted: tuple[Instance, str] | None = None
+        self._offers: dict[str, Callable[[Rows], object]] = {}
 
     @property
     def slots(self) -> int:
@@ -89,7 +95,31 @@ class Cluster:
                 self._posted = instance, f"truefront-{uuid.uuid4().hex}"
                 parcel = pickle.dumps((VERSION, instance.to_dict()))
                 self.client.set_metadata([self._posted[1], "instance"], parcel)
+                self.client.subscribe_topic(self._posted[1], self._take_offer)
             return self._posted[1]
+
+    def step(
+        self,
+        instance: Instance,
+        engine: NewEngine[Task],
+        task: Task,
+        budget: Budget,
+        seconds_left: float,
+    ) -> Step[Task] | None:
+        """One step on some worker. None if the budget is cancelled first."""
+        line = uuid.uuid4().hex
+        seconds = min(budget.seconds, max(seconds_left - _TRAVEL_SECONDS, seconds_left / 2))
+        order = Order(self.ticket(instance), line, pickle.dumps(engine), task, seconds)
+        self._offers[line] = budget.offer
+        try:
+            return self.wait_for(Call("step", perform, order), lambda: budget.is_cancelled)
+        finally:
+            del self._offers[line]
+
+    def _take_offer(self, event: tuple[float, tuple[str, bytes]]) -> None:
+        line, solution = event[1]
+        if offer := self._offers.get(line):
+            offer(pickle.loads(solution))
 
     def write(self, path: list[str], word: object) -> None:
         with self.watching():

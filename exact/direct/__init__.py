@@ -9,7 +9,9 @@ from typing import Protocol, cast
 
 from truefront.exact.direct.goal import Goal
 from truefront.exact.errors import Declined, SolverError
+from truefront.exact.homes import DirectEngine
 from truefront.exact.run import Run
+from truefront.exact.tasks import work_off
 from truefront.models.core.instance import Instance
 from truefront.support.clock import load, loading
 
@@ -41,6 +43,8 @@ def can_take(instance: Instance) -> bool:
 
 def suits(instance: Instance, one_point: bool = False) -> bool:
     engine = _engine(instance)
+    if engine is not None and hasattr(engine, "leads"):
+        return can_take(instance) and engine.leads(instance, Goal([0]) if one_point else None)
     return engine is not None and engine.suits(instance, one_point) and can_take(instance)
 
 
@@ -61,7 +65,10 @@ def settle(run: Run, solver: str, goal: Goal | None = None) -> bool:
     if run.stopped or not is_wanted or (engine := _engine(instance)) is None:
         return False
     run.using("direct")
-    finished = engine.search(run, is_named, goal)
+    if hasattr(engine, "leads"):
+        finished = work_off(run, cast(DirectEngine, engine).search(run, goal))
+    else:
+        finished = engine.search(run, is_named, goal)
     if is_named and not finished and not run.stopped:
         raise SolverError("its search tree grew too deep; resume with the solver auto")
     return finished

@@ -1,18 +1,3 @@
-"""What `solve` asks of a direct engine."""
+"""Kept until its users import from `exact.homes`."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
-from truefront.models.core.dominance import Vector
-from truefront.models.core.numbers import Number
-
-
-class Goal(NamedTuple):
-    """One point: the least weighted sum, if there are weights, then the objectives in `order`."""
-
-    order: Sequence[int]
-    weights: Sequence[Number] | None = None
-
-    def rank(self, vector: Vector) -> Vector:
-        total = sum(w * value for w, value in zip(self.weights or (), vector, strict=False))
-        return total, *(vector[k] for k in self.order)
+from truefront.exact.homes import Goal as Goal

@@ -1,21 +1,26 @@
 """Points, and the result of solving or searching."""
 
 import html
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from truefront.models.core.dominance import Vector
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, NumberLike, exact, show, to_plain
-from truefront.support.errors import InputError
+from truefront.support.errors import InputError, InputWarning
 from truefront.support.files import FilePath
 
 if TYPE_CHECKING:
     import pandas
 
-Status = Literal["optimal", "complete", "partial", "sampled", "heuristic", "infeasible", "unknown"]
+Status = Literal[
+    "optimal", "complete", "partial", "sampled", "approximate", "heuristic", "infeasible", "unknown"
+]
 # Strict limits on the objectives, in their own signs. None is no limit.
 Box = tuple[Number | None, ...]
 
@@ -77,8 +82,8 @@ class Result:
     """What `solve`, `front` and `search` return. The manual's page on files has every field.
 
     Attributes:
-        status: What is proved: `optimal`, `complete`, `sampled`, `partial`, `heuristic`,
-            `infeasible` or `unknown`.
+        status: What is proved: `optimal`, `complete`, `sampled`, `approximate`, `partial`,
+            `heuristic`, `infeasible` or `unknown`.
         points: The points found, each with its solution.
         segments: Pairs of indices into `points`. All between the two of a pair is on the front.
         tolerance: The share of a value within which the proofs hold, or None if they are exact.
@@ -130,8 +135,24 @@ class Result:
         return self.tolerance is None and self.instance.tolerance is not None
 
     @property
+    def has_early_segments(self) -> bool:
+        """Whether it is a front of segments by release 0.2.0, which could leave out a part."""
+        is_whole = not (self.settings.get("points") or self.settings.get("step"))
+        return (
+            self.versions.get("truefront") == "0.2.0"
+            and self.settings.get("command") == "front"
+            and is_whole
+            and sum(self.instance.continuous) > 1
+        )
+
+    @property
     def basis(self) -> str:
         """What the result's claims rest on, as a sentence."""
+        if self.has_early_segments:
+            return (
+                "Release 0.2.0 made this front of segments, and may have left out a part of it. "
+                "Run `truefront audit` on it."
+            )
         if self.lacks_tolerance:
             return (
                 "The result states no tolerance, so an early release made it, and may have been "
@@ -202,6 +223,9 @@ class Result:
         """Write JSON that `Result.load` reads back whole."""
         from truefront.data.results import writer
 
+        if (suffix := Path(path).suffix).lower() not in ("", ".json"):
+            message = f"save writes JSON, whatever the name. For {suffix}, use truefront.write"
+            warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
         writer.save(self, path)
 
     @staticmethod
@@ -321,3 +345,15 @@ def objective_weights(instance: Instance, given: Mapping[str, object]) -> list[N
     if min(weights) < 0 or not any(weights):
         raise InputError("weights must not be negative, and at least one must be positive")
     return weights
+
+
+def share_of(given: NumberLike | None, what: str) -> float:
+    """From 0.02 or "2%". None is 0."""
+    in_percent = isinstance(given, str) and given.strip().endswith("%")
+    try:
+        share = exact(str(given).strip()[:-1] if in_percent else 0 if given is None else given)
+    except ValueError as error:
+        raise InputError(f"{what}: {error}") from None
+    if not 0 <= share < (100 if in_percent else 1):
+        raise InputError(f"{what} is a share from 0 to below 1, such as 0.02 or 2%, not {given}")
+    return float(Fraction(share, 100 if in_percent else 1))

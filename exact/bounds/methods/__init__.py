@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from truefront.exact import homes
 from truefront.exact.bounds.gap import corners_of, deepest, shortfalls
 from truefront.exact.errors import Contradiction
 from truefront.exact.ledger import Ledger
@@ -16,10 +17,12 @@ from truefront.support.clock import Clock
 _MOST_OPENINGS = 20
 
 
-class Method(Protocol):
+class _Method(Protocol):
     def step(self, seconds: float, threads: int) -> bool:
         """Work for about `seconds`, or longer if nothing shorter helps. False if it has no work."""
 
+
+Method = _Method | homes.Method
 
 # Makes a method that adds better points to the run's ledger, or None if it has none for the instance.
 Improver = Callable[[Run], Method | None]
