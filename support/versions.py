@@ -6,7 +6,7 @@ from functools import cache
 
 from truefront.support.clock import loading
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
 
 
 def versions(*libraries: str) -> dict[str, str]:
