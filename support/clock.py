@@ -20,22 +20,31 @@ WORKER_NAME = "truefront-worker"
 
 
 class _Loading:
+    """The time during which any thread of this process was loading or compiling."""
+
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._depth = 0
         self._since = self._total = 0.0
+        self.is_interrupted = False
 
-    def begin(self) -> None:
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
         with self._lock:
             if self._depth == 0:
-                self._since = time.perf_counter()
+                self._since, self.is_interrupted = time.perf_counter(), False
             self._depth += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._depth -= 1
+                if self._depth == 0:
+                    self._total += time.perf_counter() - self._since
 
-    def end(self) -> None:
-        with self._lock:
-            self._depth -= 1
-            if self._depth == 0:
-                self._total += time.perf_counter() - self._since
+    def interrupt(self) -> None:
+        """Pass Ctrl-C on to the threads that are compiling now. They raise KeyboardInterrupt."""
+        self.is_interrupted = True
 
     @property
     def seconds(self) -> float:
@@ -43,17 +52,8 @@ class _Loading:
             return self._total + (time.perf_counter() - self._since if self._depth else 0)
 
 
-LOADING = _Loading()
+loading = _Loading()
 _loaded: dict[str, ModuleType] = {}
-
-
-@contextmanager
-def loading() -> Iterator[None]:
-    LOADING.begin()
-    try:
-        yield
-    finally:
-        LOADING.end()
 
 
 def load(module: str) -> ModuleType:
@@ -72,11 +72,11 @@ class Clock:
             raise InputError(f"the time limit must be a number of seconds, 0 or more, not {limit}")
         self.limit = math.inf if limit is None else float(limit)
         self._started = time.perf_counter()
-        self._loaded_before = LOADING.seconds
+        self._loaded_before = loading.seconds
 
     @property
     def loading_seconds(self) -> float:
-        return LOADING.seconds - self._loaded_before
+        return loading.seconds - self._loaded_before
 
     @property
     def seconds(self) -> float:
