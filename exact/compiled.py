@@ -1,7 +1,10 @@
-"""An instance made ready for a solver: in whole numbers, or in doubles if it has a tolerance."""
+"""An instance made ready for a solver: in whole numbers, or in doubles if it has a tolerance.
+
+Nothing here knows of a ledger or a run, so a solve can be made on any thread or machine.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -13,20 +16,29 @@ from truefront.exact.floating.problem import Problem
 from truefront.exact.floating.prover import Prover
 from truefront.exact.floating.solutions import to_columns, to_solution
 from truefront.exact.solvers.backend import Backend, Limit, Values
+from truefront.exact.solvers.choice import wrapper
+from truefront.exact.solvers.engine import Options
 from truefront.exact.solvers.matrix import Matrix, compile_program
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, ratio, simplest
 from truefront.models.program.instance import Program
 from truefront.models.program.solution import Doubles
-from truefront.support.clock import load, loading
+from truefront.support.clock import loading
 
 # The number of a goal or, for a program with a tolerance, any weights on the objectives' steps.
 Aim = int | tuple[Number, ...]
+Offer = Callable[[Rows], object]
+
+# Starting solutions that a model remembers as columns, since turning one into them is slow.
+_MOST_HINTS = 200
 
 
 class Finding(NamedTuple):
-    """`solutions` has the best first. `bound` is proved of the goal, in the ledger's steps."""
+    """`solutions` has the best first. `bound` is proved of the goal, in the ledger's steps.
+
+    `proved` says that the first is optimal or that there is none, whatever gap was allowed.
+    """
 
     proved: bool
     solutions: list[Rows]
@@ -35,7 +47,7 @@ class Finding(NamedTuple):
 
 
 def backend_type(solver: str) -> type[Backend]:
-    return load(f"truefront.exact.solvers.{solver}").Solver
+    return wrapper(solver).Solver
 
 
 class Compiled:
@@ -101,8 +113,8 @@ class Compiled:
         ends = ((goal, *self.matrix.span(goal.row)) for goal in self.matrix.goals)
         return [(goal.value(least), goal.value(most)) for goal, least, most in ends]
 
-    def backend(self, solver: str, threads: int) -> Backend:
-        return backend_type(solver)(self.matrix, threads)
+    def backend(self, solver: str, threads: int, options: Options | None = None) -> Backend:
+        return backend_type(solver)(self.matrix, threads, options)
 
     def minimise(
         self,
@@ -111,15 +123,20 @@ class Compiled:
         limits: Sequence[Limit],
         start: Rows | None,
         seconds: float,
+        gap: float = 0,
+        offer: Offer = bool,
     ) -> Finding:
         assert isinstance(aim, int) and not isinstance(backend, Prover)
         goals = self.matrix.goals
         row_limits = [goal.row_limit(limit) for goal, limit in zip(goals, limits, strict=True)]
-        if start is not None and id(start) not in self._hints:
-            self._hints[id(start)] = start, self.values(start)
-        hint = None if start is None else self._hints[id(start)][1]
+        hints = self._hints = self._hints if len(self._hints) < _MOST_HINTS else {}
+        if start is not None and id(start) not in hints:
+            hints[id(start)] = start, self.values(start)
+        hint = None if start is None else hints[id(start)][1]
         try:
-            answer = backend.minimise(aim, row_limits, hint, seconds)
+            answer = backend.minimise(
+                aim, row_limits, hint, seconds, gap, lambda values: offer(self.rows(values))
+            )
         except Unbounded:
             raise Unbounded(
                 (*self._objectives, "the weighted sum")[min(aim, len(self._objectives))]
@@ -152,8 +169,8 @@ class InDoubles:
             spans.append((_proved(least, stepped), -_proved(-most, stepped)))
         return spans
 
-    def backend(self, solver: str, threads: int) -> Prover:
-        return Prover(self.problem, solver)
+    def backend(self, solver: str, threads: int, options: Options | None = None) -> Prover:
+        return Prover(self.problem, solver, threads, options)
 
     def minimise(
         self,
@@ -162,6 +179,8 @@ class InDoubles:
         limits: Sequence[Limit],
         start: Rows | None,
         seconds: float,
+        gap: float = 0,
+        offer: Offer = bool,
     ) -> Finding:
         assert isinstance(backend, Prover)
         problem, weights = self.problem, [0.0] * len(limits)
@@ -170,10 +189,14 @@ class InDoubles:
         else:
             weights[: len(aim)] = map(float, aim)
         hints = [] if start is None else [to_columns(problem, start)]
-        found = backend.minimise(weights, list(map(float, limits)), hints, seconds)
-        solutions: list[Rows] = (
-            [] if found.columns is None else [to_solution(problem, found.columns)]
+        most = list(map(float, limits))
+        found = backend.minimise(
+            weights, most, hints, seconds, gap, lambda columns: offer(to_solution(problem, columns))
         )
+        columns = found.columns
+        if columns is not None and not found.proved:
+            columns = backend.polished(columns)
+        solutions: list[Rows] = [] if columns is None else [to_solution(problem, columns)]
         bound = _proved(found.bound, isinstance(aim, int) and problem.stepped[aim])
         return Finding(found.proved, solutions, bound, found.trouble)
 

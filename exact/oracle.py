@@ -1,26 +1,51 @@
-"""One solve: minimise a goal inside a box, and enter what that finds and proves in the ledger."""
+"""One solve: minimise a goal inside a box, and enter what that finds and proves in the ledger.
+
+It comes in two halves. `Oracle` prepares a `Solve` from the ledger and records its answer. `OneSolve`
+is the engine between the two, which needs only the instance and so can run on any worker.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from truefront.exact import direct
 from truefront.exact.cluster.solves import RemoteSolver
-from truefront.exact.compiled import Aim, Compiled, InDoubles, backend_type
+from truefront.exact.compiled import Aim, Compiled, Finding, InDoubles, backend_type
 from truefront.exact.errors import Declined
 from truefront.exact.floating.prover import Prover
+from truefront.exact.ledger import Ledger
 from truefront.exact.region import replaced
 from truefront.exact.run import Run
-from truefront.exact.solvers.backend import Backend, Limit, Reporting
+from truefront.exact.solvers.backend import Backend, Limit
+from truefront.exact.solvers.choice import SOLVERS as SOLVERS
+from truefront.exact.solvers.engine import Options
+from truefront.exact.steps import Budget, NewEngine, Step
 from truefront.models.core.dominance import Vector, below
+from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import Number
+from truefront.models.core.numbers import Number, absolute
 from truefront.models.program.instance import Program
 
-SOLVERS = ("cpsat", "highs", "scip")
-
+Sums = Sequence[Sequence[Number]]
 # One thread's solver. There is none for a model that plainly has no solution.
 Worker = Backend | Prover | RemoteSolver | None
+
+# A solver is asked for a little less than the gap, since it computes that in doubles.
+_SHARE_OF_GAP = 0.999
+
+
+class Solve(NamedTuple):
+    """A task: minimise `aim` in `box`. `limits` has the most that each goal may be."""
+
+    aim: Aim
+    box: Vector
+    sum_limit: Limit
+    limits: Sequence[Limit]
+    start: Rows | None
+    gap: float
+    threads: int
 
 
 class Outcome(NamedTuple):
@@ -31,33 +56,75 @@ class Outcome(NamedTuple):
     bound: Limit
 
 
-class Oracle:
-    """Goals are numbered: the objectives first, then each of the weighted `sums` of their steps."""
+class OneSolve:
+    """A step's `notes` are its `Finding`. Its task is left over if the budget ran out first."""
 
-    def __init__(self, run: Run, solver: str, sums: Sequence[Sequence[Number]] = ()) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        solver: str,
+        sums: Sums,
+        options: Options,
+        compiled: Compiled | InDoubles | None,
+    ) -> None:
+        self._compiled = compiled or _choose(instance, solver, sums)[1]
+        self._solver, self._options = solver, options
+        self._backends: dict[int, Backend | Prover] = {}
+
+    def step(self, task: Solve, budget: Budget) -> Step[Solve]:
+        if task.threads not in self._backends:
+            self._backends[task.threads] = self._compiled.backend(
+                self._solver, task.threads, self._options
+            )
+        budget.on_cancel((backend := self._backends[task.threads]).interrupt)
+        finding = self._compiled.minimise(
+            backend, task.aim, task.limits, task.start, budget.seconds, task.gap, budget.offer
+        )
+        return Step(tasks=[task] if budget.is_spent and not finding.proved else [], notes=finding)
+
+
+class Oracle:
+    """Goals are numbered: the objectives first, then each of the weighted `sums` of their steps.
+
+    If the model `is_hopeless`, the ledger has been told, and there is nothing to solve.
+    """
+
+    def __init__(self, run: Run, solver: str, sums: Sums = ()) -> None:
         self.run = run
         self._sums = sums
         self.solver, self.compiled = _choose(run.instance, solver, sums)
         run.using(self.solver)
         spans, objectives = self.compiled.spans, len(run.ledger.root)
-        self._hopeless = spans is None
+        self.is_hopeless = spans is None
         self.spans = spans or [(0, 0)] * (objectives + len(sums))
         if spans:
             run.ledger.prove_range(*zip(*spans[:objectives], strict=True))
+        else:
+            run.ledger.prove_empty([run.ledger.everything])
+
+    @property
+    def engine(self) -> NewEngine[Solve]:
+        """Threads share the compiled model. A cluster's workers make their own."""
+        run, compiled = self.run, None if self.run.cluster else self.compiled
+        return partial(
+            OneSolve,
+            solver=self.solver,
+            sums=self._sums,
+            options=run.solver_options,
+            compiled=compiled,
+        )
 
     def backend(self, threads: int = 1) -> Worker:
-        if self._hopeless:
+        """For solves on the caller's own thread."""
+        if self.is_hopeless:
             return None
-        compiled, ledger = self.compiled, self.run.ledger
-        backend = compiled.backend(self.solver, threads)
-        if isinstance(backend, Reporting) and isinstance(compiled, Compiled):
-            backend.report_to(lambda values: ledger.add([compiled.rows(values)]))
+        backend = self.compiled.backend(self.solver, threads, self.run.solver_options)
         self.run.interrupts.append(backend.interrupt)
         return backend
 
     def spread_backend(self, threads: int = 1) -> Worker:
         """For a thread of `Run.all_hands`: its solves go to the run's cluster, if there is one."""
-        if self._hopeless or self.run.cluster is None:
+        if self.is_hopeless or self.run.cluster is None:
             return self.backend(threads)
         backend = RemoteSolver(self.run, self.solver, self._sums)
         self.run.interrupts.append(backend.interrupt)
@@ -84,6 +151,60 @@ class Oracle:
         inside = (v for v in ledger.points if below(v, inner) and self._keeps_to(v, sum_limit))
         return min(inside, key=lambda vector: (self.score(aim, vector), vector), default=None)
 
+    def prepare(
+        self, aim: Aim, box: Vector, sum_limit: Limit = math.inf, gap: float = 0, threads: int = 1
+    ) -> Solve:
+        ledger = self.run.ledger
+        limits = [*ledger.just_below(box), *[sum_limit] * len(self._sums)]
+        with ledger.lock:
+            known = self.best_known(aim, box, sum_limit)
+            start = None if known is None else ledger.points[known].rows
+        if known is not None and self.run.instance.tolerance is None and isinstance(aim, int):
+            limits[aim] = self.score(aim, known)
+        return Solve(aim, box, sum_limit, limits, start, _SHARE_OF_GAP * gap, threads)
+
+    def record(self, solve: Solve, finding: Finding | None) -> Outcome:
+        """There is no finding for a solve that was called off."""
+        ledger, (aim, box, sum_limit, *_) = self.run.ledger, solve
+        proved, solutions, bound, trouble = finding or Finding(False, [], -math.inf)
+        found = ledger.add(solutions)
+        best = self.best_known(aim, box, sum_limit)
+        is_outside = found and not (below(found[0], box) and self._keeps_to(found[0], sum_limit))
+        if is_outside or (proved and found and best is None):
+            raise ledger.distrust("a solution lies outside the limits that it was given")
+        if best is not None and (value := self.score(aim, best)) < bound:
+            if self.run.instance.tolerance is None:
+                raise ledger.distrust("a feasible solution is better than the bound that it proved")
+            # The solver was given this one, and found that it leans on the tolerance.
+            bound = value
+        if sum_limit == math.inf and bound > -math.inf:
+            ledger.prove_empty(self._empty_boxes(aim, box, Outcome(proved, best, bound)))
+        if trouble:
+            raise trouble
+        return Outcome(proved, best, self.score(aim, best) if proved and best else bound)
+
+    def _empty_boxes(self, aim: Aim, box: Vector, outcome: Outcome) -> list[Vector]:
+        ledger, (proved, best, bound) = self.run.ledger, outcome
+        box = ledger.tied_above(box)
+        if isinstance(aim, int) and aim < len(box):
+            least = ledger.past(best)[aim] if proved and best else bound
+            return [replaced(box, aim, min(least, box[aim]))]
+        if best is None:
+            return [box] if proved else []
+        slack = self.score(aim, best) - bound
+        if not proved:
+            # What beats `best` by a share in every objective beats its sum by that share of this.
+            size = self.score(aim, tuple(map(absolute, best)))
+            return [shrunk(best, math.ceil(10**9 * slack / size) / 10**9)] if slack < size else []
+        # What beats `best` by d in one objective beats its sum by d times that weight.
+        around = ledger.tied_above(ledger.just_above(best))
+        shares = zip(self._weights(aim), ledger.resolution(best), ledger.past(best), strict=True)
+        return [
+            replaced(around, k, past)
+            for k, (w, least, past) in enumerate(shares)
+            if slack < w * least
+        ]
+
     def minimise(
         self,
         backend: Worker,
@@ -91,88 +212,55 @@ class Oracle:
         box: Vector,
         sum_limit: Limit = math.inf,
         seconds: float = math.inf,
+        gap: float = 0,
     ) -> Outcome:
-        run, ledger = self.run, self.run.ledger
+        """Both halves, and the solve between them."""
+        run, solve = self.run, self.prepare(aim, box, sum_limit, gap)
         if backend is None:
-            ledger.prove_empty([ledger.everything])
             return Outcome(True, None, math.inf)
-        limits = [*ledger.just_below(box), *[sum_limit] * len(self._sums)]
-        with ledger.lock:
-            known = self.best_known(aim, box, sum_limit)
-            start = None if known is None else ledger.points[known].rows
-        is_exact = run.instance.tolerance is None
-        if known is not None and is_exact and isinstance(aim, int):
-            limits[aim] = self.score(aim, known)
         if run.stopped:
-            return Outcome(False, known, -math.inf)
-
-        seconds = min(seconds, run.clock.remaining)
-        proved, solutions, bound, trouble = (
-            backend.minimise(aim, limits, start, seconds)
+            return self.record(solve, None)
+        question = aim, solve.limits, solve.start, min(seconds, run.clock.remaining)
+        finding = (
+            backend.minimise(*question)
             if isinstance(backend, RemoteSolver)
-            else self.compiled.minimise(backend, aim, limits, start, seconds)
+            else self.compiled.minimise(
+                backend, *question, solve.gap, lambda rows: run.ledger.add([rows])
+            )
         )
         run.count_solves()
-        found = ledger.add(solutions)
-        if found and not (below(found[0], box) and self._keeps_to(found[0], sum_limit)):
-            raise ledger.distrust("a solution lies outside the limits that it was given")
-        best = self.best_known(aim, box, sum_limit)
-        if best is not None and (value := self.score(aim, best)) < bound:
-            if is_exact:
-                raise ledger.distrust("a feasible solution is better than the bound that it proved")
-            # The solver was given this one, and found that it leans on the tolerance.
-            bound = value
-        if proved and found and best is None:
-            raise ledger.distrust("a solution lies outside the limits that it was given")
-        if sum_limit == math.inf and bound > -math.inf:
-            self._record(aim, box, Outcome(proved, best, bound))
-        if trouble:
-            raise trouble
-        return Outcome(proved, best, self.score(aim, best) if proved and best else bound)
-
-    def _record(self, aim: Aim, box: Vector, outcome: Outcome) -> None:
-        ledger, (proved, best, bound) = self.run.ledger, outcome
-        if isinstance(aim, int) and aim < len(box):
-            if proved and best:
-                bound = ledger.past(best)[aim]
-            ledger.prove_empty(
-                [replaced(ledger.tied_above(box), aim, min(bound, ledger.tied_above(box)[aim]))]
-            )
-        elif best is None and proved:
-            ledger.prove_empty([ledger.tied_above(box)])
-        elif best is not None and proved:
-            # What beats `best` by d in one objective beats its sum by d times that weight.
-            slack, around = (
-                self.score(aim, best) - bound,
-                ledger.tied_above(ledger.just_above(best)),
-            )
-            shares = zip(
-                self._weights(aim), ledger.resolution(best), ledger.past(best), strict=True
-            )
-            ledger.prove_empty(
-                [
-                    replaced(around, k, past)
-                    for k, (w, least, past) in enumerate(shares)
-                    if slack < w * least
-                ]
-            )
+        return self.record(solve, finding)
 
     def pareto_point(
-        self, backend: Worker, aim: Aim, box: Vector, seconds: float = math.inf
+        self, backend: Worker, aim: Aim, box: Vector, seconds: float = math.inf, gap: float = 0
     ) -> Outcome:
-        """The best for `aim` in the box, then improved until the ledger has it as Pareto optimal."""
-        ledger, outcome = self.run.ledger, self.minimise(backend, aim, box, seconds=seconds)
+        """The best for `aim` in the box, then improved until the ledger has it as Pareto optimal.
+
+        With a `gap`, it is enough that nothing beats it by that share in every objective.
+        """
+        ledger, outcome = (
+            self.run.ledger,
+            self.minimise(backend, aim, box, seconds=seconds, gap=gap),
+        )
         for k in range(len(box)):
-            if (
-                outcome.proved
-                and outcome.best
-                and not ledger.is_empty(ledger.beating(outcome.best, k))
-            ):
+            if outcome.proved and outcome.best and not is_within(ledger, outcome.best, gap, [k]):
                 proved, best, _ = self.minimise(
-                    backend, k, ledger.just_above(outcome.best), seconds=seconds
+                    backend, k, ledger.just_above(outcome.best), seconds=seconds, gap=gap
                 )
                 outcome = Outcome(proved, best or outcome.best, outcome.bound)
         return outcome
+
+
+def shrunk(vector: Vector, share: float) -> Vector:
+    """Better by `share` in every objective. The share is taken as the decimal that it prints as."""
+    return tuple(v - Fraction(repr(share)) * absolute(v) for v in vector)
+
+
+def is_within(ledger: Ledger, vector: Vector, gap: float, objectives: Iterable[int]) -> bool:
+    """Whether nothing beats the vector by the `gap` in every objective, or at all in one of these."""
+    if gap and ledger.is_empty(shrunk(vector, gap)):
+        return True
+    return all(ledger.is_empty(ledger.beating(vector, k)) for k in objectives)
 
 
 def _why_inexact(program: Program) -> str:
@@ -181,18 +269,18 @@ def _why_inexact(program: Program) -> str:
     return "its numbers cannot be scaled to whole ones that it carries, or a variable has no bound"
 
 
-def _choose(
-    instance: Instance, solver: str, sums: Sequence[Sequence[Number]]
-) -> tuple[str, Compiled | InDoubles]:
+def _choose(instance: Instance, solver: str, sums: Sums) -> tuple[str, Compiled | InDoubles]:
     """The solver asked for, or for `auto` the first that can carry the numbers."""
     if isinstance(instance, Program) and instance.tolerance:
         if solver == "cpsat":
             raise Declined(
                 f"cpsat cannot prove this instance: {_why_inexact(instance)}. The solver highs can"
             )
-        return "scip" if solver == "scip" else "highs", InDoubles(instance, sums)
+        return "highs" if solver in ("auto", "direct") else solver, InDoubles(instance, sums)
     obstacles = {}
-    for name in dict.fromkeys((solver if solver in SOLVERS else "cpsat", "cpsat", "highs")):
+    for name in dict.fromkeys(
+        ("cpsat" if solver in ("auto", "direct") else solver, "cpsat", "highs")
+    ):
         compiled = Compiled(instance, name == "cpsat", sums)
         obstacles[name] = backend_type(name).obstacle(compiled.matrix)
         if obstacles[name] is None:

@@ -24,6 +24,8 @@ from truefront.exact.solvers.engine import Engine, Floats, Limits, Reply, Sparse
 GAP, _FAIR_GAP = 1e-10, 3e-8
 # A goal is doubtful if one term at its typical size outweighs the whole optimum by this much.
 _HEAVIEST_TERM = 1e4
+# A solver is asked for a little less, so that the gap still holds once its solution is checked.
+_SHARE_OF_GAP = 0.99
 _MOST_NODES, _MOST_DOUBTFUL_REPLIES = 200_000, 40
 
 
@@ -37,6 +39,8 @@ class Tools(NamedTuple):
     relaxation: Linear
     engines: Callable[[int], Engine]
     seconds: Seconds
+    # A solution that a solver has found is still checked when the search's own time is up.
+    seconds_to_check: Seconds
 
 
 class _Node(NamedTuple):
@@ -46,9 +50,21 @@ class _Node(NamedTuple):
 
 
 class Search:
-    """Minimise `weights · goals`, with each goal at most its limit. Values are without constants."""
+    """Minimise `weights · goals`, with each goal at most its limit. Values are without constants.
 
-    def __init__(self, tools: Tools, weights: Floats, most: Floats) -> None:
+    It ends once the bound is within `gap` of the goal. `report` hears of solutions on the way.
+    """
+
+    def __init__(
+        self,
+        tools: Tools,
+        weights: Floats,
+        most: Floats,
+        gap: float = 0,
+        report: Callable[[Floats], object] = len,
+    ) -> None:
+        self._gap, self._report = gap, report
+        self.constant = float(weights @ tools.problem.constants)
         self.tools, self.problem, self.weights, self.most = tools, tools.problem, weights, most
         self.costs = weights @ self.problem.goals
         self.row_upper = self.problem.goal_limits(most)
@@ -67,8 +83,15 @@ class Search:
         """What a share of the goal is a share of. A share of 1e-6 is 1e-9 near zero."""
         return float(self.weights @ np.maximum(np.abs(self.problem.scores(columns)), 1e-3))
 
-    def cutoff(self, gap: float = GAP) -> float:
-        return self.value - max(gap * self.size, self._step)
+    def cutoff(self, share: float = GAP) -> float:
+        """A bound of this much proves the best solution optimal."""
+        return self.value - max(share * self.size, self._step)
+
+    def enough(self, share: float = GAP) -> float:
+        """A bound of this much closes a node."""
+        if self.best is None:
+            return math.inf
+        return min(self.cutoff(share), self.value - self._gap * abs(self.value + self.constant))
 
     def settle(self, columns: Floats) -> float:
         """Round the integers and solve for the rest. Returns a bound for those integers."""
@@ -79,7 +102,7 @@ class Search:
                 whole,
                 self.costs,
                 self.row_upper,
-                self.tools.seconds,
+                self.tools.seconds_to_check if problem.integer.any() else self.tools.seconds,
                 lambda values: _FAIR_GAP / 3 * self.size_at(values),
             )
             self._tried[key] = solved.bound
@@ -136,7 +159,7 @@ class Search:
             return True
         is_free = start.lower < start.upper
         heaviest = np.abs(problem.goals[:, is_free]).max(axis=1, initial=0)
-        size = self.size if self.best is not None else abs(bound + self.weights @ problem.constants)
+        size = self.size if self.best is not None else abs(bound + self.constant)
         if self.weights @ heaviest > _HEAVIEST_TERM * max(size, self._step):
             return True
         return bool(
@@ -160,7 +183,7 @@ class Search:
             if node is None or self.tools.seconds() <= 0:
                 break
             bound, values = node.bound, None
-            if bound < self.cutoff():
+            if bound < self.enough():
                 bound, values = self._examine(model, node, visited == 0, with_solvers)
             if values is None:
                 closed = min(closed, bound)
@@ -190,23 +213,23 @@ class Search:
             bound = max(bound, solved.bound)
             if solved.seems_unbounded and is_root and not with_solvers:
                 self.refuse_if_unbounded(model.matrix, limits)
-            if bound < self.cutoff() and solved.values is not None:
+            if bound < self.enough() and solved.values is not None:
                 values = solved.values
                 if np.abs(values - np.rint(values))[integer].max() < 1e-6:
                     self.settle(values)
-                if bound < self.cutoff() and is_root and self.doubt.max(initial=0) > 1:
+                if bound < self.enough() and is_root and self.doubt.max(initial=0) > 1:
                     self.settle(np.ceil(values))
         if (
-            bound < self.cutoff()
+            bound < self.enough()
             and with_solvers
             and self._doubtful_replies < _MOST_DOUBTFUL_REPLIES
         ):
             claimed, suggested = self._ask_solvers(model.matrix, limits, bound)
-            if claimed >= self.cutoff(_FAIR_GAP) or self.tools.seconds() <= 0:
-                return max(bound, claimed), None if claimed >= self.cutoff(_FAIR_GAP) else values
+            if claimed >= self.enough(_FAIR_GAP) or self.tools.seconds() <= 0:
+                return max(bound, claimed), None if claimed >= self.enough(_FAIR_GAP) else values
             self._doubtful_replies += 1
             values = values if suggested is None else suggested
-        return bound, None if bound >= self.cutoff() else values
+        return bound, None if bound >= self.enough() else values
 
     def refuse_if_unbounded(self, matrix: Sparse, limits: Limits) -> None:
         """With an unbounded relaxation, any solution at all makes the program unbounded."""
@@ -228,7 +251,7 @@ class Search:
         """The least bound that the solvers claim and nothing contradicts, and a solver's values."""
         first = self.ask(0, matrix, limits, bound)
         claims = [first]
-        if first.state in ("optimal", "infeasible") and self._claim(first, limits) >= self.cutoff(
+        if first.state in ("optimal", "infeasible") and self._claim(first, limits) >= self.enough(
             _FAIR_GAP
         ):
             if self._is_doubtful(bound):
@@ -272,12 +295,26 @@ class Search:
         engine.load(matrix._replace(weights=matrix.weights * factors[matrix.rows]), problem.integer)
         limits = limits._replace(row_upper=limits.row_upper * factors)
         hint = None if second_way or which else self.best
+        gap, offset = _SHARE_OF_GAP * self._gap, self.constant * scale
         reply = engine.solve(
-            self.costs * scale, limits, self.tools.seconds(), hint, second_way, nodes
+            self.costs * scale,
+            limits,
+            self.tools.seconds(),
+            hint,
+            second_way,
+            nodes,
+            gap,
+            offset,
+            self._take,
         )
         if reply.values is not None:
             self.settle(reply.values)
         return reply._replace(bound=reply.bound / scale)
+
+    def _take(self, values: Floats) -> None:
+        self.settle(values)
+        if self.best is not None:
+            self._report(self.best)
 
     def _children(self, node: _Node, values: Floats, heaviest: Floats) -> tuple[_Node, _Node]:
         """Split on the variable whose fraction moves the rows most. The likelier child is first."""

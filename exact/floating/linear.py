@@ -16,6 +16,7 @@ from truefront.models.core.numbers import Number, absolute
 from truefront.models.program.grid import is_computed
 
 Seconds = Callable[[], float]
+NewEngine = Callable[[], Engine]
 
 # Up to this many rows times columns, fractions can settle what doubles could not.
 _LARGEST_EXACT = 40_000
@@ -37,9 +38,10 @@ class Solved(NamedTuple):
 class Linear:
     """One matrix with no integer columns. Only the bounds that it gives are proved."""
 
-    def __init__(self, engine_type: type[Engine]) -> None:
-        self._engine_type = engine_type
+    def __init__(self, new_engine: NewEngine) -> None:
+        self._new_engine = new_engine
         self._engine: Engine | None = None
+        self._elastic: Engine | None = None
         self._matrix: Sparse | None = None
 
     def solve(
@@ -54,7 +56,7 @@ class Linear:
         """`implied` are bounds that every solution keeps to. Only the certificate uses them."""
         if (limits.row_lower > limits.row_upper).any():
             return Solved(math.inf)
-        self._engine = self._engine or self._engine_type(fine=True, many_solves=True)
+        self._engine = self._engine or self._new_engine()
         if matrix is not self._matrix:
             self._engine.load(matrix, np.zeros(matrix.width, bool))
             self._matrix = matrix
@@ -92,7 +94,7 @@ class Linear:
         order = np.argsort(rows, kind="stable")
         columns = np.concatenate((matrix.columns, width + np.arange(2 * height)))
         weights = np.concatenate((matrix.weights, np.repeat([1.0, -1.0], height)))
-        engine = self._engine_type(fine=True, many_solves=True)
+        engine = self._elastic = self._elastic or self._new_engine()
         elastic = Sparse(rows[order], columns[order], weights[order], height, width + 2 * height)
         engine.load(elastic, np.zeros(elastic.width, bool))
         slack = np.zeros(2 * height)
@@ -120,8 +122,8 @@ class Slices:
     The fixed terms move to the right-hand side, so no big M reaches the solver.
     """
 
-    def __init__(self, problem: Problem, engine_type: type[Engine]) -> None:
-        self._problem, self._linear = problem, Linear(engine_type)
+    def __init__(self, problem: Problem, new_engine: NewEngine) -> None:
+        self._problem, self._linear = problem, Linear(new_engine)
         matrix, self._free = problem.matrix, ~problem.integer
         self._kept: Flags = matrix.tally(self._free[matrix.columns]) > 0
         self._matrix = matrix.part(self._kept, self._free)

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +12,15 @@ from truefront.exact.floating.branching import Search, Tools
 from truefront.exact.floating.linear import Linear, Slices
 from truefront.exact.floating.problem import Problem
 from truefront.exact.floating.tightening import doubts
-from truefront.exact.solvers.engine import Engine, Flags, Floats
+from truefront.exact.solvers.choice import wrapper
+from truefront.exact.solvers.engine import Engine, Flags, Floats, Options
 from truefront.models.core.numbers import show
 from truefront.models.program.instance import TOLERANCE
-from truefront.support.clock import load
 
-SOLVERS = ("highs", "scip")
+# How long a solver's last solution may take to check, after an interrupt.
+_GRACE_SECONDS = 0.3
+# Where coefficients lie further apart than this, a message blames a big M, or a penalty.
+_BIG_M_SPREAD, _PENALTY_SPREAD = 1e3, 1e6
 # Our own search gets this many nodes on doubtful numbers, and fewer once that has proved too few.
 _OWN_NODES, _FEWER_NODES = 2000, 60
 
@@ -26,7 +29,7 @@ class Found(NamedTuple):
     """`columns` is the best solution, and `bound` a proved lower bound on the goal.
 
     If `proved`, they are within the tolerance of each other, or there is no solution. If not, then
-    `trouble` says why, unless time ran out.
+    `trouble` says why, unless time ran out or the gap that was asked for is reached.
     """
 
     proved: bool
@@ -38,41 +41,62 @@ class Found(NamedTuple):
 class Prover:
     """`weights` and `most` have an entry for each of the problem's goals."""
 
-    def __init__(self, problem: Problem, solver: str = "highs") -> None:
-        self.problem = problem
-        self._solvers = sorted(SOLVERS, key=lambda name: name != solver)
+    def __init__(
+        self,
+        problem: Problem,
+        solver: str = "highs",
+        threads: int = 1,
+        options: Options | None = None,
+    ) -> None:
+        self.problem, self._threads = problem, threads
+        # The second confirms the first where the numbers are doubtful.
+        self._solvers = (solver, options), ("scip" if solver == "highs" else "highs", None)
         self._engines: dict[int, Engine] = {}
-        self._ends_at, self._interrupted, self._own_nodes = math.inf, False, _OWN_NODES
+        self._all_engines: list[Engine] = []
+        self._ends_at = self._stopped_at = math.inf
+        self._own_nodes = _OWN_NODES
         self._tools = None
         # Whether the last call of `improve` ended within its limits, and its simplex iterations.
         self.was_thorough, self.iterations = True, 0
         if start := problem.tightened:
-            engine_type = self._engine_type(0)
             self._tools = Tools(
                 problem,
                 start,
                 doubts(start, problem.integer, problem.first_goal),
-                Slices(problem, engine_type),
-                Linear(engine_type),
+                Slices(problem, self._new_engine),
+                Linear(self._new_engine),
                 self._engine,
                 self._seconds,
+                lambda: max(0, self._stopped_at + _GRACE_SECONDS - time.perf_counter()),
             )
 
-    def _engine_type(self, which: int) -> type[Engine]:
-        return load(f"truefront.exact.solvers.{self._solvers[which]}").Engine
+    def _new_engine(self, which: int = 0) -> Engine:
+        solver, options = self._solvers[which]
+        engine = wrapper(solver).Engine(
+            fine=True, many_solves=True, threads=self._threads, options=options
+        )
+        self._all_engines.append(engine)
+        return engine
 
     def _engine(self, which: int) -> Engine:
         if which not in self._engines:
-            self._engines[which] = self._engine_type(which)(fine=True, many_solves=True)
+            self._engines[which] = self._new_engine(which)
         return self._engines[which]
 
     def _seconds(self) -> float:
-        return 0 if self._interrupted else max(0, self._ends_at - time.perf_counter())
+        return max(0, min(self._ends_at, self._stopped_at) - time.perf_counter())
 
-    def _search(self, weights: Sequence[float], most: Sequence[float], seconds: float) -> Search:
+    def _search(
+        self,
+        weights: Sequence[float],
+        most: Sequence[float],
+        seconds: float,
+        gap: float = 0,
+        report: Callable[[Floats], object] = len,
+    ) -> Search:
         assert self._tools
         self._ends_at = time.perf_counter() + seconds
-        return Search(self._tools, np.array(weights, float), np.array(most, float))
+        return Search(self._tools, np.array(weights, float), np.array(most, float), gap, report)
 
     def minimise(
         self,
@@ -80,10 +104,12 @@ class Prover:
         most: Sequence[float],
         hints: Iterable[Floats] = (),
         seconds: float = math.inf,
+        gap: float = 0,
+        report: Callable[[Floats], object] = len,
     ) -> Found:
         if self._tools is None:
             return Found(True, None, math.inf)
-        search = self._search(weights, most, seconds)
+        search = self._search(weights, most, seconds, gap, report)
         try:
             bound = search.run(hints, self._own_nodes)
         except Unbounded:
@@ -101,6 +127,18 @@ class Prover:
             return self._found(search, search.settle(columns))
         except Unbounded:
             raise self._unbounded(weights) from None
+
+    def polished(self, columns: Floats) -> Floats:
+        """With the same integers, a solution that is no worse in any goal, and better where it can be."""
+        scores = self.problem.scores(columns)
+        if len(scores) == 1 or not self.problem.integer.any():
+            return columns
+        weights = 1 / np.maximum(np.abs(scores), 1e-6 * np.abs(scores).max() + 1e-3)
+        most = np.where(self.problem.stepped, np.rint(scores), scores)
+        found = self.minimise_slice(
+            (weights / weights.max()).tolist(), most.tolist(), columns, math.inf
+        )
+        return columns if found.columns is None else found.columns
 
     def improve(
         self,
@@ -140,11 +178,9 @@ class Prover:
 
     def _found(self, search: Search, bound: float) -> Found:
         proved = bound >= search.cutoff(0.4 * TOLERANCE)
-        trouble = (
-            None if proved or self._seconds() <= 0 else self.trouble(search.weights, search.most)
-        )
-        constant = float(search.weights @ self.problem.constants)
-        return Found(proved, search.best, min(bound, search.value) + constant, trouble)
+        is_explained = bound >= search.enough(0.4 * TOLERANCE) or self._seconds() <= 0
+        trouble = None if is_explained else self.trouble(search.weights, search.most)
+        return Found(proved, search.best, min(bound, search.value) + search.constant, trouble)
 
     def _unbounded(self, weights: Sequence[float]) -> Unbounded:
         goals = zip(self.problem.rows[self.problem.first_goal :], weights, strict=True)
@@ -161,19 +197,31 @@ class Prover:
         np.minimum.at(least, matrix.rows, sizes)
         spread = largest / least
         spread[problem.first_goal :] *= (np.array(weights) > 0) | np.isfinite(most)
-        entries = np.flatnonzero(matrix.rows == np.argmax(spread))
-        row = problem.rows[int(np.argmax(spread))]
-        ends = (
-            int(matrix.columns[entries[pick(sizes[entries])]]) for pick in (np.argmax, np.argmin)
+        i = int(np.argmax(spread))
+        row, columns = problem.rows[i], matrix.columns[matrix.rows == i]
+        heaviest, lightest = (
+            int(columns[pick(sizes[matrix.rows == i])]) for pick in (np.argmax, np.argmin)
         )
-        terms = dict.fromkeys(f"{show(row.terms[j])} on {problem.program.names[j]}" for j in ends)
+        terms = dict.fromkeys(
+            f"{show(row.terms[j])} on {problem.program.names[j]}" for j in (heaviest, lightest)
+        )
+        remedy = "other units may help"
+        if (
+            i < problem.first_goal
+            and problem.integer[heaviest]
+            and not problem.integer[columns].all()
+            and spread[i] > _BIG_M_SPREAD
+        ):
+            remedy = "a smaller big M should help"
+        elif i >= problem.first_goal and spread[i] > _PENALTY_SPREAD:
+            remedy = "a smaller penalty should help"
         return Unsupported(
             f"no proof within {TOLERANCE:g} could be made in doubles. The numbers lie furthest apart "
-            f"in {row.name}, which has {' beside '.join(terms)}: a smaller big M or penalty, or "
-            "other units, should help"
+            f"in {row.name}, which has {' beside '.join(terms)}: {remedy}"
         )
 
     def interrupt(self) -> None:
-        self._interrupted = True
-        for engine in list(self._engines.values()):
-            engine.interrupt()
+        self._stopped_at = min(self._stopped_at, time.perf_counter())
+        for engine in self._all_engines:
+            is_checking = self.problem.integer.any() and engine not in self._engines.values()
+            engine.interrupt(_GRACE_SECONDS if is_checking else 0)

@@ -3,12 +3,15 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol, runtime_checkable
 
+from truefront.exact.solvers.engine import Options
 from truefront.exact.solvers.matrix import Matrix
 from truefront.models.core.numbers import Number
 
 Values = Sequence[Number]
 # A number, or an infinity.
 Limit = Number | float
+# Is given solutions while a solve goes on.
+Report = Callable[[Values], object] | None
 
 
 class Answer(NamedTuple):
@@ -25,18 +28,28 @@ class Answer(NamedTuple):
 class Backend(Protocol):
     """One thread's copy of the model. Only the goal and the limits change between solves."""
 
-    def __init__(self, matrix: Matrix, threads: int) -> None: ...
+    def __init__(self, matrix: Matrix, threads: int, options: Options | None = None) -> None: ...
 
     @staticmethod
     def obstacle(matrix: Matrix) -> str | None:
         """Why this solver cannot be trusted with the matrix, if it cannot."""
 
     def minimise(
-        self, goal: int, limits: Sequence[Limit], hint: Values | None, seconds: float
+        self,
+        goal: int,
+        limits: Sequence[Limit],
+        hint: Values | None,
+        seconds: float,
+        gap: float = 0,
+        report: Report = None,
     ) -> Answer:
-        """Minimise one goal's row, with each goal's row at most its limit."""
+        """Minimise one goal's row, with each goal's row at most its limit.
 
-    def interrupt(self) -> None: ...
+        It may stop once its bound is within the share `gap` of the goal's value.
+        """
+
+    def interrupt(self) -> None:
+        """From any thread, and for good."""
 
 
 @runtime_checkable

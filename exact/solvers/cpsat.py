@@ -1,4 +1,7 @@
-"""CP-SAT, which computes in whole numbers throughout."""
+"""CP-SAT, which computes in whole numbers throughout.
+
+`CpSat` runs any model, and `Solver` puts a matrix to it.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,28 +10,68 @@ from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model_helper import SatParameters
 
 from truefront.exact.errors import SolverError
-from truefront.exact.solvers.backend import Answer, Values
+from truefront.exact.solvers.backend import Answer, Report, Values
+from truefront.exact.solvers.choice import refusal
+from truefront.exact.solvers.engine import Options
+from truefront.exact.solvers.incumbents import Incumbents
 from truefront.exact.solvers.matrix import Matrix, Row
 from truefront.models.core.numbers import Number
 
 # Its bounds pass through doubles, which are exact up to here.
 _LARGEST = 2**53
 _MOST_COARSE_TICKS = 20_000
-_LONG_SOLVE_SECONDS = 3.0
 
 
-class _Reporter(cp_model.CpSolverSolutionCallback):
-    def __init__(self, listener: Callable[[Values], object]) -> None:
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(self, listen: Callable[[Values], object]) -> None:
         super().__init__()
-        self._listener = listener
+        self._listen = listen
 
     def on_solution_callback(self) -> None:
-        if self.wall_time >= _LONG_SOLVE_SECONDS:
-            self._listener(list(self.response_proto.solution))
+        self._listen(list(self.response_proto.solution))
+
+
+class CpSat(cp_model.CpSolver):
+    """Set up so that its proofs hold, and so that Ctrl-C is left to the run."""
+
+    def __init__(self, threads: int = 1) -> None:
+        super().__init__()
+        self._is_interrupted = False
+        self._incumbents = Incumbents[Values]()
+        self.parameters.num_workers = threads
+        self.parameters.catch_sigint_signal = False
+        self.parameters.absolute_gap_limit = 0
+        # With weights that sum past 2**31, this presolve step can cut off the optimum (or-tools 5293).
+        self.parameters.presolve_inclusion_work_limit = 0
+
+    def run(
+        self,
+        model: cp_model.CpModel,
+        seconds: float,
+        report: Report = None,
+        listener: _Listener | None = None,
+    ) -> int:
+        """Returns the status. `report` hears of the best solution so far, now and then."""
+        self.parameters.max_time_in_seconds = 0 if self._is_interrupted else max(0, seconds)
+        self.best_bound_callback = report and (lambda _: self._pass_on(self._incumbents.latest))
+        with self._incumbents.passed_to(report):
+            status = self.solve(model, _Listener(self._pass_on) if report else listener)
+        if status == cp_model.MODEL_INVALID:
+            raise SolverError(f"the model was refused: {self.solution_info()[:200]}")
+        return status
+
+    def _pass_on(self, values: Values | None) -> None:
+        self._incumbents.latest = values
+        if not self._incumbents.pass_on():
+            self.stop_search()
+
+    def interrupt(self) -> None:
+        self._is_interrupted = True
+        self.stop_search()
 
 
 class Solver:
-    def __init__(self, matrix: Matrix, threads: int) -> None:
+    def __init__(self, matrix: Matrix, threads: int, options: Options | None = None) -> None:
         self._matrix = matrix
         self._model = cp_model.CpModel()
         self._columns = [
@@ -40,9 +83,12 @@ class Solver:
         for row in matrix.rows:
             self._add_row(row)
         self._add_resources()
-        self._solver = cp_model.CpSolver()
+        self._solver = CpSat(threads)
         _configure(self._solver.parameters, matrix, threads)
-        self._reporter: _Reporter | None = None
+        for name, value in (options or {}).items():
+            text = str(value).lower() if isinstance(value, bool) else value
+            if not self._solver.parameters.merge_text_format(f"{name}: {text}"):
+                raise refusal("cpsat", name, value)
 
     @staticmethod
     def obstacle(matrix: Matrix) -> str | None:
@@ -91,7 +137,13 @@ class Solver:
         return model.new_optional_interval_var(x[start], x[size], x[end], x[present], "")
 
     def minimise(
-        self, goal: int, limits: Sequence[Number | float], hint: Values | None, seconds: float
+        self,
+        goal: int,
+        limits: Sequence[Number | float],
+        hint: Values | None,
+        seconds: float,
+        gap: float = 0,
+        report: Report = None,
     ) -> Answer:
         proto = self._model.proto
         for index, (least, most), limit in zip(self._goal_rows, self._spans, limits, strict=True):
@@ -101,15 +153,11 @@ class Solver:
         if row.columns:
             proto.objective.vars.extend(row.columns)
             proto.objective.coeffs.extend(row.weights)
-        self._model.clear_hints()
-        if hint is not None:
-            proto.solution_hint.vars.extend(range(len(hint)))
-            proto.solution_hint.values.extend(hint)
-        self._solver.parameters.max_time_in_seconds = seconds
+            proto.objective.offset = float(self._matrix.goals[goal].row_offset) if gap else 0
+        self._give_hint(hint)
+        self._solver.parameters.relative_gap_limit = gap
 
-        status = self._solver.solve(self._model, self._reporter)
-        if status == cp_model.MODEL_INVALID:
-            raise SolverError(f"the model was refused: {self._model.validate()[:200]}")
+        status = self._solver.run(self._model, seconds, report)
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return Answer(status == cp_model.INFEASIBLE, [], -math.inf)
         response = self._solver.response_proto
@@ -117,11 +165,29 @@ class Solver:
             list(response.solution),
             *(list(s.values) for s in response.additional_solutions),
         ]
-        bound = math.ceil(response.best_objective_bound - 0.25)
-        return Answer(status == cp_model.OPTIMAL, solutions, bound)
+        # With a gap, it says OPTIMAL as soon as that is reached.
+        bound = response.inner_objective_lower_bound if row.columns else 0
+        proved = status == cp_model.OPTIMAL and (not gap or bound >= row.activity(solutions[0]))
+        return Answer(proved, solutions, bound)
 
-    def report_to(self, listener: Callable[[Values], object]) -> None:
-        self._reporter = _Reporter(listener)
+    def each_solution(
+        self, listen: Callable[[Values], bool], seconds: float, hint: Values | None = None
+    ) -> bool:
+        """For a solver that has not minimised. True if it met them all; `listen` can end it by False."""
+        solver = self._solver
+        solver.parameters.enumerate_all_solutions, solver.parameters.num_workers = True, 1
+        self._give_hint(hint)
+        listener = _Listener(lambda values: listen(values) or solver.stop_search())
+        return solver.run(self._model, seconds, listener=listener) in (
+            cp_model.OPTIMAL,
+            cp_model.INFEASIBLE,
+        )
+
+    def _give_hint(self, hint: Values | None) -> None:
+        self._model.clear_hints()
+        if hint is not None:
+            self._model.proto.solution_hint.vars.extend(range(len(hint)))
+            self._model.proto.solution_hint.values.extend(hint)
 
     def limit_work(self, work: float) -> None:
         """Stop each later solve after this much work, which is the same on every machine."""
@@ -133,13 +199,10 @@ class Solver:
         return self._solver.deterministic_time
 
     def interrupt(self) -> None:
-        self._solver.stop_search()
+        self._solver.interrupt()
 
 
 def _configure(parameters: SatParameters, matrix: Matrix, threads: int) -> None:
-    parameters.num_workers = threads
-    parameters.catch_sigint_signal = False
-    parameters.absolute_gap_limit = 0
     parameters.fill_additional_solutions_in_response = len(matrix.goals) > 1
     if matrix.resources and len(matrix.goals) == 1:
         # A makespan's relaxation says nothing. With few workers, none should be spent on it.
@@ -155,10 +218,9 @@ def _configure(parameters: SatParameters, matrix: Matrix, threads: int) -> None:
         parameters.add_lp_constraints_lazily = False
         parameters.cut_level = parameters.cp_model_probing_level = parameters.symmetry_level = 0
         parameters.cp_model_presolve = threads > 1 or not _is_bare(matrix)
-    # With weights that sum past 2**31, this presolve step can cut off the optimum (or-tools 5293).
     rows = (*matrix.rows, *(goal.row for goal in matrix.goals))
-    if max(map(matrix.magnitude, rows)) >= 2**30:
-        parameters.presolve_inclusion_work_limit = 0
+    if max(map(matrix.magnitude, rows)) < 2**30:
+        parameters.presolve_inclusion_work_limit = SatParameters().presolve_inclusion_work_limit
 
 
 def _is_bare(matrix: Matrix) -> bool:

@@ -17,7 +17,8 @@ from typing import Any
 from truefront.exact.solvers.backend import Answer, Values
 from truefront.exact.solvers.matrix import Goal, Matrix, Row
 
-Minimise = Callable[[int, Sequence[Any], Values | None, float], Answer]
+# Takes a goal, limits, a hint, seconds and a gap.
+Minimise = Callable[[int, Sequence[Any], Values | None, float, float], Answer]
 
 
 class Digits:
@@ -38,7 +39,7 @@ class Digits:
                 self._split(k, goal.row)
 
     def _split(self, k: int, row: Row) -> None:
-        matrix, carry = self.matrix, len(self.matrix.names)
+        matrix, carry, offset = self.matrix, len(self.matrix.names), self.matrix.goals[k].row_offset
         base = self._bases[k] = math.isqrt(max(map(abs, row.weights))) + 1
         high, low = zip(*(divmod(weight, base) for weight in row.weights), strict=True)
         least, most = matrix.span(Row(row.columns, list(low)))
@@ -47,14 +48,20 @@ class Digits:
         matrix.integer.append(True)
         matrix.lower.append(least // base)
         matrix.upper.append(most // base + 1)
-        matrix.goals[k] = Goal(Row([*row.columns, carry], [*high, 1]), 1, 0, False)
+        matrix.goals[k] = Goal(Row([*row.columns, carry], [*high, 1]), base, offset, False)
         matrix.goals.append(Goal(Row([*row.columns, carry], [*low, -base]), 1, 0, False))
 
     def minimise(
-        self, solve: Minimise, goal: int, limits: Sequence[Any], hint: Values | None, seconds: float
+        self,
+        solve: Minimise,
+        goal: int,
+        limits: Sequence[Any],
+        hint: Values | None,
+        seconds: float,
+        gap: float,
     ) -> Answer:
         if not self._bases:
-            return solve(goal, limits, hint, seconds)
+            return solve(goal, limits, hint, seconds, gap)
         ends_at, row, own_limit = (
             time.perf_counter() + seconds,
             self._original.goals[goal].row,
@@ -66,14 +73,14 @@ class Digits:
             unlimited = k == goal or limits[k] == math.inf
             digits[k], lows[k] = (math.inf, base - 1) if unlimited else divmod(limits[k], base)
         digits += lows.values()
-        answer = solve(goal, digits, self._with_carries(hint, lows), seconds)
+        answer = solve(goal, digits, self._with_carries(hint, lows), seconds, gap)
         if goal in self._bases:
             base = self._bases[goal]
             if answer.proved and answer.solutions:
                 first = answer.solutions[0]
                 digits[goal] = self.matrix.goals[goal].row.activity(first)
                 low_digit = len(limits) + list(self._bases).index(goal)
-                second = solve(low_digit, digits, first, max(0, ends_at - time.perf_counter()))
+                second = solve(low_digit, digits, first, ends_at - time.perf_counter(), 0)
                 answer = Answer(
                     second.proved and bool(second.solutions),
                     second.solutions or [first],

@@ -1,14 +1,29 @@
-"""What is asked of a solver that computes in doubles. Nothing that it replies is taken on trust."""
+"""The one interface to the solvers that compute in doubles: HiGHS, SCIP, Gurobi and CPLEX.
+
+A wrapper translates a model, some settings and a reply. It checks nothing, and nothing that it
+replies is taken on trust: `guarded` and `exact.floating` do the checking, alike for all four.
+"""
 
 import math
-from typing import Literal, NamedTuple, Protocol
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from truefront.exact.solvers.incumbents import Incumbents
+
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
+Options = Mapping[str, Any]
+# `unbounded` stands for "unbounded or infeasible" too, but `infeasible` never does.
+State = Literal["optimal", "infeasible", "unbounded", "stopped", "failed"]
+
+# From this many rows on, presolve repays its cost on a linear program.
+LARGE = 2000
 
 
 class Sparse(NamedTuple):
@@ -54,9 +69,12 @@ class Limits(NamedTuple):
 
 
 class Reply(NamedTuple):
-    """`duals` prices the rows of a linear program; if it is infeasible, they are a dual ray."""
+    """`optimal` is within the gap that was asked for, and `bound` what is claimed of a MIP.
 
-    state: Literal["optimal", "infeasible", "unbounded", "stopped", "failed"]
+    `duals` prices the rows of a linear program; if it is infeasible, they are a dual ray.
+    """
+
+    state: State
     values: Floats | None = None
     bound: float = -math.inf
     duals: Floats | None = None
@@ -64,13 +82,38 @@ class Reply(NamedTuple):
     iterations: int = 0
 
 
-class Engine(Protocol):
-    """One model at a time, kept warm between solves."""
+class Call(NamedTuple):
+    """One solve, as a wrapper sees it. The arguments of `Engine.solve` say what each part is."""
 
-    def __init__(self, *, fine: bool, many_solves: bool) -> None:
-        """`fine` asks for tighter tolerances than the solver's own."""
+    costs: Floats
+    limits: Limits
+    seconds: float
+    hint: Floats | None
+    afresh: bool
+    nodes: int | None
+    gap: float
+    offset: float
 
-    def load(self, matrix: Sparse, integer: Flags) -> None: ...
+
+class Engine(ABC):
+    """One model at a time. A linear program keeps its basis from solve to solve."""
+
+    # The option that switches presolve, with its values for off and for on.
+    presolve: ClassVar[tuple[str, Any, Any]]
+
+    def __init__(
+        self, *, fine: bool, many_solves: bool, threads: int = 1, options: Options | None = None
+    ) -> None:
+        """`fine` asks for tighter tolerances than the solver's own. `options` are the user's."""
+        self.fine, self.many_solves, self.threads = fine, many_solves, threads
+        self._options = options or {}
+        self._incumbents = Incumbents[Floats]()
+        self._stops_at = math.inf
+        self._open()
+
+    def load(self, matrix: Sparse, integer: Flags) -> None:
+        self.matrix, self.integer, self.is_linear = matrix, integer, not integer.any()
+        self._load()
 
     def solve(
         self,
@@ -80,7 +123,51 @@ class Engine(Protocol):
         hint: Floats | None = None,
         second_way: bool = False,
         nodes: int | None = None,
+        gap: float = 0,
+        offset: float = 0,
+        report: Callable[[Floats], object] | None = None,
     ) -> Reply:
-        """Minimise. The `second_way` starts afresh, with presolve switched the other way."""
+        """Minimise `costs · x`, until the bound is within `gap` times that plus `offset`.
 
-    def interrupt(self) -> None: ...
+        The `second_way` starts afresh, with presolve switched the other way. `report` is given
+        solutions while the solve goes on.
+        """
+        seconds = min(seconds, self._stops_at - time.perf_counter())
+        if seconds <= 0:
+            return Reply("stopped")
+        if (limits.lower > limits.upper).any() or (limits.row_lower > limits.row_upper).any():
+            return Reply("infeasible")
+        afresh = second_way or not self.is_linear
+        call = Call(costs, limits, seconds, hint, afresh, nodes, gap, offset if gap else 0)
+        name, off, on = self.presolve
+        is_small = self.is_linear and self.matrix.height < LARGE
+        settings = {name: off if is_small else on, **self._settings(call), **self._options}
+        if second_way:
+            settings[name] = on if settings[name] == off else off
+        with self._incumbents.passed_to(report):
+            reply = self._solve(call, settings)
+        if reply.state == "optimal" and reply.values is not None and not gap:
+            return reply._replace(bound=float(costs @ reply.values))
+        return reply._replace(bound=reply.bound - call.offset)
+
+    def interrupt(self, grace: float = 0) -> None:
+        """From any thread: no solve goes on for more than `grace` seconds from now, ever again."""
+        self._stops_at = min(self._stops_at, time.perf_counter() + grace)
+
+    def _should_stop(self) -> bool:
+        """A wrapper calls this whenever its solver lets it."""
+        return not self._incumbents.pass_on() or time.perf_counter() >= self._stops_at
+
+    @abstractmethod
+    def _open(self) -> None: ...
+
+    @abstractmethod
+    def _load(self) -> None: ...
+
+    @abstractmethod
+    def _settings(self, call: Call) -> Options:
+        """Our own settings for this solve, by the solver's names."""
+
+    @abstractmethod
+    def _solve(self, call: Call, settings: Options) -> Reply:
+        """The reply's bound includes the offset."""

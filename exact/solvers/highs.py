@@ -1,24 +1,25 @@
 """HiGHS, for linear and mixed-integer programs in doubles."""
 
 import math
-from collections.abc import Mapping
-from typing import Literal
 
 import highspy
 import numpy as np
 
 from truefront.exact.errors import SolverError
-from truefront.exact.solvers.engine import Flags, Floats, Limits, Reply, Sparse
+from truefront.exact.solvers import engine
+from truefront.exact.solvers.choice import refusal
+from truefront.exact.solvers.engine import Call, Floats, Limits, Options, Reply, State
 from truefront.exact.solvers.guarded import Guarded
 
 Status = highspy.HighsModelStatus
 
-_ALWAYS = {
-    "output_flag": False,
-    "threads": 1,
-    "mip_rel_gap": 0.0,
-    "mip_abs_gap": 0.0,
+_STATES: dict[object, State] = {
+    Status.kOptimal: "optimal",
+    Status.kInfeasible: "infeasible",
+    **dict.fromkeys((Status.kUnbounded, Status.kUnboundedOrInfeasible), "unbounded"),
+    **dict.fromkeys((Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit), "stopped"),
 }
+_ALWAYS = {"output_flag": False, "threads": 1, "mip_abs_gap": 0.0}
 # Its maintainers warn that an integer tolerance of 1e-9 makes it call feasible models infeasible.
 _FINE = {"mip_feasibility_tolerance": 1e-8, "small_matrix_value": 1e-12, "large_matrix_value": 1e30}
 # Strategy 0 goes on from a basis with the primal or the dual simplex, whichever it still suits.
@@ -39,35 +40,32 @@ _FOR_MANY_SOLVES = {
 }
 # Where costs have no steps to round to, keeping old cuts repays still less.
 _SMALL_CUT_POOL = {"mip_pool_soft_limit": 1, "mip_pool_age_limit": 1}
+# Find a conflict by an elastic linear program, and then make it irreducible.
+_IIS_STRATEGY = 2 | 4
 
 
-def run_solver(highs: highspy.Highs) -> None:
-    """The first solve in a thread fixes HiGHS's thread count, and it may have been the user's."""
-    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
-        highs.setOptionValue("threads", 0)
-        highs.run()
+class Engine(engine.Engine):
+    presolve = "presolve", "off", "on"
 
+    def _open(self) -> None:
+        highs = self._highs = highspy.Highs()
+        self._given: dict[str, object] = {}
+        self._set(_ALWAYS | (_FINE if self.fine else {}))
+        for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
+            callback.subscribe(lambda event: event.interrupt(self._should_stop()))
+        highs.cbMipImprovingSolution.subscribe(self._note_solution)
 
-class Engine:
-    def __init__(self, *, fine: bool, many_solves: bool) -> None:
-        self._highs = highspy.Highs()
-        self._interrupted = False
-        self._set(_ALWAYS | (_FINE if fine else {}) | (_FOR_MANY_SOLVES if many_solves else {}))
-        self._set(_SMALL_CUT_POOL if fine and many_solves else {})
-        self._is_listening = False
+    def _note_solution(self, event: highspy.HighsCallbackEvent) -> None:
+        self._incumbents.latest = np.array(event.data_out.mip_solution)
 
-    def _set(self, options: Mapping[str, float]) -> None:
-        for name, value in options.items():
+    def _set(self, settings: Options) -> None:
+        for name, value in settings.items() - self._given.items():
             if self._highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-                raise SolverError(f"the option {name} was refused")
+                raise refusal("highs", name, value)
+            self._given[name] = value
 
-    def load(self, matrix: Sparse, integer: Flags) -> None:
-        self._is_linear = not integer.any()
-        if self._is_linear:
-            self._set(_LINEAR)
-        elif not self._is_listening:
-            self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(self._interrupted))
-            self._is_listening = True
+    def _load(self) -> None:
+        matrix = self.matrix
         self._costs = np.zeros(matrix.width)
         sizes = (matrix.width, matrix.width, matrix.height, matrix.height)
         self._limits = Limits(*map(np.zeros, sizes))
@@ -76,85 +74,98 @@ class Engine:
             *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
             *(self._costs, *self._limits),
             *(matrix.starts().astype(np.int32), matrix.columns.astype(np.int32), matrix.weights),
-            integer.astype(np.int32),
+            self.integer.astype(np.int32),
         )
         if status == highspy.HighsStatus.kError:
             raise SolverError("the model was refused")
 
     def _update(self, costs: Floats, limits: Limits) -> bool:
         highs, old = self._highs, self._limits
-        statuses = []
-        if len(changed := np.flatnonzero(costs != self._costs)):
-            statuses.append(highs.changeColsCost(len(changed), changed, costs[changed]))
+        changed = np.flatnonzero(costs != self._costs)
+        statuses = [highs.changeColsCost(len(changed), changed, costs[changed])]
         for change, lower, upper, old_lower, old_upper in (
             (highs.changeColsBounds, *limits[:2], *old[:2]),
             (highs.changeRowsBounds, *limits[2:], *old[2:]),
         ):
             if len(changed := np.flatnonzero((lower != old_lower) | (upper != old_upper))):
                 statuses.append(change(len(changed), changed, lower[changed], upper[changed]))
-        if highspy.HighsStatus.kError in statuses:
-            self._costs = np.full(len(costs), math.nan)
-            self._limits = Limits(*(np.full(len(side), math.nan) for side in limits))
-            return False
         self._costs, self._limits = costs.copy(), Limits(*(side.copy() for side in limits))
-        return True
+        if is_refused := highspy.HighsStatus.kError in statuses:
+            self._load()
+        return not is_refused
 
-    def solve(
-        self,
-        costs: Floats,
-        limits: Limits,
-        seconds: float,
-        hint: Floats | None = None,
-        second_way: bool = False,
-        nodes: int | None = None,
-    ) -> Reply:
+    def _settings(self, call: Call) -> Options:
+        if self.is_linear:
+            # The limit of a linear program is measured on a clock that runs on from solve to solve.
+            return _LINEAR | {"time_limit": self._highs.getRunTime() + call.seconds}
+        return {
+            **(_FOR_MANY_SOLVES if self.many_solves else {}),
+            **(_SMALL_CUT_POOL if self.many_solves and self.fine else {}),
+            "time_limit": float(call.seconds),
+            "mip_rel_gap": float(call.gap),
+            "mip_max_nodes": call.nodes or highspy.kHighsIInf,
+        }
+
+    def _solve(self, call: Call, settings: Options) -> Reply:
         highs = self._highs
-        if not self._update(costs, limits):
+        self._set(settings)
+        if not self._update(call.costs, call.limits):
             return Reply("failed")
-        if second_way or not self._is_linear:
+        if call.afresh:
             highs.clearSolver()
-        if not self._is_linear:
-            highs.setOptionValue("mip_max_nodes", nodes or highspy.kHighsIInf)
-            if hint is not None:
-                highs.setSolution(len(hint), np.arange(len(hint), dtype=np.int32), hint)
-        highs.setOptionValue("presolve", "on" if self._is_linear == second_way else "off")
-        # The limit of a linear program is measured on a clock that runs on from solve to solve.
-        highs.setOptionValue("time_limit", (highs.getRunTime() if self._is_linear else 0) + seconds)
-        run_solver(highs)
+            highs.changeObjectiveOffset(call.offset)
+        if call.hint is not None and not self.is_linear:
+            highs.setSolution(len(call.hint), np.arange(len(call.hint), dtype=np.int32), call.hint)
+        # The first solve in a thread fixes HiGHS's thread count, and it may have been the user's.
+        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
+            highs.setOptionValue("threads", 0)
+            highs.run()
         _, iterations = highs.getInfoValue("simplex_iteration_count")
-        return self._reply(second_way)._replace(iterations=max(0, iterations))
+        return self._reply(settings["presolve"] != "off")._replace(iterations=max(0, iterations))
 
     def _reply(self, presolved: bool) -> Reply:
         highs = self._highs
-        status = highs.getModelStatus()
-        if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
-            return Reply("unbounded")
-        if status == Status.kInfeasible:
-            if not self._is_linear or presolved:
-                return Reply("infeasible")
+        state, solution = _STATES.get(highs.getModelStatus(), "failed"), highs.getSolution()
+        if self.is_linear and state == "infeasible" and not presolved:
             _, has_ray, ray = highs.getDualRay()
-            return Reply("infeasible", duals=np.array(ray) if has_ray else None)
-        stopped = status in (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
-        if self._is_linear:
-            solution = highs.getSolution()
-            if stopped or not (solution.value_valid and solution.dual_valid):
-                return Reply("stopped" if stopped else "failed")
-            # Where it has doubts of its own, the caller's checks decide.
-            state: Literal["optimal", "failed"] = (
-                "optimal" if status == Status.kOptimal else "failed"
-            )
+            return Reply(state, duals=np.array(ray) if has_ray else None)
+        # Where it has doubts of its own about a linear program, the caller's checks decide.
+        if self.is_linear and state in ("optimal", "failed") and solution.dual_valid:
             return Reply(state, np.array(solution.col_value), duals=np.array(solution.row_dual))
-        if status != Status.kOptimal and not stopped:
-            return Reply("failed")
+        if self.is_linear or state not in ("optimal", "stopped"):
+            return Reply(state)
         info = highs.getInfo()
-        is_found = info.primal_solution_status == highspy.kSolutionStatusFeasible or not stopped
-        values = np.array(highs.getSolution().col_value) if is_found else None
-        if stopped:
-            return Reply("stopped", values, info.mip_dual_bound)
-        return Reply("optimal", values, info.objective_function_value)
+        has_solution = info.objective_function_value < math.inf and solution.value_valid
+        values = np.array(solution.col_value) if has_solution else None
+        return Reply(state, values, min(info.mip_dual_bound, info.objective_function_value))
 
-    def interrupt(self) -> None:
-        self._interrupted = True
+    def change_weight(self, row: int, column: int, weight: float) -> None:
+        """In the loaded model, which keeps its basis."""
+        self._highs.changeCoeff(row, column, weight)
+
+    def conflict(self, limits: Limits, seconds: float) -> list[tuple[int, int]]:
+        """Limits of a linear program that HiGHS thinks cannot hold together; nothing is proved.
+
+        Each is a place in `limits`: which of its four arrays, and where in that.
+        """
+        if self.solve(np.zeros(self.matrix.width), limits, seconds).state != "infeasible":
+            return []
+        self._set({"iis_strategy": _IIS_STRATEGY, "iis_time_limit": float(seconds)})
+        found, kinds = self._highs.getIis()[1], highspy.IisBoundStatus
+        members = (found.col_index_, found.col_bound_), (found.row_index_, found.row_bound_)
+        return [
+            (2 * is_row + is_upper, i)
+            for is_row, (places, bounds) in enumerate(members)
+            for i, bound in zip(places, bounds, strict=False)
+            for is_upper, own in enumerate((kinds.kIisBoundStatusLower, kinds.kIisBoundStatusUpper))
+            if int(bound) in (int(own), int(kinds.kIisBoundStatusBoxed))
+        ]
+
+
+def run_solver(highs: highspy.Highs) -> None:
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
+        highs.setOptionValue("threads", 0)
+        highs.run()
 
 
 class Solver(Guarded):

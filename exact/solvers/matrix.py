@@ -30,6 +30,11 @@ class Goal(NamedTuple):
     offset: Number
     continuous: bool
 
+    @property
+    def row_offset(self) -> Number:
+        """Added to the row, it makes a multiple of the goal, so that their gaps are the same."""
+        return ratio(self.offset, self.factor)
+
     def row_limit(self, limit: Any) -> Any:
         if limit == math.inf:
             return limit

@@ -1,43 +1,56 @@
-"""SCIP for mixed-integer programs and Glop for linear ones. Both come inside OR-Tools."""
+"""SCIP for mixed-integer programs and Glop for linear ones. Both come inside OR-Tools.
+
+They take no callback there, so a solution arrives only when a solve ends or is stopped.
+"""
 
 import math
+import time
 
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from truefront.exact.errors import SolverError
-from truefront.exact.solvers.engine import Flags, Floats, Limits, Reply, Sparse
+from truefront.exact.solvers import engine
+from truefront.exact.solvers.choice import refusal
+from truefront.exact.solvers.engine import Call, Floats, Limits, Options, Reply
 from truefront.exact.solvers.guarded import Guarded
 
 Status = pywraplp.Solver
 Parameters = pywraplp.MPSolverParameters
 
-_SCIP = "misc/catchctrlc = FALSE\nlimits/absgap = 0\n"
-_FINE_SCIP = "numerics/epsilon = 1e-10\nnumerics/sumepsilon = 1e-8\n"
+_SCIP = {"misc/catchctrlc": False, "limits/absgap": 0}
+_FINE_SCIP = {"numerics/epsilon": 1e-10, "numerics/sumepsilon": 1e-8}
 # A front is many short solves, in which these steps cost more than they save.
-_FOR_MANY_SOLVES = (
-    "separating/maxroundsroot = 5\nseparating/maxrounds = 0\npresolving/maxrestarts = 0\n"
-    "separating/aggregation/freq = -1\nheuristics/alns/freq = -1\nheuristics/rens/freq = -1\n"
-)
+_FOR_MANY_SOLVES = {
+    "separating/maxroundsroot": 5,
+    "separating/maxrounds": 0,
+    "presolving/maxrestarts": 0,
+    "separating/aggregation/freq": -1,
+    "heuristics/alns/freq": -1,
+    "heuristics/rens/freq": -1,
+}
 _GLOP = (
     "primal_feasibility_tolerance: 1e-10 dual_feasibility_tolerance: 1e-10 "
     "change_status_to_imprecise: false"
 )
 
 
-class Engine:
-    def __init__(self, *, fine: bool, many_solves: bool) -> None:
-        self._fine = fine
-        self._settings = _SCIP + _FINE_SCIP * fine + _FOR_MANY_SOLVES * many_solves
-        self._solver: pywraplp.Solver | None = None
-        self._interrupted = False
+class Engine(engine.Engine):
+    presolve = "presolving/maxrounds", 0, -1
 
-    def load(self, matrix: Sparse, integer: Flags) -> None:
-        self._matrix, self._integer, self._solver = matrix, integer, None
+    def _open(self) -> None:
+        self._solver: pywraplp.Solver | None = None
+        for name, value in self._options.items():
+            trial = pywraplp.Solver.CreateSolver("SCIP")
+            if not trial.SetSolverSpecificParametersAsString(f"{name} = {value}"):
+                raise refusal("scip", name, value)
+
+    def _load(self) -> None:
+        self._solver = None
 
     def _build(self, costs: Floats, limits: Limits) -> pywraplp.Solver:
-        matrix, model = self._matrix, linear_solver_pb2.MPModelProto()
-        columns = (array.tolist() for array in (costs, *limits[:2], self._integer))
+        matrix, model = self.matrix, linear_solver_pb2.MPModelProto()
+        columns = (array.tolist() for array in (costs, *limits[:2], self.integer))
         for cost, lower, upper, whole in zip(*columns, strict=True):
             model.variable.add(
                 lower_bound=lower, upper_bound=upper, objective_coefficient=cost, is_integer=whole
@@ -53,7 +66,7 @@ class Engine:
                 var_index=matrix.columns[first:last].tolist(),
                 coefficient=matrix.weights[first:last].tolist(),
             )
-        solver = pywraplp.Solver.CreateSolver("SCIP" if self._integer.any() else "GLOP")
+        solver = pywraplp.Solver.CreateSolver("GLOP" if self.is_linear else "SCIP")
         if cause := solver.LoadModelFromProto(model):
             raise SolverError(f"the model was refused: {cause[:200]}")
         self._variables, self._rows = solver.variables(), solver.constraints()
@@ -72,55 +85,64 @@ class Engine:
             for i in np.flatnonzero((lower != old_lower) | (upper != old_upper)).tolist():
                 items[i].SetBounds(lower[i], upper[i])
 
-    def solve(
-        self,
-        costs: Floats,
-        limits: Limits,
-        seconds: float,
-        hint: Floats | None = None,
-        second_way: bool = False,
-        nodes: int | None = None,
-    ) -> Reply:
-        is_linear = not self._integer.any()
-        if (limits.lower > limits.upper).any() or (limits.row_lower > limits.row_upper).any():
-            return Reply("infeasible")
-        if self._solver is None or second_way or not is_linear:
-            self._solver = self._build(costs, limits)
+    def _settings(self, call: Call) -> Options:
+        return {
+            **_SCIP,
+            **(_FINE_SCIP if self.fine else {}),
+            **(_FOR_MANY_SOLVES if self.many_solves else {}),
+            "limits/totalnodes": call.nodes or -1,
+        }
+
+    def _solve(self, call: Call, settings: Options) -> Reply:
+        costs, limits, ends_at = call.costs, call.limits, time.perf_counter() + call.seconds
+        reply = self._run(call, settings)
+        # OR-Tools reports "infeasible or unbounded" as infeasible. With no costs it can be only one.
+        far_ends = np.where(costs > 0, limits.lower, limits.upper)[costs != 0]
+        if reply.state == "infeasible" and np.isinf(far_ends).any():
+            left = ends_at - time.perf_counter()
+            state = self._run(call._replace(costs=0 * costs, seconds=left), settings).state
+            return Reply("unbounded" if state == "optimal" else state)
+        return reply
+
+    def _run(self, call: Call, settings: Options) -> Reply:
+        if self._solver is None or call.afresh:
+            self._solver = self._build(call.costs, call.limits)
         else:
-            self._update(self._solver, costs, limits)
+            self._update(self._solver, call.costs, call.limits)
         solver, parameters = self._solver, Parameters()
-        self._costs: Floats = costs.copy()
-        self._limits: Limits = Limits(*(side.copy() for side in limits))
-        presolve = Parameters.PRESOLVE_ON if is_linear == second_way else Parameters.PRESOLVE_OFF
+        self._costs: Floats = call.costs.copy()
+        self._limits: Limits = Limits(*(side.copy() for side in call.limits))
+        presolve = Parameters.PRESOLVE_ON if settings[self.presolve[0]] else Parameters.PRESOLVE_OFF
         parameters.SetIntegerParam(Parameters.PRESOLVE, presolve)
-        if not is_linear:
-            parameters.SetDoubleParam(Parameters.RELATIVE_MIP_GAP, 0)
-            parameters.SetDoubleParam(Parameters.PRIMAL_TOLERANCE, 1e-8 if self._fine else 1e-7)
-            if hint is not None:
-                solver.SetHint(self._variables, hint.tolist())
-        settings = _GLOP if is_linear else f"{self._settings}limits/totalnodes = {nodes or -1}\n"
-        solver.SetSolverSpecificParametersAsString(settings)
-        solver.SetTimeLimit(math.ceil(1000 * min(seconds, 1e9)) or 1)
-        if self._interrupted:
-            return Reply("stopped")
-        status = solver.Solve(parameters)
+        if not self.is_linear:
+            solver.Objective().SetOffset(call.offset)
+            parameters.SetDoubleParam(Parameters.RELATIVE_MIP_GAP, call.gap)
+            parameters.SetDoubleParam(Parameters.PRIMAL_TOLERANCE, 1e-8 if self.fine else 1e-7)
+            if call.hint is not None:
+                solver.SetHint(self._variables, call.hint.tolist())
+        text = "".join(f"{name} = {value}\n" for name, value in settings.items())
+        solver.SetSolverSpecificParametersAsString(_GLOP if self.is_linear else text)
+        solver.SetTimeLimit(max(1, math.ceil(1000 * min(call.seconds, 1e9))))
+        status = Status.NOT_SOLVED if self._should_stop() else solver.Solve(parameters)
 
         if status in (Status.INFEASIBLE, Status.UNBOUNDED):
             return Reply("infeasible" if status == Status.INFEASIBLE else "unbounded")
         if status not in (Status.OPTIMAL, Status.FEASIBLE):
-            return Reply("stopped" if status == Status.NOT_SOLVED else "failed")
+            is_stopped = status == Status.NOT_SOLVED or self._should_stop()
+            return Reply("stopped" if is_stopped else "failed")
         response = linear_solver_pb2.MPSolutionResponse()
         solver.FillSolutionResponseProto(response)
-        values, duals = np.array(response.variable_value), np.array(response.dual_value)
-        if status == Status.FEASIBLE:
-            return Reply(
-                "stopped", values, -math.inf if is_linear else response.best_objective_bound
-            )
-        return Reply("optimal", values, response.objective_value, duals if is_linear else None)
+        return Reply(
+            "optimal" if status == Status.OPTIMAL else "stopped",
+            np.array(response.variable_value),
+            -math.inf if self.is_linear else response.best_objective_bound,
+            np.array(response.dual_value) if self.is_linear else None,
+        )
 
-    def interrupt(self) -> None:
-        self._interrupted = True
-        if solver := self._solver:
+    def interrupt(self, grace: float = 0) -> None:
+        """A solve that is under way hears of it only if this is called once the grace is over."""
+        super().interrupt(grace)
+        if (solver := self._solver) and time.perf_counter() >= self._stops_at:
             solver.InterruptSolve()
 
 

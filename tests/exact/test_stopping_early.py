@@ -107,8 +107,8 @@ def test_the_direct_engine_stops_honestly_and_resumes(tasks, monkeypatch):
 
 @pytest.mark.parametrize("lie", ["infeasible", "bad solution", "too high a bound"])
 def test_a_solver_that_contradicts_the_evaluator_loses_its_proofs(lie, monkeypatch):
-    def behave(self, goal, limits, hint, seconds):
-        answer = real(self, goal, limits, hint, seconds)
+    def behave(self, goal, limits, hint, *others):
+        answer = real(self, goal, limits, hint, *others)
         return {
             "infeasible": Answer(True, [], 0),
             "bad solution": Answer(True, [[0] * len(self._columns)], 0),
@@ -148,9 +148,9 @@ def test_a_starting_solution_is_never_lost(function, solver):
 def test_a_warm_start_reaches_the_solver(name, module, monkeypatch):
     hints = []
 
-    def behave(self, goal, limits, hint, seconds):
+    def behave(self, goal, limits, hint, *others):
         hints.append(hint)
-        return real(self, goal, limits, hint, seconds)
+        return real(self, goal, limits, hint, *others)
 
     start = truefront.search(name, "smosa", preset="paper", evaluations=50)
     real = from_call(monkeypatch, 1, behave, module)
