@@ -1,24 +1,38 @@
-"""Prove a stored result again, on an engine that had no part in it."""
+"""Prove a stored result again: list its claims, and put each to an engine that had no part in it."""
 
+import math
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain, compress
 from typing import Any, Literal
 
-from truefront.bridge.auditing import tolerant
-from truefront.bridge.auditing.partial import Findings, audit_boxes
+from truefront.bridge.auditing.claims import MISSING, WHOLE, Claim, Claims, label, score
+from truefront.bridge.auditing.evaluating import plain_faults
+from truefront.bridge.auditing.solving import Solving
 from truefront.exact import direct
+from truefront.exact.bounds import problems
+from truefront.exact.bounds.coverage import ratio_bound
+from truefront.exact.bounds.methods.cuts import Cutting
 from truefront.exact.cluster.connection import Cluster
 from truefront.exact.errors import Declined
 from truefront.exact.fronts.front import front
 from truefront.exact.fronts.optimum import solve
-from truefront.exact.ledger import Ledger
+from truefront.exact.run import Run
 from truefront.exact.start import Request
-from truefront.models.core.dominance import dominates, nondominated
+from truefront.exact.tasks import work_off
+from truefront.models.core.dominance import Vector, covered
 from truefront.models.core.instance import FORMAT, Instance
-from truefront.models.core.numbers import Number, show
-from truefront.models.core.result import Point, Result, minimised
-from truefront.support.clock import Clock, OnProgress, Progress
+from truefront.models.core.numbers import counted
+from truefront.models.core.result import Result
+from truefront.support.clock import Clock, OnProgress
 from truefront.support.errors import InputError
+
+# A solver that needs longer for the bounds of a partial front is helped by the relaxations.
+_BRIEF_SECONDS = 3.0
+# The bound on the hypervolume also draws on ranges that a result does not store.
+_HYPERVOLUME_SLACK = 0.01
 
 
 @dataclass(frozen=True)
@@ -46,177 +60,166 @@ def audit(
     solver: str = "auto",
     time_limit: float | None = None,
     threads: int | None = None,
-    progress: Callable[[Progress], None] | None = None,
+    progress: OnProgress = None,
     cluster: Cluster | None = None,
 ) -> Audit:
     if not instance.matches(stored.instance):
         raise InputError(f"the result belongs to another instance, {stored.instance.name}")
-    stored = replace(stored, instance=instance)
-    is_whole = stored.status in ("complete", "optimal", "infeasible")
-    if not is_whole and (stored.settings.get("command") == "solve" or not _has_bounds(stored)):
+    if stored.status == "heuristic":
         raise InputError(
-            f"the result is {stored.status}, so there is no proof to audit; use check for its points"
+            "the result is heuristic, so there is no proof to audit; use check for its points"
         )
-    clock = Clock(time_limit)
-    solvers = _other_engines(instance, stored, solver)
-    if findings := tuple(_faults_in_points(instance, stored)):
-        return Audit("refuted", findings, "evaluator", 0, clock.seconds)
-    if not is_whole:
-        faults, doubts, run = _audit_part(
-            stored, solvers, clock, threads, progress, cluster, solver == "auto"
-        )
-        return Audit(
-            "refuted" if faults else "unsettled" if doubts else "confirmed",
-            faults or doubts,
-            "+".join(run.engines) or "evaluator",
-            run.solves,
-            clock.seconds,
-            run.stopped_by if doubts else None,
-            stored.settings.get("bounds") or None,
-        )
-
-    again = _prove_again(stored, solvers, clock, threads, progress, cluster)
-    findings = tuple((tolerant.differences if instance.tolerance else _differences)(stored, again))
-    if findings or again.status in ("complete", "optimal", "infeasible"):
-        verdict: Literal["confirmed", "refuted", "unsettled"] = (
-            "refuted" if findings else "confirmed"
-        )
-    else:
-        verdict, findings = (
-            "unsettled",
-            (again.reason or "the proof was stopped before it was finished",),
-        )
+    clock, bounds = Clock(time_limit), stored.settings.get("bounds")
+    request = Request(instance, clock, solver, threads, bounds, inspect=False, cluster=cluster)
+    auditor = _Auditor(request, replace(stored, instance=instance), progress)
+    doubts = tuple(auditor.doubts_after_proving())
+    findings = tuple(dict.fromkeys(auditor.claims.findings))
     return Audit(
-        verdict,
-        findings,
-        again.engine,
-        again.solves,
+        "refuted" if findings else "unsettled" if doubts else "confirmed",
+        findings or doubts,
+        "+".join(dict.fromkeys(auditor.engines)) or "evaluator",
+        auditor.solves,
         clock.seconds,
-        again.stopped_by,
-        again.settings["bounds"] or None,
+        auditor.stopped_by if doubts and not findings else None,
+        bounds or None,
     )
 
 
-def _audit_part(
-    stored: Result,
-    solvers: list[str],
-    clock: Clock,
-    threads: int | None,
-    progress: OnProgress,
-    cluster: Cluster | None,
-    may_relax: bool,
-) -> Findings:
-    """The proofs of a front of segments are not all empty boxes, so those are made again apart."""
-    if sum(stored.instance.continuous) < 2 or len(stored.objectives) > 2:
-        return audit_boxes(stored, solvers, clock, threads, progress, cluster, may_relax)
-    run = Request(
-        stored.instance, clock, bounds=stored.settings.get("bounds"), inspect=False
-    ).begin()
-    faults, left = tolerant.prove_claimed(stored, run, solvers[0])
-    if faults or left:
-        doubt = run.reason or f"stopped with {left} of the result's points and segments to prove"
-        return Findings(tuple(faults), (doubt,), run)
-    closed = tuple(replace(point, proven=False) for point in stored.points if not point.open)
-    ends = replace(stored, points=closed, segments=())
-    rest = audit_boxes(ends, solvers, clock, threads, progress, cluster, may_relax)
-    rest.run.count_solves(run.solves)
-    return rest
-
-
-def _has_bounds(stored: Result) -> bool:
-    return bool(stored.empty or stored.lower_bounds) or stored.front_gap is not None
-
-
-def _other_engines(instance: Instance, stored: Result, solver: str) -> list[str]:
-    used = stored.engine.split("+")
-    if solver in used:
-        raise InputError(f"{solver} made this result; audit it with another solver")
-    order = ["direct", "cpsat", "highs"] if direct.suits(instance) else ["cpsat", "highs"]
-    if direct.can_take(instance) and "direct" not in order:
-        order.append("direct")
-    order = ["highs", "scip"] if instance.tolerance else [*order, "scip"]
-    others = [name for name in order if name not in used]
-    if solver == "auto" and not others:
-        raise InputError(
-            f"every engine that can take this instance had a part in the result: {stored.engine}"
-        )
-    return others if solver == "auto" else [solver]
-
-
-def _prove_again(
-    stored: Result,
-    solvers: list[str],
-    clock: Clock,
-    threads: int | None,
-    progress: Callable[[Progress], None] | None,
-    cluster: Cluster | None,
-) -> Result:
-    """The stored points are only starting solutions: every box around them is solved afresh."""
-    instance, settings = stored.instance, stored.settings
-    solutions = [instance.tidy(point.rows) for point in stored.points]
-    points = Ledger(instance).evaluated(solutions)
-    refusals = []
-    for solver in solvers:
-        request = Request(
-            instance,
-            clock,
-            solver,
-            threads,
-            settings.get("bounds"),
-            points,
-            inspect=False,
-            cluster=cluster,
-        )
-        try:
-            if stored.status == "complete":
-                return front(request, progress=progress)
-            return solve(request, settings.get("objective"), settings.get("weights"), progress)
-        except Declined as error:
-            refusals.append(f" {error}.")
-    raise InputError(
-        f"no engine other than {stored.engine} can take this instance.{''.join(refusals)}"
+def _other_engines(request: Request, stored: Result) -> list[str]:
+    instance, used = request.instance, stored.engine.split("+")
+    if request.solver in used:
+        raise InputError(f"{request.solver} made this result; audit it with another solver")
+    order = ["highs"] if instance.tolerance else ["cpsat", "highs"]
+    if not instance.tolerance and direct.can_take(instance):
+        order.insert(0 if direct.suits(instance) else len(order), "direct")
+    return (
+        [n for n in [*order, "scip"] if n not in used]
+        if request.solver == "auto"
+        else [request.solver]
     )
 
 
-def _label(point: Point) -> str:
-    return tolerant.label(point.vector)
+class _Auditor:
+    def __init__(self, request: Request, stored: Result, progress: OnProgress) -> None:
+        self.request, self.stored, self.progress = request, stored, progress
+        self.claims, self.listed = Claims(stored), list[Claim]()
+        self.engines: list[str] = []
+        self.solves, self.is_listed = 0, False
+        self.stopped_by: str | None = None
+        self.reason: str | None = None
 
+    def doubts_after_proving(self) -> Iterator[str]:
+        claims, engines = self.claims, _other_engines(self.request, self.stored)
+        self._run(self._list_claims, self.request)
+        if not self.is_listed:
+            yield self.reason or "stopped before the result's claims were listed"
+            return
+        if self.request.solver == "auto" and self.stored.status not in WHOLE:
+            seconds = min(_BRIEF_SECONDS, self.request.clock.remaining / 4)
+            self._prove(engines, replace(self.request, clock=Clock(seconds)))
+            if not self._is_over(self.request):
+                self._run(self._relax, self.request)
+        self._prove(engines, self.request)
+        if left := Counter(claim.subject for claim in list(claims.open)):
+            subjects = ", ".join(f"{n:,} of {subject}" for subject, n in left.items())
+            yield f"of {counted(len(self.listed), 'claim')}, these are left to prove: {subjects}"
+            yield from filter(None, [self.reason])
+        elif self.stored.hypervolume_ratio_bound and not claims.findings:
+            yield from self._doubts_of_the_hypervolume()
 
-def _agree(instance: Instance, a: dict[str, Number], b: dict[str, Number]) -> bool:
-    first, second = tuple(a.values()), tuple(b.values())
-    if instance.tolerance is None:
-        return first == second
-    return tolerant.covers(first, second) and tolerant.covers(second, first)
+    def _is_over(self, request: Request) -> bool:
+        is_stopped = self.stopped_by == "interrupt" or request.clock.remaining <= 0
+        return is_stopped or bool(self.claims.findings) or not self.claims.open
 
+    def _run(self, work: Callable[[Run], None], request: Request) -> None:
+        run = request.begin()
+        run.execute(lambda: work(run), self.progress)
+        self._count(run)
 
-def _faults_in_points(instance: Instance, stored: Result) -> Iterator[str]:
-    evaluations = instance.evaluate_all([point.rows for point in stored.points])
-    vectors = [minimised(instance, point.vector) for point in stored.points]
-    closed = [i for i, point in enumerate(stored.points) if not point.open]
-    beaten = set(closed) - {closed[i] for i in nondominated([vectors[i] for i in closed])}
-    for i, (point, evaluation) in enumerate(zip(stored.points, evaluations, strict=True)):
-        name = f"point {i + 1} {_label(point)}"
-        yield from (f"{name} breaks {violation}" for violation in evaluation.violations)
-        if evaluation.objectives and not _agree(instance, evaluation.objectives, point.objectives):
-            yield f"{name} is misreported: its solution comes to {_label(Point(evaluation.objectives, ()))}"
-        elif i in beaten:
-            yield f"{name} is equalled or beaten by another of the result's points"
-    if all(evaluation.feasible for evaluation in evaluations):
-        yield from tolerant.faults_in_segments(stored)
-    if (stored.status in ("infeasible", "unknown")) == bool(stored.points):
-        yield f"the result is {stored.status}, yet has {len(stored.points)} points"
+    def _count(self, done: Run | Result) -> None:
+        self.solves += done.solves
+        self.stopped_by, self.reason = done.stopped_by, done.reason
 
+    def _list_claims(self, run: Run) -> None:
+        claims = self.claims
+        claims.findings += plain_faults(claims)
+        self.listed = [] if claims.findings else claims.listed()
+        claims.open = dict.fromkeys(self.listed)
+        self.is_listed = True
 
-def _differences(stored: Result, again: Result) -> Iterator[str]:
-    instance, listed, found = stored.instance, set(stored.vectors), set(again.vectors)
-    if again.status in ("complete", "optimal") and stored.bound not in (None, again.bound):
-        yield f"the result's bound is not the one proved, {show(again.bound or 0)}"
-    for point in again.points:
-        if point.vector not in listed:
-            yield f"a solution with {_label(point)} exists and is missing from the result"
-    for number, point in enumerate(stored.points, 1):
-        if point.vector not in found:
-            own = minimised(instance, point.vector)
-            beaten = any(dominates(minimised(instance, vector), own) for vector in found)
-            fault = "dominated" if beaten else "not what the settings ask for"
-            yield f"point {number} {_label(point)} is {fault}"
+    def _prove(self, engines: list[str], request: Request) -> None:
+        """Each engine gets what those before it could not take, or could not settle."""
+        refusals = []
+        for engine in engines:
+            if self._is_over(request):
+                return
+            try:
+                if engine == "direct":
+                    self._search_directly(replace(request, solver=engine))
+                else:
+                    self._run(partial(self._solve, engine), request)
+                self.engines.append(engine)
+            except Declined as error:
+                refusals.append(f" {error}.")
+        if len(refusals) == len(engines) and not self._is_over(request):
+            cause = f"no engine other than {self.stored.engine} can take this instance"
+            raise InputError(f"{cause}.{''.join(refusals)}")
+
+    def _solve(self, solver: str, run: Run) -> None:
+        run.using(solver)
+        work_off(run, Solving(run, self.claims, solver))
+
+    def _search_directly(self, request: Request) -> None:
+        """A direct engine proves all the boxes of a whole front in one search, and others singly."""
+        claims, names = self.claims, self.stored.objectives
+        if self.stored.status == "complete":
+            again = front(replace(request, points=self.stored.points), progress=self.progress)
+            self._count(again)
+            known = set(self.stored.vectors)
+            claims.findings += [MISSING.format(label(v)) for v in again.vectors if v not in known]
+            if again.status == "complete":
+                claims.open.clear()
+            return
+        for claim in list(claims.open):
+            limits = zip(names, claims.scale.to_box(claim.limits), strict=True)
+            within = replace(request, bounds={name: v for name, v in limits if v is not None})
+            weights = None if isinstance(claim.aim, int) else self.stored.settings["weights"]
+            again = solve(within, None, weights, self.progress)
+            self._count(again)
+            scores = (score(claim.aim, claims.scale.in_steps(v)) for v in again.vectors)
+            bound = min(scores, default=math.inf) if again.status in WHOLE else -math.inf
+            claims.weigh(claim, again.points, bound)
+            if again.stopped_by or claims.findings:
+                return
+
+    def _relax(self, run: Run) -> None:
+        """A solver may need hours for a box that a relaxation, made afresh, rules out at once."""
+        ledger, claims = run.ledger, self.claims
+        self.engines.append("relaxation")
+        ledger.admit([point for point in self.stored.points if not point.open])
+
+        def boxes_left() -> list[Vector]:
+            waiting = [claim for claim in claims.open if isinstance(claim.aim, int)]
+            boxes = [ledger.just_above(claim.limits) for claim in waiting]
+            proved = covered(boxes, ledger.largest_empty())
+            for claim in compress(waiting, proved):
+                del claims.open[claim]
+            return [box for box, is_proved in zip(boxes, proved, strict=True) if not is_proved]
+
+        problems.inspect(ledger)
+        for method in chain.from_iterable(problems.methods(run)):
+            while isinstance(method, Cutting) and not run.stopped and (boxes := boxes_left()):
+                method.boxes = boxes
+                if not method.step(1.0, 1):
+                    break
+        boxes_left()
+
+    def _doubts_of_the_hypervolume(self) -> Iterator[str]:
+        """The bound is worked out again from the empty boxes, which are proved by now."""
+        stored, ledger = self.stored, self.request.begin().ledger
+        vectors = ledger.admit([point for point in stored.points if not point.open])
+        ledger.prove_empty([*map(ledger.from_box, stored.empty)])
+        problems.inspect(ledger)
+        again = ratio_bound(ledger, vectors, ledger.unexplored(), thorough=True)
+        if again is not None and again < (stored.hypervolume_ratio_bound or 0) - _HYPERVOLUME_SLACK:
+            yield f"the empty boxes give a hypervolume_ratio_bound of only {again}"

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 import pytest
 
 import truefront
-from truefront.bridge.auditing import partial as auditing
+from truefront.bridge.auditing import audit as auditing
 from truefront.bridge.campaign import runner
 from truefront.bridge.checking import check
 from truefront.exact.bounds.gap import gap_of
@@ -73,19 +73,26 @@ def test_an_audit_confirms_true_bounds_and_refutes_false_ones(solver, partial):
     empty = (*partial.empty, *partial.unexplored)
     forged = replace(partial, empty=empty, lower_bounds=tuple(partial.vectors), front_gap=0.0)
     audit = truefront.audit(CHAIN, forged, solver=solver)
+    assert audit.verdict == "refuted" and "front_gap is too small" in audit.findings[0]
+    audit = truefront.audit(CHAIN, replace(partial, empty=empty), solver=solver)
     assert audit.verdict == "refuted" and "better than the result's bounds" in audit.findings[0]
 
 
-def test_an_audit_refutes_what_does_not_follow_from_the_bounds(partial):
-    narrow = truefront.audit(CHAIN, replace(partial, front_gap=partial.front_gap * 0.99))
+def test_an_audit_refutes_each_false_field(partial):
+    gap = gap_of(partial.vectors, TRUTH.vectors)
+    assert truefront.audit(CHAIN, replace(partial, front_gap=gap)).verdict == "confirmed"
+    narrow = truefront.audit(CHAIN, replace(partial, front_gap=gap * 0.999))
     assert narrow.verdict == "refuted" and "front_gap" in narrow.findings[0]
     raised = tuple((cogs + 10**6, time) for cogs, time in partial.lower_bounds)
     assert (
         "`lower_bounds`"
         in truefront.audit(CHAIN, replace(partial, lower_bounds=raised)).findings[0]
     )
-    points = tuple(replace(point, proven=True) for point in partial.points)
-    assert "marked proven" in truefront.audit(CHAIN, replace(partial, points=points)).findings[0]
+    assert "`unexplored`" in truefront.audit(CHAIN, replace(partial, unexplored=())).findings[0]
+    poor = truefront.search(CHAIN, "smosa", evaluations=1).points[0]
+    alone = replace(partial, front_gap=None, unexplored=((None, None),))
+    alone = replace(alone, points=(replace(poor, proven=True),))
+    assert "marked proven" in truefront.audit(CHAIN, alone).findings[0]
     boastful = truefront.audit(CHAIN, replace(partial, hypervolume_ratio_bound=0.999))
     assert boastful.verdict == "unsettled" and "hypervolume" in boastful.findings[0]
     assert truefront.audit(CHAIN, partial, time_limit=0).verdict == "unsettled"

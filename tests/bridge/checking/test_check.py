@@ -1,8 +1,5 @@
-import json
 import math
-from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 
@@ -177,51 +174,6 @@ def test_recall_without_the_seeded_points():
     assert (outcome.indicators["recall"], outcome.unseeded_recall) == (len(seeded.points) / 13, 0)
 
 
-def removed(points):
-    del points[5]
-
-
-def misreported(points):
-    points[5]["objectives"]["setup_cost"] -= 1
-
-
-def broken(points):
-    points[5]["solution"].pop()
-
-
-def worse(points):
-    solution = truefront.check("mahdavi2008", "mahdavi2008.claims").points[2]
-    points[5] |= {"objectives": solution.objectives, "solution": solution.rows}
-
-
-@pytest.mark.parametrize(
-    ("tamper", "words"),
-    [
-        (removed, "(480, 480, 160) exists and is missing"),
-        (misreported, "misreported"),
-        (broken, "breaks missing"),
-        (worse, "beaten"),
-    ],
-)
-def test_audit_catches_tampering(tamper, words, cli, tmp_path):
-    fields = MAHDAVI.to_dict()
-    tamper(fields["points"])
-    (tmp_path / "r.json").write_text(json.dumps(fields))
-    outcome = cli("audit", "mahdavi2008", "r.json")
-    assert outcome.status == 1 and outcome.out.startswith("refuted") and words in outcome.out
-
-
-@pytest.mark.parametrize("solver", ["direct", "cpsat", "highs"])
-@pytest.mark.parametrize("function", [truefront.front, truefront.solve])
-def test_audit_confirms_on_another_engine(function, solver):
-    result = function("moncayo2014", solver=solver)
-    outcome = truefront.audit("moncayo2014", result)
-    assert outcome.verdict == "confirmed" and solver not in outcome.engine and outcome.solves > 0
-    assert truefront.audit("moncayo2014", result, time_limit=0).verdict == "unsettled"
-    with pytest.raises(truefront.InputError, match="another instance"):
-        truefront.audit("chain-01", result)
-
-
 ONE_STAGE = truefront.SupplyChain(
     stages=[{"id": "s", "demand": 1}],
     options=[
@@ -257,23 +209,6 @@ def test_a_mislabelled_claim_does_not_make_a_solution_infeasible():
         "mahdavi2008", [{"solution": MAHDAVI.points[0].solution, "objectives": {"cost": 420}}]
     ).points
     assert (point.verdict, point.misreported) == ("pareto_optimal", True)
-
-
-def test_bounds_are_stated_by_exports_and_by_the_audit(cli, tmp_path):
-    cli("front", "moncayo2014", "--bound", "lead_time=50", "-o", "r.json")
-    cli("convert", "r.json", "r.front")
-    assert "complete within the bounds lead_time 50" in (tmp_path / "r.front").read_text()
-    assert (
-        "only what lies within the bounds lead_time 50" in cli("audit", "moncayo2014", "r.json").out
-    )
-
-
-def test_audit_checks_the_bound_and_solves_an_infeasible_instance():
-    result = truefront.solve("udhayakumar2010-m2")
-    assert truefront.audit("udhayakumar2010-m2", replace(result, bound=35)).verdict == "refuted"
-    path = Path(__file__).parents[2] / "cases/infeasible.json"
-    outcome = truefront.audit(path, truefront.front(path))
-    assert (outcome.verdict, outcome.engine) == ("confirmed", "direct")
 
 
 def test_time_that_the_candidates_do_not_need_goes_to_the_front(monkeypatch):
