@@ -9,7 +9,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -46,26 +46,6 @@ class Kernel(Generic[P, R]):
             return True
         signature = tuple(map(numba.typeof, arguments))
         return signature in self.dispatcher.overloads or bool(self.cache.read(signature))
-
-    # TRANSITIONAL
-    def interpreted(self, *arguments: Any) -> R:
-        function: Callable[..., R] = self.function
-        return function(*arguments)
-
-    def is_ready(self, *arguments: object) -> bool:
-        self.dispatcher.compile(tuple(map(numba.typeof, arguments)))
-        return True
-
-    def for_a_slice(self, *arguments: object, work: int) -> R:
-        return self.dispatcher(*arguments, work)
-
-
-def keeping_to(*_: object) -> nullcontext[None]:
-    return nullcontext()
-
-
-waiting_for_the_compiler = keeping_to
-# END TRANSITIONAL
 
 
 class _Dispatcher(CPUDispatcher):

@@ -4,14 +4,16 @@ import bz2
 import codecs
 import gzip
 import io
+import itertools
 import json
 import lzma
 import os
 import re
+import stat
 import uuid
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import IO, Any
@@ -156,7 +158,7 @@ def _is_device(path: Path) -> bool:
 
 @contextmanager
 def replacing(path: FilePath) -> Iterator[Path]:
-    """A temporary path that takes the place of `path` once it is written whole."""
+    """A temporary path that takes the place of `path`, with its permissions, once it is whole."""
     check_writable(path)
     if _is_device(Path(path)):
         yield Path(path)
@@ -165,12 +167,38 @@ def replacing(path: FilePath) -> Iterator[Path]:
     temporary = target.with_name(f".{uuid.uuid4().hex[:12]}.tmp{target.suffix}")
     with naming(path):
         try:
+            old = target.stat() if target.exists() else None
+            # What is private stays so while it is written.
+            temporary.touch(old.st_mode & 0o666 | 0o600 if old else 0o666)
             yield temporary
             with open(temporary, "r+b") as file:
                 os.fsync(file.fileno())
-            os.replace(temporary, target)
+            if old and os.name != "nt":
+                _copy_permissions(old, temporary)
+            _move(temporary, target)
         finally:
             temporary.unlink(missing_ok=True)
+
+
+def _copy_permissions(old: os.stat_result, new: Path) -> None:
+    # Only root may give a file away, and some file systems have no permissions.
+    with suppress(OSError):
+        os.chown(new, old.st_uid if os.geteuid() == 0 else -1, old.st_gid)
+    with suppress(OSError):
+        new.chmod(stat.S_IMODE(old.st_mode))
+
+
+def _move(finished: Path, target: Path) -> None:
+    """Windows refuses to replace a file that is open, say in Excel. The work is then kept beside it."""
+    try:
+        os.replace(finished, target)
+    except OSError as error:
+        names = (target.with_stem(f"{target.stem}-{n}") for n in itertools.count(2))
+        kept = finished.rename(next(name for name in names if not name.exists()))
+        raise InputError(
+            f"it cannot be replaced ({error.strerror}), and may be open in another program. "
+            f"The new content is in {kept}"
+        ) from None
 
 
 def write_text(path: FilePath, text: str) -> None:

@@ -15,10 +15,10 @@ from truefront.bridge.seeding.warm_up import with_warm_up
 from truefront.exact.cluster.connection import Cluster, connected
 from truefront.exact.errors import SchedulerLost
 from truefront.exact.fronts.front import front
-from truefront.exact.run import thread_count, usable_cores
 from truefront.exact.start import Request
 from truefront.models.core.numbers import to_text
 from truefront.support.clock import Clock
+from truefront.support.cores import thread_count, usable_cores
 from truefront.support.files import FilePath
 from truefront.support.versions import VERSION
 
@@ -36,9 +36,9 @@ def bench(
     with closing(Store(folder)) as store:
         done = sum(run_key(*run) in store for run in plan.runs())
 
-        def finish(key: str, record: Record) -> None:
+        def finish(task: Task, record: Record) -> None:
             nonlocal done
-            store.put(key, record | {"version": VERSION})
+            store.put(task.key, record | {"version": VERSION})
             done += 1
             if progress:
                 progress(done, plan.size)

@@ -1,13 +1,17 @@
-"""A child process that does runs one after another, and is replaced if a method kills or hangs it."""
+"""Child processes that do runs one after another, and are replaced if a method kills or hangs them."""
 
 import os
 import pickle
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
+from concurrent.futures import CancelledError
 from contextlib import suppress
+from threading import TIMEOUT_MAX
 from typing import NamedTuple
 
 from truefront.bridge.campaign.records import Definition, Record
@@ -38,70 +42,101 @@ def failure(status: str, message: str, seconds: float) -> Record:
     return {"status": status, "message": message[-500:], "seconds": seconds, "vectors": []}
 
 
+def kill_with_children(pid: int) -> None:
+    """End a sandbox's process, and whatever a method has started from it."""
+    if hasattr(os, "killpg"):
+        with suppress(ProcessLookupError, PermissionError):  # all of them have ended already
+            os.killpg(pid, signal.SIGKILL)
+    else:
+        subprocess.run(["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True, check=False)
+
+
 class Sandbox:
+    """It is of no more use once its process has ended."""
+
     def __init__(self) -> None:
-        self._child: subprocess.Popen[bytes] | None = None
-
-    def run(self, task: Task) -> Record:
-        child = self._child if self._child and self._child.poll() is None else self._start()
-        assert child.stdin and child.stdout
-        began, expired = time.perf_counter(), threading.Event()
-
-        def expire() -> None:
-            expired.set()
-            self.kill()
-
-        alarm = threading.Timer(task.timeout or threading.TIMEOUT_MAX, expire)
-        alarm.daemon = True
-        alarm.start()
-        try:
-            pickle.dump(task, child.stdin)
-            child.stdin.flush()
-            return pickle.load(child.stdout)
-        except (EOFError, OSError, pickle.UnpicklingError):
-            seconds = time.perf_counter() - began
-            self.close()
-            if expired.is_set():
-                return failure("timeout", f"no answer within {task.timeout:g} s", seconds)
-            return failure("crashed", f"the process ended with status {child.returncode}", seconds)
-        finally:
-            alarm.cancel()
-
-    def _start(self) -> subprocess.Popen[bytes]:
-        self.close()
-        self._child = child = subprocess.Popen(
-            [sys.executable, "-P", "-m", "truefront.bridge.campaign.worker"],
+        self._scratch = tempfile.mkdtemp(prefix="truefront-")
+        self._is_ready = False
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "truefront.bridge.campaign.worker", self._scratch],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD,
             start_new_session=True,
         )
-        assert child.stdout
+
+    def run(self, task: Task) -> Record:
+        process, expired = self.process, threading.Event()
+        assert process.stdin and process.stdout
+        # It sends a byte when its imports are done, which do not count against a run.
+        self._is_ready = self._is_ready or bool(process.stdout.read(1))
+        if not self._is_ready:
+            raise RuntimeError("a worker process could not start")
+
+        def expire() -> None:
+            expired.set()
+            self.kill()
+
+        began, alarm = time.perf_counter(), threading.Timer(task.timeout or TIMEOUT_MAX, expire)
+        alarm.daemon = True
+        alarm.start()
         try:
-            pickle.load(child.stdout)  # its imports are done, and do not count against a run
-        except EOFError:
-            raise RuntimeError("a worker process could not start") from None
-        return child
+            pickle.dump(task, process.stdin)
+            process.stdin.flush()
+            return pickle.load(process.stdout)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            seconds = time.perf_counter() - began
+            self.kill()
+            status = process.wait()
+            if expired.is_set():
+                return failure("timeout", f"no answer within {task.timeout:g} s", seconds)
+            return failure("crashed", f"the process ended with status {status}", seconds)
+        finally:
+            alarm.cancel()
 
     def kill(self) -> None:
-        """End the child, and whatever a method has started from it."""
-        if (child := self._child) is not None:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(child.pid, signal.SIGKILL) if hasattr(os, "killpg") else child.kill()
+        kill_with_children(self.process.pid)
 
     def close(self) -> None:
         self.kill()
-        if (child := self._child) is not None:
-            self._child = None
-            with suppress(OSError), child:
-                pass
+        with suppress(OSError), self.process:  # closes its pipes, and waits for it
+            pass
+        shutil.rmtree(self._scratch, ignore_errors=True)
 
 
-_own = threading.local()
+class Sandboxes:
+    """Runs tasks from any number of threads, with as many sandboxes as are needed at once."""
 
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._idle: list[Sandbox] = []
+        self._busy: set[Sandbox] = set()
+        self._is_closed = False
 
-def run_on_cluster(task: Task) -> Record:
-    """What a Dask worker calls. Each of its threads keeps a sandbox."""
-    if not hasattr(_own, "sandbox"):
-        _own.sandbox = Sandbox()
-    return _own.sandbox.run(task)
+    def run(self, task: Task) -> Record:
+        with self._lock:
+            if self._is_closed:
+                raise CancelledError
+            sandbox = self._idle.pop() if self._idle else Sandbox()
+            if sandbox.process.poll() is not None:
+                sandbox.close()
+                sandbox = Sandbox()
+            self._busy.add(sandbox)
+        try:
+            return sandbox.run(task)
+        finally:
+            with self._lock:
+                self._busy.remove(sandbox)
+                if self._is_closed:
+                    sandbox.close()
+                else:
+                    self._idle.append(sandbox)
+
+    def close(self) -> None:
+        """Ends the runs that are under way too."""
+        with self._lock:
+            self._is_closed = True
+            for sandbox in self._busy:
+                sandbox.kill()
+            while self._idle:
+                self._idle.pop().close()

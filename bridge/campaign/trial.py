@@ -74,20 +74,17 @@ def _instance(text: str) -> Instance:
 
 
 def _ours(instance: Instance, task: Task) -> Result:
-    from truefront.support.compiling import waiting_for_the_compiler
-
     given = task.definition
-    with waiting_for_the_compiler():
-        return search(
-            instance,
-            given["method"],
-            preset=given["preset"],
-            parameters=given["parameters"],
-            seed=task.seed,
-            start=given["start"],
-            time_limit=given["time_limit"],
-            evaluations=given["evaluations"],
-        )
+    return search(
+        instance,
+        given["method"],
+        preset=given["preset"],
+        parameters=given["parameters"],
+        seed=task.seed,
+        start=given["start"],
+        time_limit=given["time_limit"],
+        evaluations=given["evaluations"],
+    )
 
 
 def _unpacked(task: Task, scratch: Path) -> Path:

@@ -4,12 +4,11 @@ import os
 import pickle
 import queue
 import shutil
-import signal
-import tempfile
+import sys
 import threading
 from pathlib import Path
 
-from truefront.bridge.campaign.sandbox import Task
+from truefront.bridge.campaign.sandbox import Task, kill_with_children
 from truefront.bridge.campaign.trial import perform
 
 
@@ -19,7 +18,7 @@ def main() -> None:
     nothing = os.open(os.devnull, os.O_RDWR)
     for descriptor in (0, 1, 2):
         os.dup2(nothing, descriptor)
-    scratch = Path(tempfile.mkdtemp(prefix="truefront-"))
+    scratch = Path(sys.argv[1])
     waiting: queue.SimpleQueue[Task] = queue.SimpleQueue()
 
     def listen() -> None:
@@ -29,16 +28,14 @@ def main() -> None:
                 waiting.put(pickle.load(tasks))
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
-            if hasattr(os, "killpg"):
-                os.killpg(0, signal.SIGKILL)
+            kill_with_children(os.getpid())
             os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
-    record = None
+    records.write(b".")
     while True:
-        pickle.dump(record, records)
         records.flush()
-        record = perform(waiting.get(), scratch)
+        pickle.dump(perform(waiting.get(), scratch), records)
 
 
 if __name__ == "__main__":

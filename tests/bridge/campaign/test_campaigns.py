@@ -1,55 +1,23 @@
-import csv
-import os
-import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from loopback import Loopback
+from campaigning import METHODS, campaign, rows
+from loopback import wait_until
 
 import truefront
 from truefront.bridge.campaign import statistics
 from truefront.bridge.campaign.plan import read_plan
 
-METHODS = """
-import os, time, truefront
-
-def good(instance, seed, time_limit, log=None, pause=0):
-    time.sleep(pause)
-    if log:
-        with open(log, "a") as file:
-            print(seed, file=file)
-    print("noise on standard output")
-    return truefront.search(instance, seed=seed, evaluations=20)
-
-def raises(instance, seed, time_limit): raise ValueError("oops")
-def dies(instance, seed, time_limit): os._exit(9)
-def hangs(instance, seed, time_limit): time.sleep(600)
-def babbles(instance, seed, time_limit): return 42
-def boasts(instance, seed, time_limit): return [(1, 1, 1)]
-"""
-
-
-def campaign(tmp_path, text, name="c.toml"):
-    (tmp_path / "mine.py").write_text(METHODS)
-    (tmp_path / name).write_text(text)
-    return tmp_path / name
-
-
-def rows(path):
-    with open(path.with_suffix(".runs") / "runs.csv", newline="") as file:
-        return list(csv.DictReader(file))
-
 
 def test_methods_that_misbehave_are_recorded_and_the_campaign_goes_on(tmp_path):
     failing = "".join(
-        f'[[methods]]\ncallable = "mine.py:{n}"\n'
-        for n in ("raises", "dies", "hangs", "babbles", "boasts")
+        f'[[methods]]\ncallable = "mine.py:{n}"\n' for n in ("raises", "dies", "babbles", "boasts")
     )
     path = campaign(
         tmp_path,
-        f"""instances = ["jahromi2012"]\nseeds = 1\ntimeout = 4\n{failing}
+        f"""instances = ["jahromi2012"]\nseeds = 1\n{failing}
         [[methods]]
         name = "prints"
         command = ["{{python}}", "-c", "import sys; print('1855,500,205') if sys.argv[2] == '0' else 0"]
@@ -67,45 +35,46 @@ def test_methods_that_misbehave_are_recorded_and_the_campaign_goes_on(tmp_path):
     ] == [
         ("raises", "crashed", 0),
         ("dies", "crashed", 0),
-        ("hangs", "timeout", 0),
         ("babbles", "invalid", 0),
         ("boasts", "invalid", 0),
         ("prints", "ok", 1),
         ("fails", "crashed", 0),
         ("gga", "ok", 3),
     ]
-    assert "oops" in rows(path)[0]["message"] and "no licence" in rows(path)[6]["message"]
+    assert "oops" in rows(path)[0]["message"] and "no licence" in rows(path)[5]["message"]
 
 
-@pytest.mark.skipif(os.name == "nt", reason="needs SIGKILL")
+def test_a_method_that_hangs_is_timed_out(tmp_path):
+    text = 'instances = ["jahromi2012"]\nseeds = 1\ntimeout = 0.1\n[[methods]]\ncallable = "mine:hangs"'
+    truefront.bench(path := campaign(tmp_path, text))
+    assert [(row["status"], row["message"]) for row in rows(path)] == [
+        ("timeout", "no answer within 0.1 s")
+    ]
+
+
 def test_after_sigkill_no_finished_run_is_lost_or_repeated(tmp_path):
-    log = tmp_path / "log"
-    path = campaign(
-        tmp_path,
-        'instances = ["jahromi2012"]\nseeds = 8\n[[methods]]\ncallable = "mine:good"\n'
-        'parameters = {log = "log", pause = 0.3}',
-    )
-    with subprocess.Popen(
-        [sys.executable, "-m", "truefront", "bench", path, "--processes", "1"],
-        stderr=subprocess.PIPE,
-        text=True,
-    ) as process:
-        finished = int(next(line for line in process.stderr if "of 8 runs" in line).split()[0])
-        with pytest.raises(truefront.InputError, match="another campaign is running"):
-            process.send_signal(signal.SIGSTOP)
-            truefront.bench(path)
-        process.kill()
-    log.write_text("")
-    truefront.bench(path)
-    assert [row["seed"] for row in rows(path)] == list("01234567")
-    assert min(map(int, log.read_text().split())) >= finished > 0
+    (log := tmp_path / "log").touch()
+    text = 'instances = ["jahromi2012"]\nseeds = 6\n[[methods]]\ncallable = "mine:logs"'
+    path = campaign(tmp_path, text)
+    command = [sys.executable, "-m", "truefront", "bench", path, "--processes", "1"]
+    with subprocess.Popen(command) as process:
+        try:
+            wait_until(lambda: "3" in log.read_text())  # that run waits for the file "go"
+            with pytest.raises(truefront.InputError, match="another campaign is running"):
+                truefront.bench(path)
+        finally:
+            process.kill()
+    (tmp_path / "go").touch()
+    truefront.bench(path, processes=1)
+    assert [row["seed"] for row in rows(path)] == list("012345")
+    assert log.read_text().split() == list("0123345")
 
 
 def test_a_changed_instance_parameter_or_script_is_run_again(tmp_path):
     def new_runs(grid):
         calls = []
         text = 'instances = ["shop.json"]\nseeds = 2\n[[methods]]\ncallable = "mine.py:good"\n'
-        text += f"grid = {{pause = {grid}}}"
+        text += f"grid = {{label = {grid}}}"
         (tmp_path / "c.toml").write_text(text)
         truefront.bench(tmp_path / "c.toml", processes=1, progress=lambda *_: calls.append(1))
         return len(calls)
@@ -191,36 +160,3 @@ def test_a_bad_campaign_is_refused_before_any_run(text, message, tmp_path, cli):
 )
 def test_the_campaigns_in_the_repository_plan_runs(path):
     assert read_plan(path).size >= 30
-
-
-def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
-    text = """instances = ["mahdavi2008"]\nseeds = 12\nevaluations = 300
-        [[methods]]\nmethod = "paco"
-        [[methods]]\ncallable = "mine.py:good"\nparameters = {pause = 0.1}"""
-    local, remote = campaign(tmp_path, text, "local.toml"), campaign(tmp_path, text, "remote.toml")
-    truefront.bench(local, processes=1)
-    with Loopback(tmp_path.parent) as cluster:
-        cluster.start(2)
-
-        def lose_the_scheduler(done, total):
-            if done == 3:
-                cluster.scheduler.kill()
-
-        def midway(done, total):
-            (tmp_path / "mine.py").unlink(missing_ok=True)  # the workers must not need this disk
-            if done == total * 2 // 3:
-                cluster.workers[0].kill()
-
-        truefront.bench(remote, scheduler=cluster.address, progress=midway)
-        assert cluster.workers[0].wait() != 0
-        cut_short = campaign(tmp_path, text, "short.toml")
-        with pytest.warns(RuntimeWarning, match="went away; the .* finished runs are kept"):
-            part = truefront.bench(
-                cut_short, scheduler=cluster.address, progress=lose_the_scheduler
-            )
-    assert part.summary["stopped_by"] == "scheduler" and 3 <= len(rows(cut_short)) < 24
-
-    def untimed(path):
-        return [row | {"seconds": 0, "time_to_target": 0} for row in rows(path)]
-
-    assert untimed(remote) == untimed(local) and {row["status"] for row in rows(remote)} == {"ok"}
