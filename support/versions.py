@@ -11,11 +11,8 @@ VERSION = "0.3.0"
 
 def versions(*libraries: str) -> dict[str, str]:
     """Ours and Python's, and those of the named libraries that this process has loaded."""
-    found = {"truefront": VERSION, "python": platform.python_version()}
-    for name in libraries:
-        if name in sys.modules:
-            found[name] = _version_of(name)
-    return found
+    loaded = {name: _version_of(name) for name in libraries if name in sys.modules}
+    return {"truefront": VERSION, "python": platform.python_version(), **loaded}
 
 
 @cache

@@ -5,20 +5,22 @@ import json
 import shutil
 import sys
 import tomllib
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.machinery import PathFinder
 from itertools import product
+from os.path import isfile
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, StrictInt
 
 from truefront.bridge.campaign.records import Definition
 from truefront.data.instances import json_text, read
 from truefront.data.results.reader import validated
-from truefront.heuristics.catalogue import METHODS, find_variant, methods_for
+from truefront.heuristics.catalogue import find_variant, methods_for
 from truefront.heuristics.running.parameters import settle
 from truefront.models.core.instance import Instance, check_format
 from truefront.models.core.tables import Row
@@ -66,13 +68,12 @@ class _File(BaseModel):
 
 
 @dataclass(frozen=True)
-class Contender:
+class Configuration:
     """A method with one setting of its parameters. `files` travel with it to a cluster."""
 
     label: str
     definition: Definition
     files: dict[str, bytes]
-    timeout: float | None
 
     @cached_property
     def fingerprint(self) -> str:
@@ -98,31 +99,25 @@ class Entry:
 
 @dataclass(frozen=True)
 class Plan:
+    file: _File
     name: str
     folder: Path
     entries: list[Entry]
-    contenders: list[Contender]
+    configurations: list[Configuration]
     seeds: range | list[int]
-    reference_time_limit: float
-    target_recall: float
 
-    def contenders_for(self, entry: Entry) -> list[Contender]:
+    def configurations_for(self, entry: Entry) -> list[Configuration]:
         """One of our methods sits out the instances that it does not fit."""
         fitting = [None, *methods_for(entry.instance.problem)]
-        return [c for c in self.contenders if c.definition.get("method") in fitting]
-
-    def runs(self) -> Iterator[tuple[Entry, Contender, int]]:
-        for entry in self.entries:
-            for contender in self.contenders_for(entry):
-                yield from ((entry, contender, seed) for seed in self.seeds)
+        return [c for c in self.configurations if c.definition.get("method") in fitting]
 
     @property
     def size(self) -> int:
-        return len(self.seeds) * sum(len(self.contenders_for(entry)) for entry in self.entries)
+        return len(self.seeds) * sum(len(self.configurations_for(entry)) for entry in self.entries)
 
 
-def run_key(entry: Entry, contender: Contender, seed: int) -> str:
-    return hashlib.sha256(f"{entry.digest} {seed} {contender.fingerprint}".encode()).hexdigest()
+def run_key(entry: Entry, configuration: Configuration, seed: int) -> str:
+    return hashlib.sha256(f"{entry.digest} {seed} {configuration.fingerprint}".encode()).hexdigest()
 
 
 def read_plan(path: Path) -> Plan:
@@ -140,33 +135,21 @@ def read_plan(path: Path) -> Plan:
             Entry(n if names.count(n) == 1 else f"{n} #{i}", x)
             for i, (n, x) in enumerate(zip(names, instances, strict=True), 1)
         ]
-        contenders = [
-            c for method in file.methods for c in _contenders(method, file, folder, instances)
+        configurations = [
+            c for method in file.methods for c in _configurations(method, file, folder, instances)
         ]
         seeds = (
             range(file.seeds) if isinstance(file.seeds, int) else list(dict.fromkeys(file.seeds))
         )
-        plan = Plan(
-            file.name or path.stem,
-            folder,
-            entries,
-            contenders,
-            seeds,
-            file.reference_time_limit,
-            file.target_recall,
-        )
+        plan = Plan(file, file.name or path.stem, folder, entries, configurations, seeds)
         _check(plan)
         return plan
 
 
 def _check(plan: Plan) -> None:
-    labels = set()
-    for contender in plan.contenders:
-        if contender.label in labels:
-            raise InputError(
-                f"two methods are both called {quote(contender.label)}: give each a name"
-            )
-        labels.add(contender.label)
+    label, count = Counter(c.label for c in plan.configurations).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"two methods are both called {quote(label)}: give each a name")
     if len({entry.digest for entry in plan.entries}) < len(plan.entries):
         raise InputError("the same instance is listed twice")
     if plan.size > MOST_RUNS:
@@ -182,16 +165,11 @@ def _instance(source: str | dict[str, Value], folder: Path) -> Instance:
     return generate(settings.pop("generate", None), settings.pop("seed", 0), **settings)
 
 
-def _contenders(
+def _configurations(
     method: _Method, file: _File, folder: Path, instances: list[Instance]
-) -> Iterator[Contender]:
-    definition = Definition()
-    if method.method:
-        definition["method"] = method.method
-    if method.callable:
-        definition["callable"] = method.callable
-    if method.command:
-        definition["command"] = method.command
+) -> Iterator[Configuration]:
+    kinds = {"method": method.method, "callable": method.callable, "command": method.command}
+    definition = cast(Definition, {kind: what for kind, what in kinds.items() if what})
     if len(definition) != 1:
         raise InputError("each of the methods needs exactly one of method, callable and command")
     time_limit = method.time_limit or file.time_limit
@@ -200,7 +178,6 @@ def _contenders(
         file.evaluations if method.evaluations is None else method.evaluations
     )
     files: dict[str, bytes] = {}
-    timeout = None
     if method.method:
         definition |= {"preset": method.preset, "start": method.start}
         name = (
@@ -221,13 +198,13 @@ def _contenders(
         label = " ".join(
             [method.name or name, *(f"{key}={value}" for key, value in varied.items())]
         )
-        yield Contender(label, definition | {"parameters": parameters}, files, timeout)
+        yield Configuration(label, definition | {"parameters": parameters}, files)
 
 
 def _check_ours(method: _Method, parameters: dict[str, Value], instances: list[Instance]) -> None:
-    problems = dict.fromkeys(instance.problem for instance in instances)
-    fitting = [problem for problem in problems if method.method in methods_for(problem)]
-    for problem in fitting if fitting and method.method in METHODS else problems:
+    problems = [instance.problem for instance in instances]
+    # If it fits none of them, `find_variant` says why.
+    for problem in [p for p in problems if method.method in methods_for(p)] or problems:
         settle(find_variant(method.method, method.preset, problem).parameters, parameters)
 
 
@@ -235,11 +212,11 @@ def _files(method: _Method, folder: Path) -> tuple[dict[str, bytes], dict[str, s
     """The method's own files under the campaign's folder, and a digest of every file it names."""
     names = [
         *method.files,
-        *(word for word in method.command or () if "{" not in word and _is_file(folder / word)),
+        *(word for word in method.command or () if "{" not in word and isfile(folder / word)),
     ]
     if (
         method.command
-        and not _is_file(folder / method.command[0])
+        and not isfile(folder / method.command[0])
         and method.command[0] != "{python}"
         and not shutil.which(method.command[0])
     ):
@@ -268,10 +245,3 @@ def _files(method: _Method, folder: Path) -> tuple[dict[str, bytes], dict[str, s
         if is_own and len(content) <= _MOST_SHIPPED_BYTES:
             files[key] = content
     return files, digests
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except (OSError, ValueError):  # an argument that is no path at all
-        return False

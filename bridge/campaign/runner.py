@@ -34,7 +34,12 @@ def bench(
     processes = usable_cores() if processes is None else thread_count(processes)
     folder = Path(path).with_suffix(".runs") if output is None else Path(output)
     with closing(Store(folder)) as store:
-        done = sum(run_key(*run) in store for run in plan.runs())
+        done = sum(
+            run_key(entry, configuration, seed) in store
+            for entry in plan.entries
+            for configuration in plan.configurations_for(entry)
+            for seed in plan.seeds
+        )
 
         def finish(task: Task, record: Record) -> None:
             nonlocal done
@@ -66,15 +71,17 @@ def bench(
 
 
 def _needs_reference(entry: Entry, plan: Plan, store: Store) -> bool:
-    stored = store.reference(reference_key(entry))
-    return not (stored and (stored["true"] or stored["time_limit"] >= plan.reference_time_limit))
+    stored = store.get(reference_key(entry))
+    return not (
+        stored and (stored["true"] or stored["time_limit"] >= plan.file.reference_time_limit)
+    )
 
 
 def _prove_reference(
     entry: Entry, plan: Plan, store: Store, threads: int, cluster: Cluster | None
 ) -> None:
     request = Request(
-        entry.instance, Clock(plan.reference_time_limit), threads=threads, cluster=cluster
+        entry.instance, Clock(plan.file.reference_time_limit), threads=threads, cluster=cluster
     )
     result = with_warm_up(request, front, False, None)
     if result.stopped_by == "interrupt":
@@ -83,7 +90,7 @@ def _prove_reference(
         raise SchedulerLost(result.reason)
     record: Reference = {
         "true": result.status in ("complete", "infeasible"),
-        "time_limit": plan.reference_time_limit,
+        "time_limit": plan.file.reference_time_limit,
         "engine": result.engine,
         "seconds": result.seconds,
         "vectors": [list(map(to_text, vector)) for vector in result.vectors],
@@ -96,26 +103,16 @@ def _prove_reference(
 
 
 def _tasks(plan: Plan, store: Store, on_cluster: bool) -> Iterator[Task]:
-    current, true_front = None, None
-    issued: dict[str, str] = {}
-    for entry, contender, seed in plan.runs():
-        if entry is not current:
-            reference = store.reference(reference_key(entry))
-            current, true_front = (
-                entry,
-                reference["vectors"] if reference and reference["true"] else None,
-            )
+    for entry in plan.entries:
+        reference = store.get(reference_key(entry))
+        true_front = reference["vectors"] if reference["true"] else None
         # Two names for one definition share their runs.
-        first_name = issued.setdefault(contender.fingerprint, contender.label)
-        if first_name == contender.label and (key := run_key(entry, contender, seed)) not in store:
-            folder, files = (None, contender.files) if on_cluster else (str(plan.folder), {})
-            yield Task(
-                key,
-                entry.text,
-                contender.definition,
-                seed,
-                contender.timeout,
-                folder,
-                files,
-                true_front,
-            )
+        distinct = {c.fingerprint: c for c in plan.configurations_for(entry)}
+        for configuration, seed in ((c, seed) for c in distinct.values() for seed in plan.seeds):
+            if (key := run_key(entry, configuration, seed)) not in store:
+                folder, files = (
+                    (None, configuration.files) if on_cluster else (str(plan.folder), {})
+                )
+                yield Task(
+                    key, entry.text, configuration.definition, seed, folder, files, true_front
+                )

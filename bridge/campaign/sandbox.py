@@ -11,7 +11,6 @@ import threading
 import time
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from threading import TIMEOUT_MAX
 from typing import NamedTuple
 
 from truefront.bridge.campaign.records import Definition, Record
@@ -32,7 +31,6 @@ class Task(NamedTuple):
     instance_text: str
     definition: Definition
     seed: int
-    timeout: float | None
     folder: str | None
     files: dict[str, bytes]
     front: list[list[str]] | None
@@ -66,18 +64,13 @@ class Sandbox:
         )
 
     def run(self, task: Task) -> Record:
-        process, expired = self.process, threading.Event()
+        process, timeout = self.process, task.definition.get("timeout", threading.TIMEOUT_MAX)
         assert process.stdin and process.stdout
         # It sends a byte when its imports are done, which do not count against a run.
         self._is_ready = self._is_ready or bool(process.stdout.read(1))
         if not self._is_ready:
             raise RuntimeError("a worker process could not start")
-
-        def expire() -> None:
-            expired.set()
-            self.kill()
-
-        began, alarm = time.perf_counter(), threading.Timer(task.timeout or TIMEOUT_MAX, expire)
+        began, alarm = time.monotonic(), threading.Timer(timeout, self.kill)
         alarm.daemon = True
         alarm.start()
         try:
@@ -85,11 +78,11 @@ class Sandbox:
             process.stdin.flush()
             return pickle.load(process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
-            seconds = time.perf_counter() - began
+            seconds = time.monotonic() - began
             self.kill()
             status = process.wait()
-            if expired.is_set():
-                return failure("timeout", f"no answer within {task.timeout:g} s", seconds)
+            if seconds >= timeout:
+                return failure("timeout", f"no answer within {timeout:g} s", seconds)
             return failure("crashed", f"the process ended with status {status}", seconds)
         finally:
             alarm.cancel()

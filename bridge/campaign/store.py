@@ -45,13 +45,8 @@ class Store:
             is not None
         )
 
-    def run(self, key: str) -> Record | None:
-        return self._get(key)
-
-    def reference(self, key: str) -> Reference | None:
-        return self._get(key)
-
-    def _get(self, key: str) -> Any:
+    def get(self, key: str) -> Any:
+        """A run's `Record`, an instance's `Reference`, or None."""
         row = self._database.execute("SELECT json FROM records WHERE key = ?", (key,)).fetchone()
         return row and json.loads(zlib.decompress(row[0]))
 

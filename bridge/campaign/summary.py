@@ -14,7 +14,7 @@ import moocore
 import numpy as np
 
 from truefront.bridge.campaign import statistics, tables
-from truefront.bridge.campaign.plan import Contender, Entry, Plan, run_key
+from truefront.bridge.campaign.plan import Configuration, Entry, Plan, run_key
 from truefront.bridge.campaign.records import Found, Group, InstanceSummary, Record
 from truefront.bridge.campaign.store import Store
 from truefront.bridge.checking import indicators
@@ -94,7 +94,10 @@ def summarise(plan: Plan, store: Store, folder: Path, stopped_by: str | None) ->
         writer.writeheader()
         for entry in plan.entries:
             measured = _Instance(plan, store, entry)
-            groups = [measured.group(contender, writer) for contender in plan.contenders_for(entry)]
+            groups = [
+                measured.group(configuration, writer)
+                for configuration in plan.configurations_for(entry)
+            ]
             for label, scores in measured.scores.items():
                 medians[label][entry.label] = float(np.median(scores))
             instances.append(measured.summary(groups))
@@ -105,7 +108,7 @@ def summarise(plan: Plan, store: Store, folder: Path, stopped_by: str | None) ->
         "runs": plan.size,
         "finished": sum(group["runs"] for instance in instances for group in instance["methods"]),
         "stopped_by": stopped_by,
-        "target_recall": plan.target_recall,
+        "target_recall": plan.file.target_recall,
         "instances": instances,
         "tests": statistics.tests_across(medians),
     }
@@ -118,12 +121,12 @@ def summarise(plan: Plan, store: Store, folder: Path, stopped_by: str | None) ->
 class _Instance:
     def __init__(self, plan: Plan, store: Store, entry: Entry) -> None:
         self.plan, self.store, self.entry = plan, store, entry
-        stored = store.reference(reference_key(entry))
+        stored = store.get(reference_key(entry))
         is_true = stored and stored["true"]
         self.reference = "true front" if is_true else "best known"
         self.front = [self._vector(values) for values in stored["vectors"]] if stored else []
-        for contender in () if is_true else plan.contenders_for(entry):
-            for _, record in self._records(contender):
+        for configuration in () if is_true else plan.configurations_for(entry):
+            for _, record in self._records(configuration):
                 merged = self.front + [
                     self._vector(v["values"]) for v in record["vectors"] if v["verified"]
                 ]
@@ -143,9 +146,9 @@ class _Instance:
     def _plain(self, vector: Iterable[Number | float]) -> list[float]:
         return [float(value) for value in minimised(self.entry.instance, vector)]
 
-    def _records(self, contender: Contender) -> Iterator[tuple[int, Record]]:
+    def _records(self, configuration: Configuration) -> Iterator[tuple[int, Record]]:
         for seed in self.plan.seeds:
-            if record := self.store.run(run_key(self.entry, contender, seed)):
+            if record := self.store.get(run_key(self.entry, configuration, seed)):
                 yield seed, record
 
     def summary(self, groups: list[Group]) -> InstanceSummary:
@@ -161,8 +164,8 @@ class _Instance:
             "tests": statistics.tests_within(self.entry.label, self.scores),
         }
 
-    def group(self, contender: Contender, writer: "csv.DictWriter[str]") -> Group:
-        """Write the contender's rows, and return its line of the summary."""
+    def group(self, configuration: Configuration, writer: "csv.DictWriter[str]") -> Group:
+        """Write the configuration's rows, and return its line of the summary."""
         columns = {name: array("d") for name in (*_MEASURES, "score")}
         statuses: Counter[str] = Counter()
         successes = faulty = 0
@@ -171,10 +174,10 @@ class _Instance:
             "format": FORMAT,
             "instance": self.entry.label,
             "reference": self.reference,
-            "method": contender.label,
+            "method": configuration.label,
         }
-        labels["parameters"] = json.dumps(contender.definition["parameters"])
-        for seed, record in self._records(contender):
+        labels["parameters"] = json.dumps(configuration.definition["parameters"])
+        for seed, record in self._records(configuration):
             found = self._credible(record)
             row = (
                 labels
@@ -191,9 +194,9 @@ class _Instance:
             if len(sets) < _MOST_RUNS_FOR_ATTAINMENT:
                 sets.append(list(found))
         if runs := statuses.total():
-            self.scores[contender.label] = columns["score"]
+            self.scores[configuration.label] = columns["score"]
         return {
-            "method": contender.label,
+            "method": configuration.label,
             "runs": runs,
             "statuses": dict(statuses),
             "faulty": faulty,
@@ -216,7 +219,7 @@ class _Instance:
             return {"success": False, "score": 0.0}
         measures: Row = self.yardstick.measure(found, unreachable)
         hits = [entry for vector, entry in found.items() if vector in self.yardstick.front]
-        needed = math.ceil(self.plan.target_recall * len(self.front) - 1e-9)
+        needed = math.ceil(self.plan.file.target_recall * len(self.front) - 1e-9)
         measures["success"] = len(hits) >= needed
         measures["time_to_target"] = (
             sorted(e["seconds"] for e in hits)[needed - 1] if measures["success"] else None

@@ -30,7 +30,7 @@ from truefront.models.registry import from_dict
 from truefront.support.errors import InputError
 
 
-class MethodCrashed(Exception):
+class CommandFailed(Exception):
     pass
 
 
@@ -46,14 +46,10 @@ def perform(task: Task, scratch: Path) -> Record:
             answer = (
                 _command(task, scratch) if "command" in task.definition else _call(instance, task)
             )
-    except MethodCrashed as error:
-        return failure("crashed", str(error), time.perf_counter() - began)
     except (Exception, SystemExit) as error:
-        return failure(
-            "crashed",
-            traceback.format_exception_only(error)[-1].strip(),
-            time.perf_counter() - began,
-        )
+        is_ours = isinstance(error, CommandFailed)
+        cause = str(error) if is_ours else traceback.format_exception_only(error)[-1].strip()
+        return failure("crashed", cause, time.perf_counter() - began)
     seconds = time.perf_counter() - began
     if "method" in task.definition and isinstance(answer, Result):
         seconds = answer.seconds
@@ -149,7 +145,7 @@ def _command(task: Task, scratch: Path) -> Path:
             arguments, stdin=subprocess.DEVNULL, stdout=out, stderr=err, check=False
         ).returncode
     if status:
-        raise MethodCrashed(
+        raise CommandFailed(
             f"exit status {status}: {errors.read_bytes()[-400:].decode(errors='replace').strip()}"
         )
     written = output if any("{output}" in word for word in words) else printed

@@ -29,7 +29,7 @@ def main() -> None:
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
             kill_with_children(os.getpid())
-            os._exit(0)
+            os._exit(0)  # should the kill have failed
 
     threading.Thread(target=listen, daemon=True).start()
     records.write(b".")

@@ -62,6 +62,6 @@ def test_a_file_that_is_open_as_on_windows_does_not_lose_the_result(
     assert outcome.status == 2 and "complete" in outcome.out
     assert "open in another program" in outcome.err and f"front-3.{suffix}" in outcome.err
     check = truefront.check("jahromi2012", f"front-3.{suffix}")
-    assert check.passed and check.counts["pareto_optimal"] == 3
+    assert check.passed and check.indicators["recall"] == 1
     others = [path for path in tmp_path.iterdir() if path.stem != "front-3"]
     assert [path.read_text() for path in others] == ["the user's"] * 2

@@ -49,7 +49,7 @@ def test_a_command_is_killed_with_its_children(system, tmp_path, monkeypatch):
     definition = {"command": ["{python}", "method.py"], "parameters": {}}
     definition |= {"time_limit": None, "evaluations": None}
     instance = json_text(truefront.read("jahromi2012"))
-    task = Task("key", instance, definition, 0, None, str(tmp_path), {}, None)
+    task = Task("key", instance, definition, 0, str(tmp_path), {}, None)
     (pids := tmp_path / "pids").touch()
     sandbox = Sandbox()
     with ThreadPoolExecutor(1) as thread:
