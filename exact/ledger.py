@@ -10,16 +10,20 @@ it holds nothing further than the tolerance from its limits.
 
 import math
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, KeysView, Sequence
+from copy import copy
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache, cached_property
 from itertools import compress
+from operator import not_
 from typing import Any
-
-import numpy as np
+from weakref import WeakKeyDictionary
 
 from truefront.exact.errors import Contradiction
-from truefront.exact.region import boxes_of, replaced
-from truefront.models.core.dominance import Vector, at_most, below, covered, nondominated
+from truefront.exact.goal import Goal
+from truefront.exact.region import Region, boxes_of, largest, replaced
+from truefront.models.core.dominance import Index, Vector, at_most, below, nondominated
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, ratio, simplest
@@ -51,12 +55,53 @@ def _moved_back(value: Number, share: Fraction) -> Number:
     return simplest(rest / (1 + share if rest > 0 else 1 - share))
 
 
+@cache
+def _share(gap: float) -> Fraction:
+    """No more than the float, nor than the decimal that it prints as."""
+    return min(Fraction(gap), Fraction(str(gap)))
+
+
+@dataclass
+class _Known:
+    """What a ledger and its views share."""
+
+    points: dict[Vector, Point] = field(default_factory=dict)
+    vectors: Index = field(default_factory=Index)
+    empty: Index = field(default_factory=Index)
+    worst: Vector = ()
+    ranks: list[tuple[Goal, Vector]] = field(default_factory=list)
+    # By view. Each is kept up to date from when it is first asked for, while the view is in use.
+    regions: "WeakKeyDictionary[Ledger, Region]" = field(default_factory=WeakKeyDictionary)
+    proved_gap: float = math.inf
+    proofs: int = 0
+
+    @cached_property
+    def points_so_far(self) -> dict[Vector, Point]:
+        return self.points.copy()
+
+    @cached_property
+    def empty_so_far(self) -> list[Vector]:
+        return list(self.empty.members)
+
+    @cached_property
+    def largest_empty(self) -> list[Vector]:
+        kept = largest(self.empty_so_far)
+        self.empty.discard(self.empty.members.keys() - kept)
+        self.forget("empty_so_far")
+        return kept
+
+    def forget(self, *copies: str) -> None:
+        for name in copies:
+            vars(self).pop(name, None)
+
+
 class Ledger:
     def __init__(self, instance: Instance, bounds: Sequence[Number | None] | None = None) -> None:
         self.instance = instance
         self.lock = threading.RLock()
-        self.points: dict[Vector, Point] = {}
-        self.empty: list[Vector] = []
+        # Of a view from `with_gap`: its search region is cut at the points made better by this share.
+        self.gap = 0.0
+        self._known = _Known()
         self._units = [
             sign * step for sign, step in zip(instance.signs, instance.steps, strict=True)
         ]
@@ -64,8 +109,72 @@ class Ledger:
         self.everything: Vector = (math.inf,) * len(self._units)
         self._bounds = self.from_box(bounds) if bounds else self.everything
         self.root = self.just_above(self._bounds)
-        # No Pareto optimal point is worse than this.
-        self.worst = self.everything
+
+    def with_gap(self, gap: float) -> "Ledger":
+        """A view of the same points and proofs, which has less to search.
+
+        Its region holds only what beats every point by more than `gap`, a share of at most 1. Once
+        that has no box left, the gap is proved.
+        """
+        view = copy(self)
+        view.gap = gap
+        return view
+
+    def with_only(self, vectors: Iterable[Vector]) -> "Ledger":
+        """A ledger of its own with all the proofs, but only these of the points."""
+        other = copy(self)
+        with self.lock:
+            other.points = {v: self._known.points[v] for v in vectors if v in self._known.points}
+        return other
+
+    @property
+    def points(self) -> dict[Vector, Point]:
+        """The nondominated points. It is the same object until they change, and never changes."""
+        with self.lock:
+            return self._known.points_so_far
+
+    @points.setter
+    def points(self, points: dict[Vector, Point]) -> None:
+        with self.lock:
+            worst, proofs = self._known.worst, Index(self.empty)
+            self._known = _Known(dict(points), Index(points), proofs, worst)
+
+    @property
+    def empty(self) -> list[Vector]:
+        """The boxes proved empty, oldest first."""
+        with self.lock:
+            return self._known.empty_so_far
+
+    @empty.setter
+    def empty(self, boxes: Iterable[Vector]) -> None:
+        with self.lock:
+            self._known.empty = Index(boxes)
+            self._known.regions.clear()
+            self._known.forget("empty_so_far", "largest_empty")
+
+    @property
+    def size(self) -> int:
+        """The number of points."""
+        return len(self._known.points)
+
+    @property
+    def proofs(self) -> int:
+        """How many boxes have been proved empty that were not in `empty` then."""
+        return self._known.proofs
+
+    @property
+    def worst(self) -> Vector:
+        """No Pareto optimal point is worse than this."""
+        return self._known.worst or self.everything
+
+    @worst.setter
+    def worst(self, worst: Vector) -> None:
+        self._known.worst = worst
+
+    @property
+    def proved_gap(self) -> float:
+        """The least gap of a view whose region has been seen to have no box left."""
+        return self._known.proved_gap
 
     def in_steps(self, values: Iterable[Number]) -> Vector:
         return tuple(map(ratio, values, self._units))
@@ -133,6 +242,21 @@ class Ledger:
         """The box of all that is at most `vector`, and better in objective `k`."""
         return replaced(self.just_above(vector), k, vector[k])
 
+    def improved(self, vector: Vector) -> Vector:
+        """The least vector that this one is within `gap` of. Limits that the user set stay."""
+        if not self.gap:
+            return vector
+        share = _share(self.gap)
+        # Once the tolerance is taken off a proof, it must still reach that far.
+        inner = self._shifted(
+            tuple(v - share * abs(v) if abs(v) < math.inf else v for v in vector), _TOLERANCE
+        )
+        sides = zip(vector, inner, self.root, self._stepped, strict=True)
+        return tuple(
+            v if v >= top or _is_infinite(v) else min(v, math.ceil(less) if stepped else less)
+            for v, less, top, stepped in sides
+        )
+
     def evaluated(self, solutions: Sequence[Rows]) -> list[Point]:
         points = []
         for rows, evaluation in zip(solutions, self.instance.evaluate_all(solutions), strict=True):
@@ -155,42 +279,62 @@ class Ledger:
     def admit(self, points: Sequence[Point]) -> list[Vector]:
         """Keep points that have been evaluated already."""
         vectors = [self.in_steps(point.vector) for point in points]
+        wanted = [i for i, v in enumerate(vectors) if at_most(self.tied_below(v), self._bounds)]
+        best = [wanted[i] for i in nondominated([vectors[i] for i in wanted])]
         with self.lock:
-            fresh: dict[Vector, Point] = {}
-            for vector, point in zip(vectors, points, strict=True):
-                if vector not in self.points and at_most(self.tied_below(vector), self._bounds):
-                    fresh.setdefault(vector, point)
-            if len(fresh) > 8:
-                merged = list((self.points | fresh).items())
-                kept = [merged[i] for i in nondominated([v for v, _ in merged])]
-                self.points = dict(kept if self._is_exact else self._without_ties(kept))
-            else:
-                for vector, point in fresh.items():
-                    least, most = self.tied_below(vector), self._shifted(vector, _TIE)
-                    if not any(at_most(known, most) for known in self.points):
-                        spared = {v: p for v, p in self.points.items() if not at_most(least, v)}
-                        self.points = spared | {vector: point}
-            self._check(list(fresh), self.empty)
+            fresh = {vectors[i]: points[i] for i in best if vectors[i] not in self._known.points}
+            # Points that differ only by rounding must meet one by one, or both would stay.
+            for batch in [fresh] if self._is_exact else [{v: p} for v, p in fresh.items()]:
+                self._keep(batch)
+            self._refute(self._known.empty.above(list(fresh), self._is_inside))
+            self._check_ranks(fresh)
         return vectors
 
-    def _without_ties(self, entries: list[tuple[Vector, Point]]) -> list[tuple[Vector, Point]]:
-        """Drops each point that another would equal or beat but for rounding."""
-        values = np.array([vector for vector, _ in entries], float)
-        reach = np.array([self._shifted(vector, _TIE) for vector, _ in entries], float)
-        is_kept = np.ones(len(entries), bool)
-        for i in range(len(entries)):
-            is_kept[i] = (is_kept & (values <= reach[i]).all(axis=1)).sum() == 1
-        return list(compress(entries, is_kept))
+    def _keep(self, fresh: dict[Vector, Point]) -> None:
+        """None of them may beat another."""
+        known = self._known
+        is_beaten = known.vectors.has_below([self._shifted(vector, _TIE) for vector in fresh])
+        if kept := list(compress(fresh, map(not_, is_beaten))):
+            beaten = known.vectors.above(list(map(self.tied_below, kept)))
+            for vector in beaten:
+                del known.points[vector]
+            known.points |= {vector: fresh[vector] for vector in kept}
+            known.vectors.discard(beaten)
+            known.vectors.add(kept)
+            known.forget("points_so_far")
+            for view, region in known.regions.items():
+                region.cut(map(view.improved, kept))
 
     def prove_empty(self, boxes: Sequence[Vector]) -> None:
         with self.lock:
-            self._check(list(self.points), boxes)
-            self.empty = [*self.empty, *boxes]
+            self._refute(self._known.vectors.below(boxes, self._is_inside))
+            self._close(boxes)
+
+    def _close(self, boxes: Sequence[Vector]) -> None:
+        self._known.proofs += self._known.empty.add(boxes)
+        self._known.forget("empty_so_far", "largest_empty")
+        for region in self._known.regions.values():
+            region.close(boxes)
 
     def prove_settled(self, region: Vector) -> None:
-        """An engine has shown that its points equal or beat every solution in `region`."""
+        """An engine has shown that `region` holds nothing that its search region still has."""
         with self.lock:
-            self.empty = self.empty + boxes_of(self.points, tuple(map(min, region, self.root)))
+            points, within = map(self.improved, self.points), tuple(map(min, region, self.root))
+            self._close(self.unexplored() if within == self.root else boxes_of(points, within))
+
+    def prove_rank(self, goal: Goal, least: Vector) -> None:
+        """No solution in the root ranks before `least`, which may be a bound on the sum alone."""
+        with self.lock:
+            self._known.ranks.append((goal, least))
+            self._check_ranks(self.points)
+
+    def least_rank(self, goal: Goal) -> Vector:
+        return max((least for g, least in self._known.ranks if g == goal), default=(-math.inf,))
+
+    def _check_ranks(self, vectors: Iterable[Vector]) -> None:
+        for goal, least in self._known.ranks:
+            if any(goal.rank(self._shifted(v, _TOLERANCE)) < least for v in vectors):
+                raise self.distrust("a feasible solution ranks before the bound that was proved")
 
     def prove_range(self, least: Vector, most: Vector) -> None:
         """No solution is below `least` in any objective, and no Pareto optimal one above `most`."""
@@ -199,47 +343,63 @@ class Ledger:
         )
         self.worst = tuple(map(min, self.worst, most))
 
-    def _check(self, vectors: Sequence[Vector], boxes: Sequence[Vector]) -> None:
-        if len(vectors) * len(boxes) > 10_000:
-            inside = any(covered([*map(self.just_above, vectors)], [*map(self.surely, boxes)]))
-        else:
-            near = ((vector, box) for vector in vectors for box in boxes if below(vector, box))
-            inside = any(below(vector, self.surely(box)) for vector, box in near)
-        if inside:
+    def _is_inside(self, vector: Vector, box: Vector) -> bool:
+        return below(vector, box) and below(vector, self.surely(box))
+
+    def _refute(self, witnesses: Sequence[Vector]) -> None:
+        if witnesses:
             raise self.distrust("a feasible solution lies in a region that was proved empty")
 
     def distrust(self, cause: str) -> Contradiction:
-        with self.lock:
-            self.empty = []
+        self.empty, self._known.ranks, self._known.proved_gap = [], [], math.inf
         return Contradiction(cause)
 
+    def points_in(self, box: Vector) -> list[Vector]:
+        """The points that are strictly below `box`."""
+        with self.lock:
+            return self._known.vectors.below([box], below)
+
+    def are_empty(self, boxes: Sequence[Vector]) -> list[bool]:
+        with self.lock:
+            return self._known.empty.has_above(boxes)
+
     def is_empty(self, box: Vector) -> bool:
-        return any(at_most(box, empty) for empty in self.empty)
+        return self.are_empty([box])[0]
 
     def least(self, k: int, box: Vector) -> Any:
         """A proven lower bound on objective `k`, given the limits of `box` on the others."""
-        others = replaced(box, k, -math.inf)
-        return max((empty[k] for empty in self.empty if at_most(others, empty)), default=-math.inf)
+        with self.lock:
+            wide_enough = self._known.empty.above([replaced(box, k, -math.inf)])
+        return max((empty[k] for empty in wide_enough), default=-math.inf)
+
+    def region(self) -> KeysView[Vector]:
+        """`unexplored` with no copy made. It is good only while the caller holds `lock`."""
+        with self.lock:
+            known = self._known
+            if self not in known.regions:
+                known.regions[self] = Region(self.root, known.empty)
+                known.regions[self].cut(map(self.improved, known.points))
+            if not (boxes := known.regions[self].boxes):
+                known.proved_gap = min(known.proved_gap, self.gap)
+            return boxes
 
     def unexplored(self) -> list[Vector]:
-        """The boxes in which a point may still be missing."""
+        """The boxes in which a point may still be missing, oldest first."""
         with self.lock:
-            boxes = boxes_of(self.points, self.root)
-            return [
-                box for box, done in zip(boxes, covered(boxes, self.empty), strict=True) if not done
-            ]
+            return list(self.region())
 
     def marked(self, vectors: Sequence[Vector], all_proven: bool = False) -> tuple[Point, ...]:
         """These points, each marked proven if all that could beat it is known to be empty."""
-        proven = [True] * len(vectors)
+        left = list(vectors)
         for k in () if all_proven else range(len(self.root)):
-            better = [self.beating(vector, k) for vector in vectors]
-            proven = [a and b for a, b in zip(proven, covered(better, self.empty), strict=True)]
+            left = list(compress(left, self.are_empty([self.beating(v, k) for v in left])))
+        proven, points = set(left), self.points
         return tuple(
-            Point(point.objectives, point.rows, p, point.seeded)
-            for point, p in zip(map(self.points.__getitem__, vectors), proven, strict=True)
+            Point(point.objectives, point.rows, vector in proven, point.seeded)
+            for vector, point in zip(vectors, map(points.__getitem__, vectors), strict=True)
         )
 
     def largest_empty(self) -> list[Vector]:
-        negated = [tuple(-value for value in box) for box in self.empty]
-        return [self.empty[i] for i in nondominated(negated)]
+        """The empty boxes that lie within no other. The rest are dropped."""
+        with self.lock:
+            return self._known.largest_empty

@@ -1,15 +1,24 @@
 """The search region as local upper bounds (Klamroth, Lacour and Vanderpooten 2015).
 
 A box `u` is the set of vectors strictly below `u`. The boxes of a set of points hold exactly the
-vectors that none of the points equals or beats.
+vectors that none of the points equals or beats, and none of them lies within another. A new point
+replaces only the boxes that hold it, and an index finds those. Numbers of any size are exact.
 """
 
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from bisect import bisect
+from collections.abc import Iterable, KeysView, Sequence
+from itertools import compress
+from operator import neg
 
 import numpy as np
 
-from truefront.models.core.dominance import Vector, at_most, below, ranks
+from truefront.models.core.dominance import Index, Vector, at_most, below, nondominated, ranks
+
+# More points share the cost of asking the index, but each then passes over the others' boxes.
+_POINTS_AT_ONCE = 64
+# Points wait until the boxes are asked for, since many are beaten by then; but so few that the
+# answer is never long in coming.
+_MOST_WAITING = 256
 
 
 def replaced(vector: Vector, position: int, value: object) -> Vector:
@@ -30,40 +39,115 @@ def split(boxes: Sequence[Vector], point: Vector) -> tuple[list[Vector], list[Ve
     return kept, children
 
 
+class Region:
+    """The boxes within `root` that are left by the points cut so far, and are not `empty`.
+
+    Whoever adds to `empty` must also `close` those boxes. It is for one thread at a time.
+    """
+
+    def __init__(self, root: Vector, empty: Index | None = None) -> None:
+        self._empty = empty or Index()
+        self._boxes = Index([] if self._empty.has_above([root])[0] else [root])
+        self._points: list[Vector] = []
+        self._closed: list[Vector] = []
+
+    def cut(self, points: Iterable[Vector]) -> None:
+        """Take out all that these points equal or beat."""
+        self._points += points
+        if len(self._points) > _MOST_WAITING:
+            self._update()
+
+    def close(self, empty: Iterable[Vector]) -> None:
+        """Drop the boxes that lie within any of these."""
+        self._closed += empty
+
+    @property
+    def boxes(self) -> KeysView[Vector]:
+        """Oldest first. Its length, and whether a box is in it, cost nothing."""
+        self._update()
+        return self._boxes.members.keys()
+
+    def _update(self) -> None:
+        boxes, born = self._boxes, []
+        points = [self._points[i] for i in nondominated(self._points)]
+        size = _POINTS_AT_ONCE if points and len(points[0]) > 2 else len(points) + 1
+        # Spread over the whole front, the points of a batch hit few boxes each.
+        for first in range(batches := -(-len(points) // size)):
+            if touched := boxes.above(some := points[first::batches]):
+                split, children = _split(touched, some)
+                boxes.discard(split)
+                boxes.add(children)
+                born += children
+        # No other box lies within one of the region's own.
+        others = [box for box in self._closed if box not in boxes.members]
+        boxes.discard(self._closed)
+        boxes.discard(boxes.below(others))
+        born = list(filter(boxes.members.__contains__, born))
+        boxes.discard(compress(born, self._empty.has_above(born)))
+        self._points, self._closed = [], []
+
+
 def boxes_of(points: Iterable[Vector], root: Vector) -> list[Vector]:
     if len(root) == 2:
-        return _staircase(points, root)
-    return list(_swept(tuple(sorted(points)), root))
+        return _staircase(sorted(points), root)
+    region = Region(root)
+    region.cut(points)
+    return list(region.boxes)
 
 
-@lru_cache(maxsize=2)
-def _swept(points: tuple[Vector, ...], root: Vector) -> list[Vector]:
-    """`split` for one point after another, on the ranks of their values. A box is a column."""
-    vectors = [root, *points]
-    table = ranks(vectors).astype(np.int32)
-    active, finished = table[0][:, None], []
-    for point in table[1:, :, None]:
-        # Later points are no smaller in the first objective, so they cannot enter these.
-        is_passed = active[0] < point[0]
-        is_hit = (active > point).all(axis=0)
-        hit, rivals = active[:, is_hit], active[:, (active >= point).all(axis=0)]
+def _split(boxes: list[Vector], points: list[Vector]) -> tuple[list[Vector], list[Vector]]:
+    """The boxes that hold some of the points, and those that take their place.
+
+    `boxes` are all that the points are in or on. The points are sorted, and none beats another.
+    """
+    if len(points[0]) == 2:
+        return _split_staircase(boxes, points)
+    table, values = ranks([*boxes, *points])
+    # A box is a column. Its last row tells which of `boxes` it is, or -1 for a new one.
+    active = np.vstack([table[:, : len(boxes)], np.arange(len(boxes), dtype=np.int32)])
+    for point in table.T[len(boxes) :, :, None]:
+        near = np.flatnonzero((active[:-1] >= point).all(axis=0))
+        rivals = active[:-1, near]
+        is_hit = (rivals > point).all(axis=0)
+        hit = rivals[:, is_hit]
         # A child is inside a rival that its parent exceeds only in the objective that is cut.
         exceeds = hit[:, :, None] > rivals[:, None, :]
         is_inside = (exceeds & (exceeds.sum(axis=0, dtype=np.int16) == 1)).any(axis=2)
         cut, parent = np.nonzero(~is_inside)
-        children = hit[:, parent]
-        children[cut, np.arange(len(cut))] = point[cut, 0]
-        finished.append(active[:, is_passed])
-        active = np.hstack([active[:, ~(is_passed | is_hit)], children])
-    values = [sorted(set(column)) for column in zip(*vectors, strict=True)]
-    rows = zip(values, np.hstack([*finished, active]).tolist(), strict=True)
-    return list(zip(*([column[rank] for rank in row] for column, row in rows), strict=True))
+        children = active[:, near[is_hit][parent]]
+        children[cut, np.arange(len(cut))], children[-1] = point[cut, 0], -1
+        active[:, near[is_hit]] = -1
+        active = np.concatenate([active, children], axis=1)
+    spared = set(active[-1].tolist())
+    rows = zip(values, active[:-1, (active[0] >= 0) & (active[-1] < 0)].tolist(), strict=True)
+    born = zip(*(map(column.__getitem__, row) for column, row in rows), strict=True)
+    return [box for i, box in enumerate(boxes) if i not in spared], list(born)
 
 
-def _staircase(points: Iterable[Vector], root: Vector) -> list[Vector]:
+def _split_staircase(
+    boxes: list[Vector], points: list[Vector]
+) -> tuple[list[Vector], list[Vector]]:
+    """With two objectives, the points in a box are a run of the sorted ones."""
+    pieces = []
+    for box in boxes:
+        first = bisect(points, -box[1], key=lambda point: -point[1])
+        pieces += _staircase(points[first : bisect(points, box[:1])], box)
+    return boxes, largest(pieces)
+
+
+def _staircase(points: Sequence[Vector], root: Vector) -> list[Vector]:
     boxes, (width, height) = [], root
-    for first, second in sorted(points):
+    for first, second in points:
         if first < width and second < height:
             boxes.append((first, height))
             height = second
     return [*boxes, (width, height)]
+
+
+def largest(boxes: Sequence[Vector]) -> list[Vector]:
+    """Those that lie within no other."""
+    return [boxes[i] for i in nondominated(list(map(negated, boxes)))]
+
+
+def negated(vector: Vector) -> Vector:
+    return tuple(map(neg, vector))

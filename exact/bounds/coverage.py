@@ -12,6 +12,7 @@ from itertools import count
 import moocore
 import numpy as np
 
+from truefront.exact.bounds.gap import thinned
 from truefront.exact.ledger import Ledger
 from truefront.models.core.dominance import Vector
 
@@ -19,7 +20,9 @@ from truefront.models.core.dominance import Vector
 _MOST_SPLITS = {2: 150, 3: 200, 4: 20}
 _MOST_WORK = 80_000
 _MOST_WITNESSES = 60
-_MOST_BOXES = {5: 2000, 6: 400}
+# A hypervolume of more vectors takes too long. A part of the points or boxes gives a weaker bound.
+_MOST_VECTORS = {2: 100_000, 3: 20_000, 4: 4000, 5: 2000, 6: 400}
+_MOST_VECTORS_BEYOND = 50
 
 
 def ratio_bound(
@@ -31,22 +34,23 @@ def ratio_bound(
         return None
     ideal = ledger.surely(tuple(ledger.least(k, ledger.root) for k in range(size)))
     known = list(ledger.points)
-    too_slow = size > 4 and len(ledger.empty) > _MOST_BOXES.get(size, 50)
-    if not vectors or not known or -math.inf in ideal or too_slow:
+    if not vectors or not known or -math.inf in ideal:
         return 0.0
-    worst = [min(ledger.worst[k], max(v[k] for v in (*known, *unexplored))) for k in range(size)]
+    worst = tuple(map(min, ledger.worst, map(max, zip(*known, *unexplored, strict=True))))
+    most = _MOST_VECTORS.get(size, _MOST_VECTORS_BEYOND)
+    vectors, boxes = thinned(sorted(vectors), most), thinned(ledger.largest_empty(), most)
 
     def scaled(vectors: Sequence[Vector]) -> np.ndarray:
         return np.array(
             [[float(v - low) for v, low in zip(row, ideal, strict=True)] for row in vectors]
         )
 
-    points, empty = scaled(known), scaled([*map(ledger.surely, ledger.largest_empty())])
+    points, empty = scaled(known), scaled([*map(ledger.surely, boxes)])
     lowest = _least_nadir(points, empty)
     near = lowest + 0.1 * np.maximum(0, lowest - points.min(axis=0))
     if near.min() <= 0:
         return 0.0
-    far = np.maximum(near, 1.1 * scaled([tuple(worst)])[0])
+    far = np.maximum(near, 1.1 * scaled([worst])[0])
     # In units of `near`, no volume is too small or too large for a float.
     return rounded_down(
         _least_ratio(scaled(vectors) / near, empty / near, near / near, far / near, thorough)

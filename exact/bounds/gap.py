@@ -11,15 +11,14 @@ from fractions import Fraction
 import numpy as np
 
 from truefront.exact.ledger import Ledger
-from truefront.exact.region import boxes_of
-from truefront.models.core.dominance import Vector, below
+from truefront.exact.region import boxes_of, negated
+from truefront.models.core.dominance import Vector, below, doubles
 
 Table = Sequence[Vector] | np.ndarray
 
-# By the number of objectives. With more boxes, the corners between them take too long to list.
-_MOST_BOXES = {1: 10**9, 2: 10**9, 3: 3000, 4: 600, 5: 200, 6: 80}
-_MOST_BOXES_BEYOND = 25
-_CELLS_AT_ONCE = 100_000
+_PAIRS_AT_ONCE = 100_000
+# About a tenth of a second. Past it, only the widest shortfalls are worked out in full.
+_MOST_PAIRS = 5_000_000
 # Stands for an infinite limit, in sums and quotients of floats.
 _FAR = 1e150
 _NEAR_ZERO = Fraction(1, 10**9)
@@ -27,8 +26,8 @@ _NEAR_ZERO = Fraction(1, 10**9)
 
 def corners_of(empty: Sequence[Vector], root: Vector) -> list[Vector]:
     """The least vectors of `root` that are in no empty box. A component may be minus infinity."""
-    turned = boxes_of(map(_negated, empty), (math.inf,) * len(root))
-    return sorted(corner for corner in map(_negated, turned) if below(corner, root))
+    turned = boxes_of(map(negated, empty), (math.inf,) * len(root))
+    return sorted(corner for corner in map(negated, turned) if below(corner, root))
 
 
 def boxes_under(corners: Sequence[Vector], root: Vector) -> list[Vector]:
@@ -36,8 +35,10 @@ def boxes_under(corners: Sequence[Vector], root: Vector) -> list[Vector]:
     return [box for box in boxes_of(corners, root) if -math.inf not in box]
 
 
-def _negated(vector: Vector) -> Vector:
-    return tuple(-value for value in vector)
+def thinned(vectors: Sequence[Vector], most: int) -> list[Vector]:
+    """At most this many, at even steps from the first to the last."""
+    count = min(len(vectors), most)
+    return [vectors[i * (len(vectors) - 1) // max(1, count - 1)] for i in range(count)]
 
 
 def gap_of(points: Sequence[Vector], corners: Sequence[Vector]) -> float | None:
@@ -51,11 +52,18 @@ def gap_of(points: Sequence[Vector], corners: Sequence[Vector]) -> float | None:
     if not doubtful:
         return 0.0
     table = _floats(points)[None]
-    nearest, shares = _least_of_rows(table, _floats(doubtful)[:, None], np.abs(table))
+    nearest, _ = _least_of_rows(table, _floats(doubtful)[:, None], np.abs(table))
+    return widest_share([points[i] for i in nearest.tolist()], doubtful)
+
+
+def widest_share(points: Sequence[Vector], corners: Sequence[Vector]) -> float | None:
+    """The least g by which each point must shrink to reach the corner beside it, rounded up."""
+    table = _floats(points)
+    shares = _shares(table, _floats(corners), np.maximum(np.abs(table), 1 / _FAR))
     widest = Fraction(0)
     # The floats err by far less than these margins, so no other corner can be the widest.
     for i in np.flatnonzero(shares >= min(shares.max(), 1e9) * (1 - 1e-9) - 1e-12).tolist():
-        for value, least in zip(points[nearest[i]], doubtful[i], strict=True):
+        for value, least in zip(points[i], corners[i], strict=True):
             if value > least:
                 if not value:
                     return None
@@ -94,40 +102,15 @@ def on_steps(box: Vector, ledger: Ledger) -> Vector:
 
 
 def shortfalls(boxes: Table, empty: Table, root: Vector) -> tuple[np.ndarray, np.ndarray]:
-    """For each box, the empty box that holds most of it, and about how far it must shrink to fit."""
+    """For each box, an empty box that holds much of it, and about how far it must shrink to fit.
+
+    Where there are very many of both, some boxes could do with less.
+    """
     if not len(empty) or not len(boxes):
         return np.full(len(boxes), -1), np.full(len(boxes), math.inf)
-    limits, scales = _limits_and_scales(boxes, root)
-    return _least_of_rows(limits, np.asfortranarray(_floats(empty))[None], scales)
-
-
-def most_telling(
-    empty: Table, boxes: Table, root: Vector, best: np.ndarray | None = None
-) -> list[int]:
-    """Which empty boxes to keep, so that the corners between them are few enough to list.
-
-    They are chosen to keep the gap of `boxes`; with many objectives it may widen a little.
-    `best` is for each box the empty one that holds most of it, if that is known.
-    """
-    most = _MOST_BOXES.get(len(root), _MOST_BOXES_BEYOND)
-    if len(empty) <= most or not len(boxes):
-        return list(range(len(empty)))
-    table, (limits, scales) = _floats(empty), _limits_and_scales(boxes, root)
-    best = shortfalls(boxes, empty, root)[0] if best is None else best
-    shares = _least_of_rows(limits, table[best, None], scales)[1]
-    left = np.where(shares < math.inf, math.inf, 0)
-    widest = shares[shares < math.inf].max(initial=0)
-    kept: list[int] = []
-    while len(kept) < most and left.max() > widest:
-        kept.append(int(best[np.where(left == left.max(), shares, -1).argmax()]))
-        np.minimum(left, _least_of_rows(limits, table[None, kept[-1:]], scales)[1], out=left)
-    spare = most - len(kept)
-    return sorted({*kept, *(i * len(empty) // spare for i in range(spare))})
-
-
-def _limits_and_scales(boxes: Table, root: Vector) -> tuple[np.ndarray, np.ndarray]:
     limits = _floats(boxes)[:, None]
-    return limits, np.where(limits < _floats([root]), np.abs(limits), 0)
+    scales = np.where(limits < _floats([root]), np.abs(limits), 0)
+    return _least_of_rows(limits, _floats(empty)[None], scales, _MOST_PAIRS)
 
 
 def deepest(corners: Sequence[Vector], box: Vector) -> Vector:
@@ -138,22 +121,42 @@ def deepest(corners: Sequence[Vector], box: Vector) -> Vector:
 
 
 def _least_of_rows(
-    upper: np.ndarray, lower: np.ndarray, scales: np.ndarray
+    upper: np.ndarray, lower: np.ndarray, scales: np.ndarray, most_pairs: float = math.inf
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Where in each row the largest of (upper − lower) / scale is least, and that least."""
-    upper, lower, scales = np.broadcast_arrays(upper, lower, np.maximum(scales, 1 / _FAR))
-    rows, columns, size = upper.shape
-    chosen, shares = np.zeros(rows, int), np.zeros(rows)
-    stride = max(1, _CELLS_AT_ONCE // columns)
-    for first in range(0, rows, stride):
-        part = slice(first, first + stride)
-        needed = np.zeros(upper[part].shape[:2])
-        for k in range(size):
-            above = upper[part, :, k] - lower[part, :, k]
-            np.maximum(needed, above / scales[part, :, k], out=needed)
-        chosen[part], shares[part] = needed.argmin(axis=1), needed.min(axis=1)
+    """Where in each row the largest of (upper − lower) / scale is least, and that least.
+
+    In a large table it gives a row up once that cannot be the widest, or after `most_pairs`.
+    """
+    tables = np.broadcast_arrays(upper, lower, np.maximum(scales, 1 / _FAR))
+    rows, columns, _ = tables[0].shape
+    chosen, shares = np.zeros(rows, int), np.full(rows, math.inf)
+    if rows * columns <= _MOST_PAIRS:
+        for first in range(0, rows, stride := 1 + _PAIRS_AT_ONCE // columns):
+            part = slice(first, first + stride)
+            needed = _shares(*(table[part] for table in tables))
+            chosen[part], shares[part] = needed.argmin(axis=1), needed.min(axis=1)
+    else:
+        doubtful, widest = np.arange(rows), 0.0
+        # The best column for the widest row is good for its neighbours too.
+        while len(doubtful) and most_pairs > 0:
+            row = doubtful[shares[doubtful].argmax()]
+            column = _shares(*(table[row] for table in tables)).argmin()
+            needed = _shares(*(table[doubtful, column] for table in tables))
+            chosen[doubtful[needed < shares[doubtful]]] = column
+            shares[doubtful] = np.minimum(shares[doubtful], needed)
+            widest = max(widest, shares[row]) if shares[row] < _FAR**0.5 else widest
+            most_pairs -= columns + len(doubtful)
+            doubtful = doubtful[(shares[doubtful] > widest) & (doubtful != row)]
     return chosen, np.where(shares < _FAR**0.5, shares, math.inf)
 
 
+def _shares(upper: np.ndarray, lower: np.ndarray, scales: np.ndarray) -> np.ndarray:
+    needed = np.zeros(upper.shape[:-1])
+    for k in range(upper.shape[-1]):
+        np.maximum(needed, (upper[..., k] - lower[..., k]) / scales[..., k], out=needed)
+    return needed
+
+
 def _floats(vectors: Table) -> np.ndarray:
-    return np.clip(np.array(vectors, float), -_FAR, _FAR)
+    table = vectors if isinstance(vectors, np.ndarray) else doubles(vectors)
+    return np.asfortranarray(np.clip(table, -_FAR, _FAR))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truefront.exact.bounds.gap import most_telling, on_steps, shortfalls
+from truefront.exact.bounds.gap import on_steps, shortfalls, thinned
 from truefront.exact.ledger import Ledger
 from truefront.exact.region import boxes_of
 from truefront.models.core.dominance import Vector
@@ -17,6 +17,8 @@ from truefront.models.core.dominance import Vector
 _ROUNDING = 1e-12
 _TWELVE_DIGITS = Context(prec=12, rounding=ROUND_FLOOR)
 _PLACES = 64
+# Past this many open boxes, the larger ones of a part of the points stand in for them.
+_MOST_BOXES = 5000
 
 
 class Cut(NamedTuple):
@@ -35,8 +37,12 @@ class Targets:
     def __init__(self, ledger: Ledger, boxes: Sequence[Vector] | None = None) -> None:
         with ledger.lock:
             points, empty = sorted(ledger.points), ledger.empty
+            self.exact = list(boxes or ledger.region())
         self.ledger = ledger
-        self.exact = list(boxes) if boxes else boxes_of(points, ledger.root)
+        if not (boxes or 0 < len(self.exact) <= _MOST_BOXES):
+            # With p objectives, a point has about (p − 1)! boxes.
+            most = max(2, _MOST_BOXES // math.factorial(len(ledger.root) - 1))
+            self.exact = boxes_of(thinned(points, most), ledger.root)
         if len(ledger.root) == 2 and not boxes:
             self.exact += [on_steps(box, ledger) for box in _places_between(points)]
         self.known = shortfalls(self.exact, empty, ledger.root)[1]
@@ -85,11 +91,8 @@ class Targets:
 
     def prove(self, shares: np.ndarray) -> None:
         """Enter in the ledger that each box is empty once it has shrunk by its share."""
-        narrower = np.flatnonzero(shares < self.known)
-        outer = self.limits[narrower]
-        inner = outer - shares[narrower, None] * self.scales[narrower]
-        kept = narrower[most_telling(inner, outer, self.ledger.root, np.arange(len(narrower)))]
-        self.ledger.prove_empty([self._shrunk(i, float(shares[i])) for i in kept.tolist()])
+        narrower = np.flatnonzero(shares < self.known).tolist()
+        self.ledger.prove_empty([self._shrunk(i, float(shares[i])) for i in narrower])
 
     def prove_local(self, cuts: Sequence[tuple[Vector, Cut]]) -> None:
         """The same from cuts that each hold only for the solutions within some limits."""
