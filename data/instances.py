@@ -5,16 +5,17 @@ import gzip
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Literal
 
-from truefront.data.formats.conditions import linearise
+from truefront.data.formats.conditions import linearised
 from truefront.data.formats.draft import Draft
-from truefront.data.formats.objectives import AddedObjectives, add_objectives
+from truefront.data.formats.objectives import AddedObjectives, add_objectives, requests
 from truefront.data.inputs import InstanceLike, PyomoModel
 from truefront.data.sheets.workbooks import is_workbook
 from truefront.models.core.instance import Instance
-from truefront.models.program.instance import Program
+from truefront.models.program.instance import Objective, Program
 from truefront.models.registry import from_dict
 from truefront.support.errors import InputError, quote
 from truefront.support.files import (
@@ -32,7 +33,10 @@ PAPERS = Path(__file__).parent / "papers"
 LIBRARY = Path(__file__).parent / "library"
 _FORMS = "JSON, a workbook, a folder of CSV files, MPS, LP or a job shop"
 _MPS = re.compile(r"^[ \t]*ROWS[ \t\r]*$", re.IGNORECASE | re.MULTILINE)
-_LP = re.compile(r"(\s*\\[^\r\n]*+)*+\s*(min|max)(imi[sz]e|imum)?\b", re.IGNORECASE)
+_LP = re.compile(r"(\s*\\[^\r\n]*+)*+\s*((min|max)(imi[sz]e|imum)?|subject to)\b", re.IGNORECASE)
+# A front is of all objectives, so one that is left out is named. `solve` is used to one alone.
+# `explain` needs none, and keeps fixed variables, so as to speak of the limits as they were written.
+Purpose = Literal["front", "solve", "explain"]
 
 
 def bundled() -> dict[str, Path]:
@@ -44,13 +48,21 @@ def bundled() -> dict[str, Path]:
     }
 
 
-def read(source: InstanceLike, added: AddedObjectives | None = None) -> Instance:
-    model = _read(source)
-    if not added and isinstance(model, Instance):
+def read(
+    source: InstanceLike,
+    added: AddedObjectives | None = None,
+    purpose: Purpose = "front",
+    named: Sequence[str] = (),
+) -> Instance:
+    """`named` objectives are brought in if a Pyomo model has them, and has left them inactive."""
+    wanted = requests(added)
+    model = _read(source, purpose, [*named, *(name for name, _ in wanted)])
+    if not wanted and isinstance(model, Instance):
         return model
     draft = _as_draft(model)
-    if added:
-        add_objectives(draft, added, lambda path: _as_draft(_read(path)))
+    add_objectives(draft, wanted, lambda path: _as_draft(_read(path, purpose, ())))
+    if purpose == "explain" and (draft.objective_fault or not draft.goals):
+        draft.objective_fault, draft.goals = "", [Objective("none", {})]
     with naming(draft.file):
         return draft.program()
 
@@ -63,13 +75,13 @@ def _as_draft(model: Instance | Draft) -> Draft:
     return model
 
 
-def _read(source: InstanceLike) -> Instance | Draft:
+def _read(source: InstanceLike, purpose: Purpose, named: Sequence[str]) -> Instance | Draft:
     if isinstance(source, Instance):
         return source
     if isinstance(source, PyomoModel):
         from truefront.data.formats.pyomo_model import read_pyomo
 
-        return read_pyomo(source)
+        return linearised(read_pyomo(source, purpose, named))
     if isinstance(source, Mapping):
         return from_dict(source)
     if not isinstance(source, str | os.PathLike):
@@ -83,9 +95,7 @@ def _read(source: InstanceLike) -> Instance | Draft:
 
             return read_spreadsheet(path)
         model = _read_text(decode(content), path)
-        if isinstance(model, Draft):
-            linearise(model)
-        return model
+        return linearised(model) if isinstance(model, Draft) else model
 
 
 def _read_text(text: str, path: Path) -> Instance | Draft:

@@ -1,7 +1,7 @@
 """Why an instance has no solution."""
 
-from truefront.api.files import read
 from truefront.data.inputs import InstanceLike
+from truefront.data.instances import read
 from truefront.exact.explaining import explain as explaining
 from truefront.exact.explaining.explanation import Explanation
 from truefront.support.clock import Clock, OnProgress
@@ -18,6 +18,7 @@ def explain(
 
     It finds limits that cannot all hold, and the fewest to change, by the least. A change counts as
     a share of its limit. If time runs out, the explanation says what is not yet minimal.
+    A program needs no objective, and a nonlinear one is ignored.
     """
-    problem = read(instance)
+    problem = read(instance, purpose="explain")
     return explaining.explain(problem, Clock(time_limit), threads, progress)

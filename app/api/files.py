@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from truefront.data import instances
-from truefront.data.formats.objectives import AddedObjectives
+from truefront.data.formats.objectives import AddedObjectives, names_of
 from truefront.data.inputs import InstanceLike, SolutionLike
 from truefront.data.results import export as results
 from truefront.models import registry
@@ -22,9 +22,17 @@ def read(source: InstanceLike, *, add_objectives: AddedObjectives | None = None)
     """An instance from JSON, a workbook, a folder of CSV files, MPS, LP, a job shop or a bundled name.
 
     `add_objectives` gives a program further objectives: a row or a variable with its sense, as in
-    `{"co2": "min"}`, or the objective of another file of the same model, as in `["co2.lp"]`.
+    `{"co2": "min"}`, or the objective of another file of the same model, as in `["co2.lp"]`. In a
+    Pyomo model it may also name an `Expression` or an inactive objective, or be that component.
+    To name one of the program's own objectives is to set its sense.
     """
     return instances.read(source, add_objectives)
+
+
+def read_to_solve(source: InstanceLike, objective: object) -> tuple[Instance, list[str]]:
+    """The instance and the objectives' names, which may be given as Pyomo components."""
+    names = names_of(objective)
+    return instances.read(source, None, "solve", names), names
 
 
 def write(content: Result | InstanceLike, path: FilePath) -> None:

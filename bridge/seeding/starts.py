@@ -25,9 +25,8 @@ def read_start(instance: Instance, source: CandidatesLike | None) -> Start:
     label = f"{source}: " if isinstance(source, str | os.PathLike) else ""
     solutions = {n: c.solution for n, c in enumerate(candidates, 1) if c.solution is not None}
     points, rejected = [], []
-    for (number, rows), evaluation in zip(
-        solutions.items(), instance.evaluate_all(list(solutions.values())), strict=True
-    ):
+    evaluations = instance.evaluate_all(list(solutions.values()))
+    for (number, rows), evaluation in zip(solutions.items(), evaluations, strict=True):
         if not evaluation.feasible:
             rows = cleaned(instance, [rows], TOLERANCE)[0].rows
             evaluation = instance.evaluate(rows)
@@ -35,7 +34,8 @@ def read_start(instance: Instance, source: CandidatesLike | None) -> Start:
             points.append(Point(evaluation.objectives, instance.tidy(rows), seeded=True))
         else:
             rejected.append(f"point {number} is infeasible ({evaluation.violations[0]})")
-    if candidates and not points:
+    # Solutions that today's limits rule out are no fault of the input, as those of another model are.
+    if candidates and all(evaluation.objectives is None for evaluation in evaluations):
         cause = rejected[0] if rejected else "it has objective values only"
         raise InputError(f"{label}there is no solution to start from: {cause}")
     if rejected:
@@ -44,7 +44,11 @@ def read_start(instance: Instance, source: CandidatesLike | None) -> Start:
     if result and result.edited and result.status != "heuristic":
         message = f"{label}the result was edited after it was saved, so its proofs are not used"
         warnings.warn(message, InputWarning, stacklevel=2)
-    elif result and result.lacks_tolerance and result.status != "heuristic":
+    elif (
+        result
+        and (result.lacks_tolerance or result.has_early_segments)
+        and result.status != "heuristic"
+    ):
         message = f"{label}{result.basis} Its proofs are not used"
         warnings.warn(message, InputWarning, stacklevel=2)
     return Start(tuple(points), result)

@@ -33,10 +33,8 @@ def range_slacks(program: Program) -> dict[str, Constraint]:
     }
 
 
-def linearise(draft: Draft) -> None:
-    """Leaves the draft with rows alone, and with the same solutions."""
-    if not (draft.semi_continuous or draft.indicators or draft.ordered_sets):
-        return
+def linearised(draft: Draft) -> Draft:
+    """The draft itself, now with rows alone, and with the same solutions."""
     own_bounds = {j: draft.variables[j] for j in sorted(draft.semi_continuous)}
     for j, (name, lower, upper, integer) in own_bounds.items():
         draft.variables[j] = Variable(
@@ -51,6 +49,7 @@ def linearise(draft: Draft) -> None:
         rewriter.ordered_set(ordered_set)
     draft.rows += rewriter.rows
     draft.semi_continuous, draft.indicators, draft.ordered_sets = set(), [], []
+    return draft
 
 
 class _Rewriter:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from truefront.models.core.numbers import Number, exact
 from truefront.models.core.tables import identifier
 from truefront.models.program.instance import Constraint, Objective, Program, Variable
-from truefront.support.errors import InputWarning, quote
+from truefront.support.errors import InputError, InputWarning, quote
 
 SENSES = {
     **dict.fromkeys(("min", "minimize", "minimise", "minimum"), 1),
@@ -38,7 +38,9 @@ class OrderedSet(NamedTuple):
 
 @dataclass
 class Draft:
-    """Unlike a program, it may have rows with no limit, and conditions that are not rows."""
+    """Unlike a program, it may have rows with no limit, conditions that are not rows, and no
+    objective. `objective_fault` says why one could not be read, which matters only if it is needed.
+    """
 
     name: str
     file: str = ""
@@ -49,6 +51,7 @@ class Draft:
     semi_continuous: set[int] = field(default_factory=set)
     indicators: list[Indicator] = field(default_factory=list)
     ordered_sets: list[OrderedSet] = field(default_factory=list)
+    objective_fault: str = ""
 
     @classmethod
     def of(cls, program: Program) -> "Draft":
@@ -68,9 +71,11 @@ class Draft:
         return self.position[name]
 
     def warn(self, message: str) -> None:
-        warnings.warn(f"{self.file}: {message}", InputWarning, stacklevel=2)
+        warnings.warn(f"{self.file}: {message}".removeprefix(": "), InputWarning, stacklevel=2)
 
     def program(self) -> Program:
+        if self.objective_fault:
+            raise InputError(self.objective_fault)
         limited = [row for row in self.rows if row.lower is not None or row.upper is not None]
         return Program(self.name, self.variables, limited, self.goals)
 

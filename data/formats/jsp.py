@@ -73,6 +73,12 @@ def read_jsp(text: str, name: str, file: str) -> JobTool:
             faults.append(Fault(f"line {line.number}: {error}"))
     if faults:
         raise InputError(faults)
+    if jobs > 1 < machines and len({tuple(m for m, _ in route) for route in routes}) == 1:
+        message = (
+            f"{file}: every job has the same route, as in a flow shop. It is read as a job shop, "
+            "where jobs may pass one another, so the best in one common order may be longer"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
     operations = [
         {"job": f"J{job}", "operation": position, "tool": f"M{machine}", "time": time}
         for job, route in enumerate(routes, 1)

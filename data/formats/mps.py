@@ -32,7 +32,8 @@ from truefront.support.errors import Fault, InputError, quote
 
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _SYNONYMS = {"OBJSEN": "OBJSENSE", "OBJSENCE": "OBJSENSE", "LAZYCONS": "ROWS", "SETS": "SOS"}
-_NOT_LINEAR = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "GENCONS", "PWLOBJ"}
+_QUADRATIC_OBJECTIVE = ("QUADOBJ", "QMATRIX")
+_NOT_LINEAR = {"QSECTION", "QCMATRIX", "CSECTION", "GENCONS", "PWLOBJ"}
 
 
 def read_mps(text: str, name: str, file: str, as_solvers_do: bool) -> Draft:
@@ -56,7 +57,7 @@ def _fixed_fields(line: str) -> list[str]:
 class _Reader:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
-        self.section, self.line, self.in_integers = "", 0, False
+        self.section, self.line, self.in_integers, self.in_set = "", 0, False, False
         self.senses: list[int] = []
         self.commented_sense, self.is_ours = 1, False
         self.negated: list[str] = []
@@ -79,9 +80,10 @@ class _Reader:
             "BOUNDS": self._bound,
             "INDICATORS": self._indicator,
             "SOS": self._ordered_set,
+            **dict.fromkeys(_QUADRATIC_OBJECTIVE, self._quadratic),
         }
         for self.line, line in enumerate(text.splitlines(), 1):
-            if line.lstrip().startswith("*") or line.startswith("$"):
+            if line.startswith(("*", "$")) or self._is_indented_comment(line):
                 self._comment(line)
                 continue
             if not line.strip() or not (words := self._without_comment(split(line))):
@@ -93,6 +95,8 @@ class _Reader:
             if keyword == "NAME" and in_heading and (at_margin or not self.section):
                 self.draft.name = " ".join(words[1:]) or self.draft.name
                 continue
+            if keyword == "ROWS" and at_margin and words[-1].lstrip("-").isdecimal():
+                words.pop()  # Gurobi says how lazy the rows are
             if keyword in handlers and (len(words) == 1 or (in_heading and "OBJ" in keyword)):
                 self.section, words = keyword, words[1:]
             elif keyword in _NOT_LINEAR and at_margin:
@@ -107,6 +111,19 @@ class _Reader:
             except ValueError as error:
                 yield Fault(f"line {self.line}, in {self.section}: {error}")
         yield Fault("the file ends without ENDATA: it may have been cut short")
+
+    def _is_indented_comment(self, line: str) -> bool:
+        """Solvers take an indented `*` for the start of a name, and people for that of a comment."""
+        if not line.lstrip().startswith("*"):
+            return False
+        first, *rest = words = line.replace(":", " " if self.section == "SOS" else ":").split()
+        return not (
+            self.section in ("COLUMNS", "RHS", "RANGES", "SOS")
+            and rest
+            and self._is_name(words[-2])
+            and re.fullmatch(r"[-+]?[\d.][-+\d.eEdD]*", words[-1])
+            and (first != "*" or len(words) % 2 or self._is_name(first))
+        )
 
     def _comment(self, line: str) -> None:
         if sense := re.match(r"\s*\*\s*SENSE\s*:\s*(\w+)", line, re.IGNORECASE):  # PuLP's
@@ -160,21 +177,33 @@ class _Reader:
         return self.draft.position[name]
 
     def _entries(self, words: list[str]) -> None:
-        if (
-            len(words) in (2, 3)
-            and words[-2].strip("'\"").upper() == "MARKER"
-            and words[-2] not in self.kinds
-        ):
-            marker = words[-1].strip("'\"").upper()
-            if marker not in ("INTORG", "INTEND"):
-                raise ValueError(f"unknown marker {quote(words[-1])}")
-            self.in_integers = marker == "INTORG"
+        is_marker = len(words) in (2, 3, 4) and words[-2].strip("'\"").upper() == "MARKER"
+        if is_marker and words[-2] not in self.kinds:
+            self._marker(words[-1].strip("'\"").upper(), words[:-2])
             return
         j = self.draft.column(words[0], self.in_integers)
+        if self.in_set:
+            members = self.draft.ordered_sets[-1].weights
+            members.setdefault(j, len(members))
         for row, text in self._pairs(words[1:]):
             if j in self.terms[row]:
                 raise ValueError(f"duplicate entry for {quote(words[0])} in {quote(row)}")
             self.terms[row][j] = number(text)
+
+    def _marker(self, marker: str, before: list[str]) -> None:
+        if marker in ("INTORG", "INTEND"):
+            self.in_integers = marker == "INTORG"
+        elif marker not in ("SOSORG", "SOSEND"):
+            raise ValueError(f"unknown marker {quote(marker)}")
+        elif marker == "SOSORG":
+            kind, name = before if before[1:] else ("S1", "".join(before))
+            if kind.upper() not in ("S1", "S2"):
+                raise ValueError(f"a set is of the type S1 or S2, not {quote(kind)}")
+            self.draft.ordered_sets.append(OrderedSet(name, int(kind[1]), {}))
+        self.in_set = {"SOSORG": True, "SOSEND": False}.get(marker, self.in_set)
+
+    def _quadratic(self, _: list[str]) -> None:
+        self.draft.objective_fault = f"{self.section} is not linear, as a model must be"
 
     def _sides(self, words: list[str]) -> None:
         named = len(words) % 2  # the name of the set is optional

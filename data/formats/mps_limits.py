@@ -7,8 +7,14 @@ from truefront.models.core.numbers import Number, absolute
 from truefront.models.program.instance import Variable
 from truefront.support.errors import InputError
 
-BOUNDS_WITH_VALUE = ("UP", "LO", "FX", "LI", "UI", "SC", "SI")
-BOUNDS_WITHOUT = ("FR", "MI", "PL", "BV")
+_WITH_VALUE = {"UP": [1], "LO": [-1], "FX": [-1, 1], "LI": [-1], "UI": [1], "SC": [1], "SI": [1]}
+_WITHOUT_VALUE: dict[str, dict[int, Number | None]] = {
+    "FR": {-1: None, 1: None},
+    "MI": {-1: None},
+    "PL": {1: None},
+    "BV": {-1: 0, 1: 1},
+}
+BOUNDS_WITH_VALUE, BOUNDS_WITHOUT = tuple(_WITH_VALUE), tuple(_WITHOUT_VALUE)
 
 
 class Entry(NamedTuple):
@@ -32,30 +38,44 @@ def row_limits(kind: str, text: str, span: Entry | None) -> tuple[Number | None,
     return side, (None if width is None else side + width)
 
 
+def _sides_set_by(kind: str, text: str) -> dict[int, Number | None]:
+    """The lower bound is side -1, and the upper one side 1."""
+    if kind in _WITHOUT_VALUE:
+        return _WITHOUT_VALUE[kind]
+    return {side: limit(text, side) for side in _WITH_VALUE[kind]}
+
+
 def apply_bounds(draft: Draft, entries: list[Entry], binary_by_default: bool) -> None:
-    with_lower = set()
+    given: dict[tuple[int, int], Number | None] = {}
+    fixed_binaries = []
     for line, name, text, kind in entries:
         j = draft.position[name]
         _, lower, upper, integer = draft.variables[j]
         try:
-            if kind in ("LO", "LI", "FX", "FR", "MI"):
-                lower = None if kind in BOUNDS_WITHOUT else limit(text, -1)
-                with_lower.add(j)
-            if kind in ("UP", "UI", "FX", "FR", "PL", "SC", "SI"):
-                upper = None if kind in BOUNDS_WITHOUT else limit(text, 1)
+            sides = _sides_set_by(kind, text)
+            if kind == "BV" and lower == upper and lower in (0, 1):
+                fixed_binaries.append(name)  # as Gurobi writes one
+            elif any(given.setdefault((j, side), value) != value for side, value in sides.items()):
+                raise ValueError(
+                    f"a bound of {name} is given twice. Gurobi and HiGHS take the first, and SCIP "
+                    "the last: remove one"
+                )
         except ValueError as error:
             raise InputError(f"line {line}, in BOUNDS: {error}") from None
-        if kind == "BV":
-            lower, upper = 0, 1
         if kind in ("SC", "SI"):
             draft.semi_continuous.add(j)
         integer = integer or kind in ("BV", "LI", "UI", "SI")
-        draft.variables[j] = Variable(name, lower, upper, integer)
+        draft.variables[j] = Variable(name, given.get((j, -1), 0), given.get((j, 1)), integer)
+    if fixed_binaries:
+        draft.warn(
+            f"a bound is given twice ({some(fixed_binaries)}): FX is read, as Gurobi and HiGHS do, "
+            "and BV after it is not. Remove FX if the variable is not fixed"
+        )
 
     bounded = {entry.name for entry in entries}
     negative, unbounded = [], []
     for j, variable in enumerate(draft.variables):
-        if (variable.upper or 0) < 0 and j not in with_lower:
+        if (variable.upper or 0) < 0 and (j, -1) not in given:
             negative.append(variable.name)
             draft.variables[j] = variable._replace(lower=None)
         elif variable.integer and variable.name not in bounded:

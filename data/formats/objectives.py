@@ -6,19 +6,29 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from truefront.data.formats.draft import SENSES, Draft
 from truefront.models.program.instance import Constraint, Objective
 from truefront.support.errors import InputError, quote
 from truefront.support.files import FilePath, plain_name
 
-# `co2=min`, `co2.lp`, several of those, or a sense by name.
-AddedObjectives = FilePath | Iterable[FilePath] | Mapping[str, str | None]
+# `co2=min`, `co2.lp`, a Pyomo component, several of those, or a sense by name or by component.
+AddedObjectives = FilePath | Iterable[object] | Mapping[Any, Any]
+# A name, and 1 or -1 if its sense is given.
+Requests = list[tuple[str, int | None]]
 
 
-def add_objectives(draft: Draft, wanted: AddedObjectives, read: Callable[[Path], Draft]) -> None:
+def add_objectives(draft: Draft, wanted: Requests, read: Callable[[Path], Draft]) -> None:
+    """To name an objective that the draft has already is to set its sense."""
     own = list(draft.goals)
-    for name, sign in _requests(wanted):
+    for name, sign in wanted:
+        if any(goal.name == name for goal in own):
+            draft.goals = [
+                goal._replace(sign=sign) if sign and goal.name == name else goal
+                for goal in draft.goals
+            ]
+            continue
         if goal := _row_or_variable(draft, name):
             if sign is None:
                 raise InputError(f"say which way {name} is better: {name}=min or {name}=max")
@@ -26,28 +36,42 @@ def add_objectives(draft: Draft, wanted: AddedObjectives, read: Callable[[Path],
         elif os.path.isfile(name):
             goals = _from_file(draft, read(Path(name)))
         else:
-            names = [*(_as_modelled(row.name) for row in draft.rows), *draft.position]
+            names = [g.name for g in own] + [
+                *(_as_modelled(r.name) for r in draft.rows),
+                *draft.position,
+            ]
             close = difflib.get_close_matches(name[:200], names[:10_000], n=1)
             hint = f"; did you mean {close[0]}?" if close else ""
-            raise InputError(f"{quote(name)} is not a row, a variable or a file{hint}")
+            raise InputError(
+                f"{quote(name)} is not an objective, a row, a variable or a file{hint}"
+            )
         draft.goals += (goal._replace(sign=sign or goal.sign) for goal in goals)
     # A model that was written with no objective gets a constant one from its writer.
     if len(draft.goals) > len(own) == 1 and _is_constant(draft, own[0]):
         del draft.goals[0]
 
 
-def _requests(wanted: AddedObjectives) -> list[tuple[str, int | None]]:
-    pairs: list[tuple[str, str | None]] = []
+def names_of(given: object) -> list[str]:
+    """Of one name or several. A Pyomo component stands for its name, or for those of its members."""
+    if hasattr(given, "ctype"):
+        return [part.name for part in given.values()] if hasattr(given, "values") else [given.name]  # type: ignore[attr-defined]
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return [] if given is None else [str(given)]
+    return [name for item in given for name in names_of(item)]
+
+
+def requests(wanted: AddedObjectives | None) -> Requests:
+    pairs: list[tuple[str, object]] = []
     if isinstance(wanted, Mapping):
-        pairs = [(str(name), sense) for name, sense in wanted.items()]
+        pairs = [(name, sense) for key, sense in wanted.items() for name in names_of(key)]
     else:
-        for item in map(str, [wanted] if isinstance(wanted, str | os.PathLike) else wanted):
+        for item in names_of(wanted):
             name, equals, sense = item.rpartition("=")
             pairs.append((name, sense) if equals and not os.path.isfile(item) else (item, None))
     for name, given in pairs:
         if given is not None and str(given).strip().lower() not in SENSES:
             raise InputError(f"the sense of {name} is min or max, not {quote(given)}")
-    return [(name.strip(), SENSES[s.strip().lower()] if s else None) for name, s in pairs]
+    return [(name.strip(), SENSES.get(str(sense).strip().lower())) for name, sense in pairs]
 
 
 def _as_modelled(name: str) -> str:
@@ -81,6 +105,8 @@ def _is_constant(draft: Draft, goal: Objective) -> bool:
 
 def _from_file(draft: Draft, other: Draft) -> list[Objective]:
     """Its objectives, on the variables of the same names. It holds the same rows, or none."""
+    if other.objective_fault:
+        raise InputError(f"{other.file}: {other.objective_fault}")
     shared = draft.position.keys() & other.position.keys()
     if other.rows:
         _check_same_model(draft, other, shared)

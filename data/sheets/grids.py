@@ -35,14 +35,20 @@ class Grid(NamedTuple):
     delimiter: str | None = None
 
 
+def check_size(rows: int, cells: int) -> None:
+    if rows > MOST_SHEET_ROWS or cells > MOST_CELLS:
+        raise InputError(
+            f"too many cells: a table has at most {MOST_ROWS:,} rows and {MOST_CELLS:,} cells"
+        )
+
+
 def filled(
     rows: Iterable[Sequence[Cell]], first_number: int = 1
 ) -> list[tuple[int, Sequence[Cell]]]:
     kept, cells = [], 0
     for number, row in enumerate(rows, first_number):
         cells += len(row)
-        if number > MOST_SHEET_ROWS or cells > MOST_CELLS:
-            raise InputError(f"a table has at most {MOST_ROWS:,} rows and {MOST_CELLS:,} cells")
+        check_size(number, cells)
         if row and not (is_blank(row[-1]) and all(map(is_blank, row))):
             kept.append((number, row))
     return kept

@@ -1,10 +1,18 @@
-"""Workbooks as grids of cells, and back: `.xlsx` through openpyxl, `.xls` and `.ods` through calamine."""
+"""Workbooks as grids of cells, and back: `.xlsx` through openpyxl, and `.xls` through calamine.
 
+calamine allocates a sheet's whole rectangle before its cells can be counted, so it is given only
+`.xls` files, whose sheets are small by their format. An `.ods` file is read from its XML.
+"""
+
+import datetime
 import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
+from itertools import product, zip_longest
+from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 
 from truefront.data.sheets.grids import (
@@ -13,14 +21,21 @@ from truefront.data.sheets.grids import (
     Cell,
     Grid,
     Uncalculated,
+    check_size,
     filled,
 )
-from truefront.models.core.tables import is_blank
+from truefront.models.core.tables import MOST_ID_LENGTH, is_blank
 from truefront.support.errors import InputError
 from truefront.support.files import FilePath, naming, read_bytes, replacing
 
+if TYPE_CHECKING:
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
+
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_ODS_TABLE, _ODS_OFFICE, _ODS_TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{space}:1.0}}"
+    for space in ("table", "office", "text")
+)
 # Records of an .xls file: the start of a sheet; and a cell, or a formula's result, that is an error.
 _XLS_SHEET = re.compile(rb"\x09\x08\x10\x00\x00\x06\x10\x00")
 _XLS_ERROR = re.compile(
@@ -46,7 +61,7 @@ def read_workbook(path: FilePath) -> dict[str, Grid]:
             if not parts:
                 sheets = _read_xls(content)
             elif "content.xml" in parts:
-                sheets = _read_ods(content, parts["content.xml"])
+                sheets = _read_ods(parts["content.xml"])
             else:
                 sheets = _read_xlsx(content, parts)
         except (InputError, KeyboardInterrupt):
@@ -78,51 +93,36 @@ def _unpacked(content: bytes) -> dict[str, bytes]:
 
 
 def _read_xlsx(content: bytes, parts: dict[str, bytes]) -> _Sheets:
-    def has(tag: bytes) -> bool:
-        return any(re.search(rb"<(\w+:)?" + tag + rb"[ >]", part) for part in parts.values())
-
-    sheets = _openpyxl_cells(content, values=True)
-    for name, rows in (_openpyxl_cells(content, values=False) if has(b"f") else {}).items():
-        for number, cells in rows.items():
-            row = sheets[name].setdefault(number, [None] * len(cells))
-            for column, cell in enumerate(cells):
-                if row[column] is None and cell is not None:
-                    row[column] = Uncalculated()
-    # Reading row by row, openpyxl does not tell which cells are merged.
-    for name, merges in (_calamine_cells(content)[1] if has(b"mergeCell") else {}).items():
-        _spread(sheets[name], merges)
-    return sheets
-
-
-def _openpyxl_cells(content: bytes, values: bool) -> _Sheets:
     import openpyxl
 
-    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
+    def book(values: bool) -> openpyxl.Workbook:
+        return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
+
     sheets = {}
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()
-        # A formula that gave "" is a real blank; one that was never calculated has no value at all.
-        rows = (
-            ["" if cell.value is None and cell.data_type == "str" else cell.value for cell in row]
-            for row in sheet.iter_rows()
-        )
-        sheets[sheet.title] = {number: list(row) for number, row in filled(rows)}
+    for sheet in book(values=True).worksheets:
+        rows = sheets[sheet.title] = _openpyxl_cells(sheet)
+        # Reading row by row, openpyxl tells neither of formulas nor of merged cells.
+        xml = parts[sheet._worksheet_path]
+        if re.search(rb"<(\w+:)?f[ >]", xml):
+            for number, cells in _openpyxl_cells(book(values=False)[sheet.title]).items():
+                row = rows.setdefault(number, [None] * len(cells))
+                for column, cell in enumerate(cells):
+                    if row[column] is None and cell is not None:
+                        row[column] = Uncalculated()
+        ranges = re.findall(rb"<(?:\w+:)?mergeCell\s[^>]*?ref=.([A-Z]+\d+:[A-Z]+\d+)", xml)
+        corners = (openpyxl.utils.range_boundaries(cells.decode()) for cells in ranges)
+        _spread(rows, [((t - 1, lt - 1), (b - 1, rt - 1)) for lt, t, rt, b in corners])
     return sheets
 
 
-def _calamine_cells(content: bytes) -> tuple[_Sheets, dict[str, list[_Merge]]]:
-    """A cell that holds an error comes back blank from calamine, which would lift a limit."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
-
-    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    sheets: _Sheets = {}
-    merges = {}
-    for name in (s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet):
-        sheet = book.get_sheet_by_name(name)
-        rows = filled(sheet.to_python(skip_empty_area=False))
-        sheets[name] = {number: list(map(_whole_as_int, row)) for number, row in rows}
-        merges[name] = sheet.merged_cell_ranges or []
-    return sheets, merges
+def _openpyxl_cells(sheet: "ReadOnlyWorksheet") -> dict[int, list[Cell]]:
+    sheet.reset_dimensions()
+    # A formula that gave "" is a real blank; one that was never calculated has no value at all.
+    rows = (
+        ["" if cell.value is None and cell.data_type == "str" else cell.value for cell in row]
+        for row in sheet.iter_rows()
+    )
+    return {number: list(row) for number, row in filled(rows)}
 
 
 def _whole_as_int(cell: Cell) -> Cell:
@@ -132,26 +132,32 @@ def _whole_as_int(cell: Cell) -> Cell:
 
 
 def _read_xls(content: bytes) -> _Sheets:
-    sheets, merges = _calamine_cells(content)
-    for (name, rows), records in zip(sheets.items(), _XLS_SHEET.split(content)[1:], strict=False):
-        for found in _XLS_ERROR.finditer(records):
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+    sheets: _Sheets = {}
+    for name, records in zip_longest(names, _XLS_SHEET.split(content)[1 : len(names) + 1]):
+        sheet = book.get_sheet_by_name(name)
+        check_size(sheet.height, sheet.height * sheet.width)
+        cells = filled(sheet.to_python(skip_empty_area=False))
+        rows = sheets[name] = {number: list(map(_whole_as_int, row)) for number, row in cells}
+        # A cell that holds an error comes back blank from calamine, which would lift a limit.
+        for found in _XLS_ERROR.finditer(records or b""):
             column, row = divmod(int.from_bytes(found[1] or found[2], "little"), 1 << 16)
-            _fill(rows, (row, column), "#ERROR")
-        _spread(rows, merges[name])
+            _put(rows, (row, column), "#ERROR")
+        _spread(rows, sheet.merged_cell_ranges or [])
     return sheets
 
 
-def _read_ods(content: bytes, xml: bytes) -> _Sheets:
-    sheets = _calamine_cells(content)[0]
+def _read_ods(xml: bytes) -> _Sheets:
+    sheets: _Sheets = {}
     for table in ElementTree.fromstring(xml).iter(f"{_ODS_TABLE}table"):
-        rows, merges = sheets.get(table.get(f"{_ODS_TABLE}name", ""), {}), []
-        shown_cells: set[_Place] = set()
-        for (row, column), cell in _ods_cells(table):
-            if f"{_ODS_TABLE}formula" in cell.attrib:
-                typed = any(name.endswith("value-type") for name in cell.attrib)
-                shown = "".join(cell.itertext()).strip()
-                _fill(rows, (row, column), shown if typed or len(cell) else Uncalculated())
-            if len(cell) and cell.tag == f"{_ODS_TABLE}table-cell":
+        rows = sheets[table.get(f"{_ODS_TABLE}name", "")] = {}
+        merges, shown_cells = [], set[_Place]()
+        for (row, column), cell, value in _ods_cells(table):
+            _put(rows, (row, column), value)
+            if cell.tag == f"{_ODS_TABLE}table-cell":
                 shown_cells.add((row, column))
             height, width = _count(cell, "rows-spanned"), max(1, _count(cell, "columns-spanned"))
             if height * width > 1:
@@ -172,22 +178,51 @@ def _count(element: ElementTree.Element, what: str) -> int:
     return int(element.get(f"{_ODS_TABLE}number-{what}", 1))
 
 
-def _ods_cells(table: ElementTree.Element) -> Iterator[tuple[_Place, ElementTree.Element]]:
-    row = 0
+def _ods_cells(table: ElementTree.Element) -> Iterator[tuple[_Place, ElementTree.Element, Cell]]:
+    """The cells that hold something. Repeats are all counted before any is spelt out."""
+    blocks, top, size = [], 0, 0
     for line in table.iter(f"{_ODS_TABLE}table-row"):
-        column = 0
+        left, right, height = 0, 0, _count(line, "rows-repeated")
         for cell in line:
-            yield (row, column), cell
-            column += _count(cell, "columns-repeated")
-        row += _count(line, "rows-repeated")
+            width = _count(cell, "columns-repeated")
+            if not is_blank(value := _ods_value(cell)):
+                blocks.append((range(top, top + height), range(left, left + width), cell, value))
+                right = left + width
+            left += width
+        top, size = top + height, size + height * right
+        check_size(top if right else 0, size)
+    for rows, columns, cell, value in blocks:
+        yield from ((place, cell, value) for place in product(rows, columns))
 
 
-def _fill(rows: dict[int, list[Cell]], place: _Place, value: Cell) -> None:
-    """Gives the value to a cell that is blank."""
+def _ods_value(cell: ElementTree.Element) -> Cell:
+    kind = cell.get(f"{_ODS_OFFICE}value-type")
+    shown = "\n".join(map(_ods_text, cell.findall(f"{_ODS_TEXT}p")))
+    if kind in ("float", "percentage", "currency") and not re.match(r"#\w|Err:", shown):
+        return _whole_as_int(float(cell.attrib[f"{_ODS_OFFICE}value"]))
+    if kind == "date":
+        return datetime.datetime.fromisoformat(cell.attrib[f"{_ODS_OFFICE}date-value"])
+    if kind == "time":
+        parts = re.findall(r"([\d.]+)[HMS]", cell.attrib[f"{_ODS_OFFICE}time-value"])
+        return datetime.timedelta(seconds=reduce(lambda s, part: 60 * s + float(part), parts, 0.0))
+    if kind == "boolean":
+        return cell.get(f"{_ODS_OFFICE}boolean-value") == "true"
+    if f"{_ODS_TABLE}formula" in cell.attrib and not kind and not len(cell):
+        return Uncalculated()
+    return cell.get(f"{_ODS_OFFICE}string-value") or shown
+
+
+def _ods_text(element: ElementTree.Element) -> str:
+    """A run of spaces is an element of its own."""
+    spaces = int(element.get(f"{_ODS_TEXT}c", 1)) if element.tag == f"{_ODS_TEXT}s" else 0
+    inner = "".join(_ods_text(part) + (part.tail or "") for part in element)
+    return " " * min(spaces, MOST_ID_LENGTH) + (element.text or "") + inner
+
+
+def _put(rows: dict[int, list[Cell]], place: _Place, value: Cell) -> None:
     cells, column = rows.setdefault(place[0] + 1, []), place[1]
     cells += [None] * (column + 1 - len(cells))
-    if is_blank(cells[column]):
-        cells[column] = value
+    cells[column] = value
 
 
 def _spread(rows: dict[int, list[Cell]], merges: list[_Merge]) -> None:
@@ -196,14 +231,15 @@ def _spread(rows: dict[int, list[Cell]], merges: list[_Merge]) -> None:
     A row or column with nothing of its own only makes its neighbour taller or wider, and stays empty.
     """
     used = {column for cells in rows.values() for column, c in enumerate(cells) if not is_blank(c)}
-    last_row = max(rows, default=0)
+    last_row, size = max(rows, default=0), 0
     for (top, left), (bottom, right) in merges:
         first = rows.get(top + 1, [])
         if left < len(first) and not is_blank(value := first[left]):
-            for row in (r for r in range(top, min(bottom + 1, last_row)) if r + 1 in rows):
-                for column in (c for c in used if left <= c <= right):
-                    _fill(rows, (row, column), None)
-                    rows[row + 1][column] = value
+            covered = [r for r in range(top, min(bottom + 1, last_row)) if r + 1 in rows]
+            columns = [c for c in used if left <= c <= right]
+            check_size(0, size := size + len(covered) * max(columns))
+            for place in product(covered, columns):
+                _put(rows, place, value)
 
 
 def write_workbook(path: FilePath, sheets: Mapping[str, Sequence[Sequence[Cell]]]) -> None:

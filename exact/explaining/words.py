@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
@@ -36,13 +36,18 @@ def in_full(value: Number) -> str:
     return f"{Decimal(show(value)):,f}"
 
 
-def name_of(limit: Limit) -> str:
-    return _filled(_PHRASES.get(limit.column, ("{id}'s {column}",))[0], limit)
+def name_of(limit: Limit, fixed: Collection[str]) -> str:
+    return _filled(_phrases(limit, fixed)[0], limit)
 
 
-def with_value(limit: Limit) -> str:
-    usual = _PHRASES.get(limit.column, ("{id}'s {column} of {value}",))[-1]
-    return _filled(_FEW.get((limit.column, limit.value), usual), limit)
+def with_value(limit: Limit, fixed: Collection[str]) -> str:
+    return _filled(_FEW.get((limit.column, limit.value), _phrases(limit, fixed)[1]), limit)
+
+
+def _phrases(limit: Limit, fixed: Collection[str]) -> tuple[str, str]:
+    if limit.table == "variables" and limit.id in fixed:
+        return "the fixed value of {id}", "the variable {id} fixed at {value}"
+    return _PHRASES.get(limit.column, ("{id}'s {column}", "{id}'s {column} of {value}"))
 
 
 def _filled(phrase: str, limit: Limit) -> str:
@@ -70,15 +75,18 @@ def answer(explanation: "Explanation") -> Iterator[str]:
     elif explanation.feasible:
         yield "The instance has a solution, so none of its limits needs to change."
     else:
-        yield _conflict(explanation.conflict)
+        variables = getattr(explanation.instance, "variables", ())
+        fixed = {v.name for v in variables if v.lower == v.upper}
+        yield _conflict(explanation.conflict, fixed)
         if explanation.repair_is_fewest and explanation.repair[1:]:
             yield "There are other conflicts too, so no single change will do."
-        yield _repair(explanation.repair) if explanation.repair else "No repair was found yet."
+        repair = explanation.repair
+        yield _repair(repair, fixed) if repair else "No repair was found yet."
 
 
-def _conflict(limits: Sequence[Limit]) -> str:
+def _conflict(limits: Sequence[Limit], fixed: Collection[str]) -> str:
     groups = _by_kind(limits) if len(limits) > _MOST_IN_A_SENTENCE else [[k] for k in limits]
-    named = [_as_one(group) for group in groups[:_MOST_IN_A_SENTENCE]]
+    named = [_as_one(group, fixed) for group in groups[:_MOST_IN_A_SENTENCE]]
     if len(groups) > _MOST_IN_A_SENTENCE:
         named[-1] = f"{sum(map(len, groups[_MOST_IN_A_SENTENCE - 1 :])):,} more limits"
     text = _listed(named)
@@ -104,24 +112,25 @@ def _by_kind(limits: Sequence[Limit]) -> list[list[Limit]]:
     return sorted(kinds.values(), key=len)
 
 
-def _as_one(group: Sequence[Limit]) -> str:
+def _as_one(group: Sequence[Limit], fixed: Collection[str]) -> str:
     first, count = group[0], len(group)
     if count == 1:
-        return with_value(first)
+        return with_value(first, fixed)
     if family := _family(first):
         sides = "limits of the rows" if first.table == "constraints" else "bounds on"
-        return f"{count:,} {sides} {family}"
+        is_fixed = first.table == "variables" and all(limit.id in fixed for limit in group)
+        return f"{count:,} {'fixed values of' if is_fixed else sides} {family}"
     ids = f" ({', '.join(limit.id for limit in group)})" * (count <= _MOST_IN_A_SENTENCE)
     return f"the {first.column.replace('_', ' ')} of {count:,} {first.table}{ids}"
 
 
-def _repair(changes: "Sequence[Change]") -> str:
+def _repair(changes: "Sequence[Change]", fixed: Collection[str]) -> str:
     if len(changes) > _MOST_IN_A_SENTENCE:
         return f"Changing {len(changes):,} limits is enough."
     clauses = []
     for verb, direction in (("raising", 1), ("lowering", -1)):
         own = [change for change in changes if change.limit.direction == direction]
-        if moves := [f"{name_of(change.limit)} to {in_full(change.to)}" for change in own]:
+        if moves := [f"{name_of(c.limit, fixed)} to {in_full(c.to)}" for c in own]:
             clauses.append(f"{verb} {_listed(moves)}")
     text = " and ".join(clauses)
     return f"{text[0].upper()}{text[1:]} is enough."

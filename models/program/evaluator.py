@@ -1,7 +1,8 @@
 """A solution of a program, judged in exact numbers or within a tolerance."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -9,112 +10,124 @@ import numpy as np
 from truefront.models.core.evaluation import Evaluation, Rows, Use, each_once, read_solution
 from truefront.models.core.numbers import Number, absolute, exact, show, simplest
 from truefront.models.program.instance import Constraint, Program, Terms, Variable
-from truefront.models.program.solution import Doubles
+from truefront.models.program.solution import Doubles, as_doubles
 
 # Where claims hold within a tolerance, a longer sum or a finer value is given as a double.
 _MOST_EXACT_TERMS, _FINEST_EXACT = 200, 10**12
+
+# A variable's exact value, by its position.
+ValueOf = Callable[[int], Number]
 
 
 def evaluate(program: Program, solution: Rows, tolerance: float = 0) -> Evaluation:
     """A variable that has no row is zero. A limit may be missed by `tolerance` times the sum of
     the sizes of its terms, but an integer variable is whole or it is wrong.
     """
-    malformed: list[Use] = []
-    if isinstance(solution, Doubles) and solution.names == program.names:
-        used = {*np.flatnonzero(solution.values).tolist(), *solution.fractions}
-        solution = [solution[j] for j in sorted(used)]
-    rows = read_solution(solution, program.solution_columns, malformed)
-    names = [name for name, _ in rows]
-    known = {name: None for name in names if name in program.variable_index}
-    malformed += each_once(names, known, "variable {}".format)
+    values, malformed = _values(program, solution)
     if malformed:
-        return Evaluation(None, tuple(malformed))
-
-    values: list[Number] = [0] * len(program.variables)
-    for name, value in rows:
-        values[program.variable_index[name]] = value
-    share = exact(tolerance)
-
-    usage: list[Use] = []
-    violations: list[Use] = []
-    for (name, lower, upper, integer), value in zip(program.variables, values, strict=True):
-        if (lower is not None and value < lower) or (upper is not None and value > upper):
-            violations += _outside("bound", name, [value], lower, upper, share)
-        if integer and value.denominator != 1:
-            violations.append(Use("integrality", f"{name} is {show(value)}"))
-    for name, terms, lower, upper in program.constraints:
-        parts = [weight * values[j] for j, weight in terms.items() if values[j]]
-        violations += _outside("constraint", name, parts, lower, upper, share)
-        if lower is None:
-            usage.append(Use("constraint", name, sum(parts), upper))
+        return Evaluation(None, malformed)
+    value, usage = values.__getitem__, list[Use]()
+    everything = range(len(values) + len(program.constraints))
+    violations = tuple(_violations(program, value, everything, exact(tolerance), usage))
     if program.tolerance is None:
-        objectives = {
-            goal.name: simplest(goal.constant + _total(goal.terms, values.__getitem__))
-            for goal in program.goals
-        }
+        objectives = {g.name: simplest(g.constant + _total(g.terms, value)) for g in program.goals}
     else:
-        objectives = program.derived(_InDoubles).objectives(
-            np.array(values, float), values.__getitem__
-        )
-    return Evaluation(objectives, tuple(violations), tuple(usage))
+        objectives = program.derived(_InDoubles).objectives(np.array(values, float), value)
+    return Evaluation(objectives, violations, tuple(usage))
 
 
 def evaluate_all(program: Program, solutions: Sequence[Rows]) -> list[Evaluation]:
     """Without `usage`. Doubles decide where they leave no doubt, and exact numbers elsewhere."""
-    tolerance = program.tolerance or 0
-    return [
-        Evaluation(program.derived(_InDoubles).objectives(solution.values, solution.value))
-        if isinstance(solution, Doubles)
-        and solution.names == program.names
-        and (tolerance or program.derived(_InDoubles).is_exact_for(solution))
-        and program.derived(_InDoubles).clearly_holds(solution, tolerance)
-        else evaluate(program, solution, tolerance)
-        for solution in solutions
-    ]
+    return [_screened(program, solution, program.tolerance or 0) for solution in solutions]
 
 
-def _total(terms: Terms, value: Callable[[int], Number]) -> Number:
+def _screened(program: Program, solution: Rows, tolerance: float) -> Evaluation:
+    if not isinstance(solution, Doubles) or solution.names != program.names:
+        if not tolerance:
+            return evaluate(program, solution)
+        values, malformed = _values(program, solution)
+        if malformed:
+            return Evaluation(None, malformed)
+        solution = as_doubles(program.names, values)
+    doubles = program.derived(_InDoubles)
+    if not (tolerance or doubles.is_exact_for(solution)):
+        return evaluate(program, solution)
+    doubtful = doubles.doubtful(solution, tolerance)
+    violations = _violations(program, solution.value, doubtful, exact(tolerance), [])
+    return Evaluation(doubles.objectives(solution.values, solution.value), tuple(violations))
+
+
+def _values(program: Program, solution: Rows) -> tuple[list[Number], tuple[Use, ...]]:
+    """Each variable's value, and what is malformed."""
+    if isinstance(solution, Doubles) and solution.names == program.names:
+        return list(map(solution.value, range(len(solution)))), ()
+    malformed: list[Use] = []
+    rows = read_solution(solution, program.solution_columns, malformed)
+    names, given = [name for name, _ in rows], {row[0]: row[1] for row in rows}
+    known = {name: None for name in names if name in program.variable_index}
+    malformed += each_once(names, known, "variable {}".format)
+    return [given.get(name, 0) for name in program.names], tuple(malformed)
+
+
+def _total(terms: Terms, value: ValueOf) -> Number:
     return sum(weight * value(j) for j, weight in terms.items())
 
 
-def _outside(
-    rule: str,
-    name: str,
-    parts: Sequence[Number],
-    lower: Number | None,
-    upper: Number | None,
-    share: Number,
+def _violations(
+    program: Program, value: ValueOf, positions: Iterable[int], share: Number, usage: list[Use]
 ) -> Iterator[Use]:
-    total = sum(parts)
-    for limit, sign in ((lower, -1), (upper, 1)):
-        excess = 0 if limit is None else sign * (total - limit)
-        if excess > 0 and excess > share * sum(map(absolute, parts)):
-            yield Use(rule, name, simplest(total), limit)
+    """Of the variables and rows at these positions. The rows are numbered after the variables."""
+    size = len(program.variables)
+    for position in positions:
+        if position < size:
+            name, lower, upper, integer = program.variables[position]
+            rule, parts = "bound", [value(position)]
+        else:
+            name, terms, lower, upper = program.constraints[position - size]
+            rule, integer = "constraint", False
+            parts = [v if w == 1 else w * v for j, w in terms.items() if (v := value(j))]
+        total = sum(parts[1:], parts[0]) if parts else 0
+        for limit, sign in ((lower, -1), (upper, 1)):
+            is_past = limit is not None and (total > limit if sign > 0 else total < limit)
+            if is_past and sign * (total - (limit or 0)) > share * sum(map(absolute, parts)):
+                yield Use(rule, name, simplest(total), limit)
+        if integer and total.denominator != 1:
+            yield Use("integrality", f"{name} is {show(total)}")
+        if rule == "constraint" and lower is None:
+            usage.append(Use(rule, name, total, upper))
 
 
 class _InDoubles:
-    """The rows, and after them each variable's bounds as a row of one term."""
+    """Each variable's bounds as a row of one term, and after them the rows."""
 
     def __init__(self, program: Program) -> None:
         rows, size = program.constraints, len(program.variables)
-        lengths = [len(row.terms) for row in rows] + [1] * size
+        lengths = [1] * size + [len(row.terms) for row in rows]
         self.row = np.repeat(np.arange(len(lengths)), lengths)
-        self.column = np.array([*chain(*(row.terms for row in rows)), *range(size)], int)
-        self.weight = np.array([*chain(*(row.terms.values() for row in rows)), *[1] * size], float)
-        limited: list[Constraint | Variable] = [*rows, *program.variables]
-        self.lower = np.array([-math.inf if r.lower is None else r.lower for r in limited], float)
-        self.upper = np.array([math.inf if r.upper is None else r.upper for r in limited], float)
+        self.column = np.fromiter(
+            chain(range(size), chain.from_iterable(r.terms for r in rows)), int
+        )
+        self.weight = _floats(chain([1] * size, (w for row in rows for w in row.terms.values())))
+        self._limited: list[Constraint | Variable] = [*program.variables, *rows]
+        self.lower = _floats(-math.inf if r.lower is None else r.lower for r in self._limited)
+        self.upper = _floats(math.inf if r.upper is None else r.upper for r in self._limited)
         self.integer = np.array([variable.integer for variable in program.variables])
         self.goals = [
-            (goal, np.array(list(goal.terms), int), np.array(list(goal.terms.values()), float))
+            (goal, np.array(list(goal.terms), int), _floats(goal.terms.values()))
             for goal in program.goals
         ]
-        sums = [(*row.terms.values(), row.lower or 0, row.upper or 0) for row in rows]
-        sums += [(variable.lower or 0, variable.upper or 0) for variable in program.variables]
-        sums += [(*goal.terms.values(), goal.constant) for goal in program.goals]
+
+    @cached_property
+    def _largest_exact(self) -> int:
+        """The largest value at which no sum leaves the whole doubles, or -1 if a number is not whole."""
+        sums = [
+            (*getattr(item, "terms", {}).values(), item.lower or 0, item.upper or 0)
+            for item in self._limited
+        ]
+        sums += [(*goal.terms.values(), goal.constant) for goal, _, _ in self.goals]
         is_whole = all(number.denominator == 1 for numbers in sums for number in numbers)
         size = max(1, *(int(sum(map(absolute, numbers))) for numbers in sums))
-        self._largest_exact = 2**53 // size if is_whole else -1
+        return 2**53 // size if is_whole else -1
 
     def is_exact_for(self, solution: Doubles) -> bool:
         """Whether every number and every sum is a whole one that a double holds."""
@@ -122,18 +135,18 @@ class _InDoubles:
         is_whole = not solution.fractions and (values == np.rint(values)).all()
         return bool(is_whole and np.abs(values).max(initial=1) <= self._largest_exact)
 
-    def clearly_holds(self, solution: Doubles, tolerance: float) -> bool:
-        parts = self.weight * solution.values[self.column]
+    def doubtful(self, solution: Doubles, tolerance: float) -> list[int]:
+        """The positions of all that does not hold with half of the tolerance to spare."""
+        values = solution.values
+        parts = self.weight * values[self.column]
         total = np.bincount(self.row, parts, len(self.lower))
         allowed = tolerance / 2 * np.bincount(self.row, np.abs(parts), len(self.lower))
-        whole = solution.values[self.integer]
-        return bool(
-            ((self.lower - allowed <= total) & (total <= self.upper + allowed)).all()
-            and (whole == np.rint(whole)).all()
-            and not self.integer[list(solution.fractions)].any()
-        )
+        holds = (self.lower - allowed <= total) & (total <= self.upper + allowed)
+        holds[: len(values)] &= ~self.integer | (values == np.rint(values))
+        holds[list(solution.fractions)] = False
+        return np.flatnonzero(~holds).tolist()
 
-    def objectives(self, floats: np.ndarray, value: Callable[[int], Number]) -> dict[str, Number]:
+    def objectives(self, floats: np.ndarray, value: ValueOf) -> dict[str, Number]:
         objectives = {}
         for goal, columns, weights in self.goals:
             used = columns[floats[columns] != 0].tolist()
@@ -145,3 +158,7 @@ class _InDoubles:
                 parts = (weights * floats[columns]).tolist()
                 objectives[goal.name] = exact(math.fsum([goal.constant, *parts]))
         return objectives
+
+
+def _floats(numbers: Iterable[Number | float]) -> np.ndarray:
+    return np.fromiter(numbers, float)

@@ -13,10 +13,10 @@ from pyomo.core import expr as nodes
 from pyomo.core.expr.numvalue import NumericValue
 
 from truefront.models.core.numbers import Number, exact, ratio, simple_fraction, simplest
-from truefront.support.errors import InputError
 
 Expression: TypeAlias = NumericValue | float
 _PLAIN = (int, float)
+_SUMS = (nodes.SumExpression, nodes.NPV_SumExpression)
 # Beyond this, several simple fractions may lie within the last bit of a float.
 _SCREENED = 1e6
 
@@ -49,10 +49,13 @@ def number(value: object) -> Number:
 
 
 class Walker:
-    """`variables` grows as expressions turn up ones that it lacks."""
+    """`variables` grows as expressions turn up ones that it lacks.
 
-    def __init__(self, variables: list[pyo.Var]) -> None:
-        self.variables = variables
+    A fixed variable counts as its value, unless `keeps_fixed` and it is a term of its own.
+    """
+
+    def __init__(self, variables: list[pyo.Var], keeps_fixed: bool = False) -> None:
+        self.variables, self.keeps_fixed = variables, keeps_fixed
         self._position = {id(variable): j for j, variable in enumerate(variables)}
 
     def position(self, variable: pyo.Var) -> int:
@@ -61,44 +64,40 @@ class Walker:
             self.variables.append(variable)
         return self._position[id(variable)]
 
-    def linear(self, expression: Expression, name: str) -> tuple[dict[int, Number], Number]:
-        """The coefficients by position, and the constant. `name` is for messages."""
-        try:
-            return self._collect(expression)
-        except (ValueError, ArithmeticError) as error:
-            cause = "it divides by zero" if isinstance(error, ZeroDivisionError) else error
-            raise InputError(f"{name}: {cause}") from None
-
-    def _collect(self, expression: Expression) -> tuple[dict[int, Number], Number]:
+    def linear(
+        self, expression: Expression, folds: bool = False
+    ) -> tuple[dict[int, Number], Number]:
+        """The coefficients by position, and the constant. Raises `ValueError` if there are none."""
         terms: dict[int, Number] = {}
         constant: Number = 0
+        keeps_fixed = self.keeps_fixed and not folds
         waiting: list[tuple[NumericValue, Number]] = [(expression, 1)]
         while waiting:
             node, factor = waiting.pop()
             if type(node) is nodes.MonomialTermExpression and type(node.args[0]) in _PLAIN:
                 scale, node = node.args
-                factor = _times(factor, number(scale))
-            if not hasattr(node, "is_expression_type"):
-                constant += _times(factor, number(node))
-            elif node.is_variable_type() and not node.fixed:
+                factor = _scaled(factor, scale)
+            if isinstance(node, _SUMS):
+                waiting += [(argument, factor) for argument in reversed(node.args)]
+            elif not hasattr(node, "is_expression_type"):
+                constant += _scaled(factor, node)
+            elif node.is_variable_type() and (keeps_fixed or not node.fixed):
                 j = self.position(node)
                 terms[j] = terms[j] + factor if j in terms else factor
             elif node.is_named_expression_type():
                 if node.expr is None:
                     raise ValueError(f"{node.name} has no expression")
                 waiting.append((node.expr, factor))
-            elif isinstance(node, nodes.SumExpression | nodes.NPV_SumExpression):
-                waiting += [(argument, factor) for argument in reversed(node.args)]
             elif isinstance(node, nodes.NegationExpression):
                 waiting.append((node.args[0], -factor))
             elif isinstance(node, nodes.ProductExpression):
-                scale, other = node.args if pyo.is_fixed(node.args[0]) else node.args[::-1]
-                waiting.append((other, _times(factor, self._fixed(scale))))
+                scale, other = sorted(node.args, key=_freedom)
+                waiting.append((other, factor * self.constant(scale)))
             elif isinstance(node, nodes.DivisionExpression):
-                waiting.append((node.args[0], ratio(factor, self._fixed(node.args[1]))))
+                waiting.append((node.args[0], ratio(factor, self.constant(node.args[1]))))
             elif node.is_fixed():
                 constant += factor * number(_value(node))
-            elif isinstance(node, nodes.PowExpression) and self._fixed(node.args[1]) == 1:
+            elif isinstance(node, nodes.PowExpression) and self.constant(node.args[1]) == 1:
                 waiting.append((node.args[0], factor))
             elif isinstance(node, nodes.Expr_ifExpression) and pyo.is_fixed(node.args[0]):
                 waiting.append((node.args[1 if _value(node.args[0]) else 2], factor))
@@ -106,20 +105,25 @@ class Walker:
                 raise ValueError(f"the expression is not linear, in {str(node)[:60]}")
         return {j: simplest(weight) for j, weight in terms.items() if weight}, simplest(constant)
 
-    def _fixed(self, expression: Expression) -> Number:
+    def constant(self, expression: Expression) -> Number:
         if type(expression) in _PLAIN:
             return number(expression)
-        terms, constant = self._collect(expression)
+        terms, constant = self.linear(expression, folds=True)
         if terms:
             raise ValueError(f"the expression is not linear, in {str(expression)[:60]}")
         return constant
 
 
-def _times(factor: Number, value: Number) -> Number:
+def _freedom(node: Expression) -> tuple[bool, bool]:
+    """Least for a number or a parameter, and most for what holds a variable that is not fixed."""
+    return not pyo.is_fixed(node), pyo.is_potentially_variable(node)
+
+
+def _scaled(factor: Number, value: object) -> Number:
     # A product of fractions is slow, and the factor is nearly always 1 or -1.
-    if type(factor) is int and abs(factor) == 1:
-        return value if factor == 1 else -value
-    return factor * value
+    if type(factor) is int and type(value) in _PLAIN and abs(factor) == 1:
+        return number(factor * value)  # type: ignore[operator]
+    return factor * number(value)
 
 
 def _value(node: NumericValue) -> object:

@@ -1,8 +1,7 @@
 """Read a linear Pyomo model without changing it, and put a solution back into one."""
 
-import math
-from collections.abc import Iterator
-from typing import TypeAlias
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias, TypeVar
 
 import pyomo.environ as pyo
 from pyomo.core.base.component import ActiveComponent
@@ -10,7 +9,7 @@ from pyomo.core.kernel.base import ICategorizedObject
 from pyomo.core.kernel.sos import ISOS
 
 from truefront.models.core.evaluation import Rows
-from truefront.models.core.numbers import Number, simplest, to_plain
+from truefront.models.core.numbers import Number, absolute, show, simplest, to_plain
 from truefront.models.program.expressions import Expression, Walker, number
 from truefront.models.program.instance import NO_LIMIT, Constraint, Objective, Program, Variable
 from truefront.support.errors import InputError
@@ -18,7 +17,10 @@ from truefront.support.errors import InputError
 Model: TypeAlias = pyo.Block
 # Its name, how many neighbours may be other than 0, and the weights that order its members.
 OrderedSet = tuple[str, int, dict[int, Number]]
+Part = TypeVar("Part")
 
+# People fix variables at a solver's values, which may miss a whole number or a bound by this much.
+_SOLVERS_SLACK = 1e-5
 _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix, pyo.SOSConstraint)
 _TRANSFORMATIONS = {
     "Disjunction": "gdp.bigm",
@@ -32,35 +34,104 @@ _TRANSFORMATIONS = {
 
 def read_model(model: Model) -> tuple[Program, list[pyo.Var]]:
     """One of our own formulations, and its variables in the program's order."""
-    return read_parts(model)[:2]
+    reader = ModelReader(model)
+    constraints, goals = reader.constraints(), list(map(reader.objective, objectives_of(model)))
+    return Program(reader.name, reader.variables(), constraints, goals), reader.walker.variables
 
 
-def read_parts(model: Model) -> tuple[Program, list[pyo.Var], list[OrderedSet]]:
-    if not isinstance(model, ICategorizedObject):
-        _check_components(model)
-    walker = Walker(list(model.component_data_objects(pyo.Var, active=True)))
-    constraints = []
-    for row in model.component_data_objects(pyo.Constraint, active=True):
-        name = row.name
+class ModelReader:
+    """Ask for the `variables` last, since rows and objectives may use some from outside the model."""
+
+    def __init__(self, model: Model, keeps_fixed: bool = False) -> None:
+        if not isinstance(model, ICategorizedObject):
+            _check_components(model)
+        if not model.active:
+            raise InputError(f"the block {model.name} is deactivated: call its activate() first")
+        self.model, self.name = model, "model" if model.name in (None, "unknown") else model.name
+        self.walker = Walker(list(model.component_data_objects(pyo.Var, active=True)), keeps_fixed)
+
+    def constraints(self) -> list[Constraint]:
+        rows = _each(self._row, self.model.component_data_objects(pyo.Constraint, active=True))
+        return [row for row in rows if row.lower is not None or row.upper is not None]
+
+    def objective(self, goal: pyo.Objective | pyo.Expression) -> Objective:
+        """An `Expression` is minimised, as an `Objective` with no sense is."""
+        ((terms, constant),) = _each(self.walker.linear, [goal])
+        return Objective(goal.name, terms, constant, int(getattr(goal, "sense", 1)))
+
+    def ordered_sets(self) -> list[OrderedSet]:
+        return _each(self._set, self.model.component_data_objects(pyo.SOSConstraint, active=True))
+
+    def variables(self) -> list[Variable]:
+        return _each(self._variable, self.walker.variables)
+
+    def own_bounds_of_fixed(self) -> list[Constraint]:
+        """As rows. They hold whatever value the variable is fixed at."""
+        return [
+            Constraint(f"bounds({variable.name})", {j: 1}, *self._bounds(variable))
+            for j, variable in enumerate(self.walker.variables)
+            if variable.fixed
+        ]
+
+    def _row(self, row: pyo.Constraint) -> Constraint:
         lower, body, upper = row.to_bounded_expression()
-        terms, constant = walker.linear(body, name)
-        lower, upper = _limit(walker, lower, name, -1), _limit(walker, upper, name, 1)
-        if constant:
-            lower, upper = (
-                None if side is None else simplest(side - constant) for side in (lower, upper)
-            )
-        if lower is not None or upper is not None:
-            constraints.append(Constraint(name, terms, lower, upper))
-    goals = [
-        Objective(
-            goal.name, *walker.linear(goal.expr, goal.name), 1 if goal.is_minimizing() else -1
+        terms, constant = self.walker.linear(body)
+        return Constraint(
+            row.name, terms, self._limit(lower, -1, constant), self._limit(upper, 1, constant)
         )
-        for goal in _objectives(model)
-    ]
-    sets = list(_ordered_sets(model, walker))
-    variables = [_variable(walker, variable) for variable in walker.variables]
-    name = "model" if model.name in (None, "unknown") else model.name
-    return Program(name, variables, constraints, goals), walker.variables, sets
+
+    def _set(self, rule: pyo.SOSConstraint) -> OrderedSet:
+        members = rule.items() if isinstance(rule, ISOS) else rule.get_items()
+        if rule.level not in (1, 2):
+            raise ValueError("a special ordered set must be of type 1 or 2")
+        weights = {self.walker.position(member): number(pyo.value(w)) for member, w in members}
+        return rule.name, rule.level, weights
+
+    def _variable(self, variable: pyo.Var) -> Variable:
+        integer = variable.is_integer()
+        is_range = integer or variable.is_continuous()
+        if not variable.fixed:
+            if not is_range:
+                raise ValueError("the domain must be a range of integers or of reals")
+            return Variable(variable.name, *self._bounds(variable), integer)
+        value = self.walker.constant(variable)
+        slack = _SOLVERS_SLACK * max(1, abs(float(value)))
+        if (integer and absolute(value - round(value)) > _SOLVERS_SLACK) or not (
+            is_range or variable.value in variable.domain
+        ):
+            raise ValueError(f"it is fixed at {show(value)}, outside its domain {variable.domain}")
+        if self.walker.keeps_fixed:
+            return Variable(variable.name, value, value, integer and value.denominator == 1)
+        lower, upper = self._bounds(variable)
+        if (lower is not None and value < lower - slack) or (
+            upper is not None and value > upper + slack
+        ):
+            raise ValueError(f"it is fixed at {show(value)}, outside its bounds {variable.bounds}")
+        return Variable(variable.name, value, value, value.denominator == 1)
+
+    def _bounds(self, variable: pyo.Var) -> tuple[Number | None, Number | None]:
+        return self._limit(variable.lower, -1), self._limit(variable.upper, 1)
+
+    def _limit(self, side: Expression | None, sign: int, constant: Number = 0) -> Number | None:
+        if side is None:
+            return None
+        value = side if type(side) in (int, float) else pyo.value(side, exception=False)
+        if value is not None and sign * value >= NO_LIMIT:
+            return None
+        limit = self.walker.constant(side)
+        return simplest(limit - constant) if constant else limit
+
+
+def _each(read: Callable[[Any], Part], components: Iterable[Any]) -> list[Part]:
+    """Whatever goes wrong with a component is bad input, and names it."""
+    parts = []
+    for component in components:
+        try:
+            parts.append(read(component))
+        except Exception as error:  # Pyomo has errors of many kinds
+            cause = "it divides by zero" if isinstance(error, ZeroDivisionError) else error
+            raise InputError(f"{component.name}: {cause}") from error
+    return parts
 
 
 def _check_components(model: Model) -> None:
@@ -78,48 +149,22 @@ def _check_components(model: Model) -> None:
             )
 
 
-def _objectives(model: Model) -> list[pyo.Objective]:
-    """All of `obj_list` and the active ones; where that is none, every objective."""
-    every = list(model.component_data_objects(pyo.Objective, active=None))
-    active = {id(goal) for goal in model.component_data_objects(pyo.Objective, active=True)}
+def objectives_of(model: Model) -> list[pyo.Objective]:
+    """All of `obj_list` and the active ones; where that is none, every objective. One in a
+    deactivated block never counts, since the block's rows do not.
+    """
+    every = [
+        goal
+        for block in model.block_data_objects(active=True)
+        for goal in block.component_data_objects(pyo.Objective, descend_into=False)
+    ]
     listed = getattr(model, "obj_list", None)
-    if isinstance(listed, ICategorizedObject):
-        active |= {id(goal) for goal in every if goal.parent is listed}
-    elif isinstance(listed, pyo.Objective):
-        active |= set(map(id, listed.values()))
-    return [goal for goal in every if id(goal) in active] or every
 
+    def is_listed(goal: pyo.Objective) -> bool:
+        is_kernel = isinstance(goal, ICategorizedObject)
+        return listed is (goal.parent if is_kernel else goal.parent_component())
 
-def _ordered_sets(model: Model, walker: Walker) -> Iterator[OrderedSet]:
-    for rule in model.component_data_objects(pyo.SOSConstraint, active=True):
-        members = rule.items() if isinstance(rule, ISOS) else rule.get_items()
-        if rule.level not in (1, 2):
-            raise InputError(f"{rule.name}: a special ordered set must be of type 1 or 2")
-        weights = {walker.position(member): number(pyo.value(w)) for member, w in members}
-        yield rule.name, rule.level, weights
-
-
-def _variable(walker: Walker, variable: pyo.Var) -> Variable:
-    name = variable.name
-    if variable.fixed:
-        value = walker.linear(variable, name)[1]
-        return Variable(name, value, value, value.denominator == 1)
-    integer = variable.is_integer()
-    if not integer and not variable.is_continuous():
-        raise InputError(f"{name}: the domain must be a range of integers or of reals")
-    lower, upper = _limit(walker, variable.lower, name, -1), _limit(walker, variable.upper, name, 1)
-    return Variable(name, lower, upper, integer)
-
-
-def _limit(walker: Walker, side: Expression | None, name: str, sign: int) -> Number | None:
-    if side is None:
-        return None
-    value = side if type(side) in (int, float) else pyo.value(side, exception=False)
-    if value is not None and sign * value >= NO_LIMIT:
-        return None
-    if value is side and math.isfinite(value):
-        return number(value)
-    return walker.linear(side, name)[1]
+    return [goal for goal in every if goal.active or is_listed(goal)] or every
 
 
 def load_solution(model: Model, solution: Rows) -> None:
@@ -130,12 +175,12 @@ def load_solution(model: Model, solution: Rows) -> None:
         raise InputError("the point is not from a Pyomo model or a program")
     values = {row["variable"]: row["value"] for row in solution}
     variables = {v.name: v for v in model.component_data_objects(pyo.Var, active=True)}
-    if values.keys() != variables.keys():
+    # A name with a # is a binary that stands in for a special ordered set.
+    if outside := {name for name in values.keys() - variables.keys() if "#" not in name}:
         program, used = read_model(model)
-        # A name with a # is a binary that stands in for a special ordered set.
-        if unknown := {name for name in values.keys() - set(program.names) if "#" not in name}:
+        variables = dict(zip(program.names, used, strict=True))
+        if unknown := outside - variables.keys():
             raise InputError(f"the model has no variable {min(unknown)}: the point is not from it")
-        variables = dict(zip(program.names, used, strict=False))
     for name, variable in variables.items():
         if name in values and not variable.fixed:
             variable.set_value(to_plain(values[name]), skip_validation=True)

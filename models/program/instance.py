@@ -1,6 +1,9 @@
+import hashlib
+import json
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cache, cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from truefront.models.core.evaluation import Evaluation, Rows
@@ -159,6 +162,13 @@ class Program(Instance):
     def tidy(self, solution: Rows) -> Rows:
         return solution if isinstance(solution, Doubles) else super().tidy(solution)
 
+    def choices(self, solution: Rows) -> frozenset[object]:
+        """The integer variables that are not zero, with their values."""
+        given = ((row["variable"], row["value"]) for row in self.tidy(solution))
+        return frozenset(
+            (n, v) for n, v in given if v and self.variables[self.variable_index[n]].integer
+        )
+
     def doubles(self, solution: Rows) -> Doubles:
         """A tidy solution with a value for every variable."""
         if isinstance(solution, Doubles) and solution.names == self.names:
@@ -175,25 +185,44 @@ class Program(Instance):
         return None
 
     def to_dict(self) -> dict[str, Any]:
+        tables = {name: list(rows) for name, rows in self._stored_tables().items()}
+        return {"format": FORMAT, "problem": self.problem, "name": self.name, **tables}
+
+    def _stored_tables(self) -> dict[str, Iterator[dict[str, Any]]]:
+        names = self.names
+
+        @cache  # a model has few distinct numbers, and a fraction is slow both to store and to hash
+        def fraction(top: int, bottom: int) -> object:
+            return to_stored(Fraction(top, bottom))
+
+        def number(value: Number | None) -> object:
+            return fraction(*value.as_integer_ratio()) if type(value) is Fraction else value
+
         def stored(item: Any) -> dict[str, Any]:
-            fields = item._asdict()
-            for key in fields.keys() & {"lower", "upper", "constant"}:
-                fields[key] = None if fields[key] is None else to_stored(fields[key])
+            fields = dict(zip(item._fields, map(number, item), strict=True))
             if "terms" in fields:
-                fields["terms"] = {
-                    self.variables[j].name: to_stored(w) for j, w in item.terms.items()
-                }
+                fields["terms"] = {names[j]: number(w) for j, w in item.terms.items()}
             return fields
 
         return {
-            "format": FORMAT,
-            "problem": self.problem,
-            "name": self.name,
-            "variables": [stored(variable) for variable in self.variables],
-            "constraints": [stored(constraint) for constraint in self.constraints],
+            "variables": map(stored, self.variables),
+            "constraints": map(stored, self.constraints),
             # The hash ignores the order of rows, and the order of objectives matters.
-            "objectives": [stored(goal) | {"position": k} for k, goal in enumerate(self.goals)],
+            "objectives": (stored(goal) | {"position": k} for k, goal in enumerate(self.goals)),
         }
+
+    @cached_property
+    def hash(self) -> str:
+        """That of any instance, but row by row: all of `to_dict` at once would double the memory."""
+        digest, encode = hashlib.sha256(), json.JSONEncoder(sort_keys=True).encode
+        for key, rows in sorted(self._stored_tables().items()):
+            if key == "variables":
+                digest.update(encode(["problem", self.problem]).encode())
+            digest.update(f'["{key}", ['.encode())
+            for n, row in enumerate(sorted(map(encode, rows))):
+                digest.update((", " * bool(n) + encode(row)).encode())
+            digest.update(b"]]")
+        return digest.hexdigest()
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> "Program":

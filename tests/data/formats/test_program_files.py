@@ -303,3 +303,79 @@ def test_a_program_in_doubles_is_not_multiplied_through_by_millions(tmp_path):
     assert again.variables == program.variables
     for written in (*again.constraints, *again.goals):
         assert list(map(float, written.terms.values())) == [1 / 9973, 1 / 9967]
+
+
+@pytest.mark.parametrize(
+    ("name", "best"), [("star-name.mps", -8), ("lazy-level.mps", -2), ("sos-marker.mps", -4)]
+)
+def test_what_the_solvers_read(name, best):
+    assert truefront.solve(FAULTS / name).vectors == [(best,)]
+
+
+def test_sets_between_markers_are_of_either_type(read):
+    text = (FAULTS / "sos-marker.mps").read_text()
+    for opening, best in ((" S2 s1", -7), ("    s1", -4)):
+        assert truefront.solve(read(text.replace(" S1 s1", opening))).vectors == [(best,)]
+
+
+def test_an_indented_comment_is_still_one(read):
+    comments = "COLUMNS\n  * room is in hours\n  * x room 5\n  *** 2 ***\n"
+    assert read(MIX.replace("COLUMNS\n", comments)) == read(MIX)
+
+
+HYPHENS = (FAULTS / "hyphen-names.lp").read_text()
+
+
+@pytest.mark.filterwarnings("ignore:.*read as one name")
+@pytest.mark.parametrize("names", [("x-1", "x-2"), ("new-york", "los-angeles"), ("a+b", "c+1")])
+def test_a_word_that_may_be_a_name_or_a_sum(names, read):
+    text = HYPHENS.replace("x-1", names[0]).replace("x-2", names[1])
+    with pytest.raises(truefront.InputError, match=r"one name.*or a sum.*spaces.*Bounds"):
+        read(text, "m.lp")
+    bounded = read(text.replace("Bounds", f"Bounds\n {names[0]} >= 0"), "m.lp")
+    stamped = read("\\ LP format - for model browsing.\n" + text, "m.lp")
+    assert bounded == stamped and bounded.names == names
+    assert truefront.solve(bounded).vectors == [(22,)]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("objective", "row"),
+    [
+        ("3x-2y", "x+y <= 4"),
+        ("3 x - 2 y", "x+y <= 4"),
+        ("3 x - 2 y", "x+y+1 <= 5"),
+        ("3 x - 2 y\\a day", "-x - y >= -4"),
+        ("x+x+x-y-y", "x+y <= 4"),
+        ("3*x - 2*y", "x+y<=4"),
+    ],
+)
+def test_sums_without_spaces(objective, row, read):
+    program = read(f"max\n {objective}\nst\n c: {row}\nend", "m.lp")
+    assert (program.names, truefront.solve(program).vectors) == (("x", "y"), [(12,)])
+
+
+def test_a_square_is_not_taken_for_a_name(read):
+    with pytest.raises(truefront.InputError, match="must be linear"):
+        read("min\n x^2 + y^2\nst\n c: x*y >= 1\nend", "m.lp")
+
+
+def test_a_bound_that_is_given_twice(read):
+    with pytest.warns(truefront.InputWarning, match=r"given twice \(x\)"):
+        assert truefront.solve(FAULTS / "bound-twice.mps").vectors == [(0,)]
+    for second in ("UP BND x 6", "FR BND x", "BV BND x", "FX BND x 2"):
+        with pytest.raises(truefront.InputError, match="bound of x is given twice"):
+            read(MIX.replace("ENDATA", f" {second}\nENDATA"))
+    with pytest.warns(truefront.InputWarning, match="bound of x is given twice"):
+        assert read("max\n x\nst\nbounds\n x <= 4\n x <= 6\nend", "m.lp").variables[0].upper == 6
+    with pytest.warns(truefront.InputWarning, match="binary x has wider bounds"):
+        assert read("max\n x\nst\nbounds\n x <= 4\nbin\n x\nend", "m.lp").variables[0].upper == 1
+
+
+def test_the_sense_of_any_objective_can_be_set(cli):
+    flags = "--add-objective", "OBJROW=max", "--add-objective", "waste=min"
+    points = cli("front", FAULTS / "no-sense.mps", *flags, "--json").json["points"]
+    vectors = sorted(tuple(point["objectives"].values()) for point in points)
+    assert vectors == [(5, -4), (9, -3), (13, -2), (14, 2)]
+    turned = truefront.read(FAULTS / "weighted-objectives.mps")
+    assert truefront.read(turned, add_objectives={turned.objectives[1]: "max"}).signs == (-1, -1)

@@ -93,3 +93,20 @@ def test_a_workbook_from_pandas_under_any_name(tmp_path):
 def test_a_limit_that_is_an_error_is_not_unlimited(name):
     with pytest.raises(truefront.InputError, match=r"tools.*\(cell B2\).*not a number"):
         truefront.read(WORKBOOKS / name)
+
+
+def test_a_flow_shop_is_solved_as_a_job_shop_and_says_so():
+    with pytest.warns(truefront.InputWarning, match="same route.*job shop"):
+        assert truefront.solve(FAULTS / "flow-shop.txt").vectors == [(23,)]
+
+
+def test_a_sheet_of_too_many_cells_is_refused_before_it_is_loaded(tmp_path):
+    with pytest.raises(truefront.InputError, match="too many cells"):
+        truefront.read(FAULTS / "repeated-cell.ods")
+    truefront.write("mahdavi2008", path := tmp_path / "shop.xlsx")
+    sheet = (book := openpyxl.load_workbook(path)).create_sheet("notes")
+    sheet["A1"], sheet["XFD900000"] = "far", "apart"
+    sheet.merge_cells("A1:B1")
+    book.save(path)
+    with pytest.warns(truefront.InputWarning, match="notes"):  # two cells are not too many
+        assert truefront.read(path) == truefront.read("mahdavi2008")

@@ -208,3 +208,12 @@ def test_limits_of_zero_beside_huge_loads(data):
 def test_a_wild_first_plan_does_not_hide_the_least_repair(name):
     instance = truefront.read(Path(__file__).parents[2] / "cases" / "repairs" / f"{name}.json")
     held_to(instance, tiny.solutions(instance), digits=6)
+
+
+@pytest.mark.parametrize("objective", ["Minimize\n \n", "Minimize\n cap + [ cap ^ 2 ] / 2\n", ""])
+def test_a_file_needs_no_linear_objective(objective, tmp_path):
+    text = (Path(__file__).parents[2] / "cases/faults/files/conflict.ilp").read_text()
+    (path := tmp_path / "conflict.ilp").write_text(text.replace("Minimize\n \n", objective))
+    assert {limit.id for limit in truefront.explain(path).conflict} == {"least", "most"}
+    with pytest.raises(truefront.InputError, match=r"no objective|must be linear"):
+        truefront.solve(path)
