@@ -130,6 +130,8 @@ class Solver:
         self, start: int, size: int, end: int | None, present: int | None
     ) -> cp_model.IntervalVar:
         model, x = self._model, self._columns
+        if end is None and present is not None:
+            return model.new_optional_fixed_size_interval_var(x[start], size, x[present], "")
         if end is None:
             return model.new_fixed_size_interval_var(x[start], size, "")
         if present is None:

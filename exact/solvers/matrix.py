@@ -53,7 +53,8 @@ class Matrix:
     """Column `j` counts the program's variable `j` in `units[j]`.
 
     `resources` are `(capacity, intervals)`, an interval being the columns
-    `(start, size, end, present)`, or `(start, length, None, None)` for a fixed length.
+    `(start, size, end, present)`, or `(start, length, None, present)` for a fixed length. `present`
+    is None for one that always is.
     """
 
     names: list[str]
