@@ -5,7 +5,8 @@ is the engine between the two, which needs only the instance and so can run on a
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -21,7 +22,8 @@ from truefront.exact.run import Run
 from truefront.exact.solvers.backend import Backend, Limit
 from truefront.exact.solvers.choice import SOLVERS as SOLVERS
 from truefront.exact.solvers.engine import Options
-from truefront.exact.steps import Budget, NewEngine, Step
+from truefront.exact.steps import Budget, Engine, NewEngine, Step
+from truefront.exact.tasks import Search, work_off
 from truefront.models.core.dominance import Vector, below
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
@@ -34,6 +36,8 @@ Worker = Backend | Prover | RemoteSolver | None
 
 # A solver is asked for a little less than the gap, since it computes that in doubles.
 _SHARE_OF_GAP = 0.999
+# CP-SAT stops a little before its time is up.
+_NEARLY_SPENT = 0.2
 
 
 class Solve(NamedTuple):
@@ -80,7 +84,8 @@ class OneSolve:
         finding = self._compiled.minimise(
             backend, task.aim, task.limits, task.start, budget.seconds, task.gap, budget.offer
         )
-        return Step(tasks=[task] if budget.is_spent and not finding.proved else [], notes=finding)
+        is_cut_short = not finding.proved and budget.seconds <= _NEARLY_SPENT * budget.used
+        return Step(tasks=[task] if is_cut_short else [], notes=finding)
 
 
 class Oracle:
@@ -92,6 +97,8 @@ class Oracle:
     def __init__(self, run: Run, solver: str, sums: Sums = ()) -> None:
         self.run = run
         self._sums = sums
+        # They keep their models, and a linear program's basis, from one search to the next.
+        self.idle_engines: list[Engine[Solve]] = []
         self.solver, self.compiled = _choose(run.instance, solver, sums)
         run.using(self.solver)
         spans, objectives = self.compiled.spans, len(run.ledger.root)
@@ -101,6 +108,14 @@ class Oracle:
             run.ledger.prove_range(*zip(*spans[:objectives], strict=True))
         else:
             run.ledger.prove_empty([run.ledger.everything])
+
+    def on(self, run: Run) -> "Oracle":
+        """The same model, for a part of the run with a ledger or a clock of its own."""
+        oracle = copy(self)
+        oracle.run = run
+        if self.is_hopeless:
+            run.ledger.prove_empty([run.ledger.everything])
+        return oracle
 
     @property
     def engine(self) -> NewEngine[Solve]:
@@ -205,6 +220,13 @@ class Oracle:
             if slack < w * least
         ]
 
+    def solve(self, aim: Aim, box: Vector, gap: float = 0) -> Outcome:
+        """Both halves, and the solve between them, in the time that the run has left."""
+        outcomes = [Outcome(False, self.best_known(aim, box), -math.inf)]
+        tasks = iter([self.prepare(aim, box, gap=gap, threads=self.run.threads)])
+        work_off(self.run, Solves(self, lambda _: next(tasks, None), outcomes.append))
+        return outcomes[-1]
+
     def minimise(
         self,
         backend: Worker,
@@ -249,6 +271,38 @@ class Oracle:
                 )
                 outcome = Outcome(proved, best or outcome.best, outcome.bound)
         return outcome
+
+
+class Solves(Search[Solve]):
+    """One solve after another, for as long as `plan` prepares one. `note` is told of each outcome."""
+
+    is_local = True
+
+    def __init__(
+        self,
+        oracle: Oracle,
+        plan: Callable[[Oracle], Solve | None],
+        note: Callable[[Outcome], object],
+    ) -> None:
+        super().__init__(oracle.run, oracle.engine)
+        self._oracle, self._plan, self._note = oracle, plan, note
+        self.idle_engines = oracle.idle_engines
+        self._finished: Solve | None = None
+
+    def next_task(self) -> Solve | None:
+        task = None if self.running or self._oracle.is_hopeless else self._plan(self._oracle)
+        if task and (last := self._finished) and (task.aim, task.box) == (last.aim, last.box):
+            # By the ledger's count the solver fell short of the gap, and the same solve would again.
+            return task._replace(gap=last.gap / 2) if last.gap else None
+        return task
+
+    def seconds_for(self, task: Solve) -> float:
+        """A solver that is stopped loses its tree."""
+        return math.inf
+
+    def record(self, task: Solve, step: Step[Solve]) -> None:
+        self._note(outcome := self._oracle.record(task, step.notes))
+        self._finished = None if step.tasks else task._replace(gap=0) if outcome.proved else task
 
 
 def shrunk(vector: Vector, share: float) -> Vector:
