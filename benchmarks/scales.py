@@ -1,6 +1,6 @@
-"""Fronts of small mixed programs at scales from 1e-4 to 1e9, against an oracle in fractions.
+"""Fronts of small mixed programs at scales from 1e-4 to 1e10, against an oracle in fractions.
 
-python scales.py CASES [SOLVER] [FIRST_SEED]
+python scales.py points|segments CASES [SOLVER] [FIRST_SEED]
 """
 
 import sys
@@ -10,19 +10,28 @@ from pathlib import Path
 import truefront
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
-from scaled import case, false_claims
+import scaled
+import sliced
+
+KINDS = {
+    "points": (scaled.case, scaled.false_claims),
+    "segments": (sliced.hard_case, sliced.false_claims),
+}
 
 
-def main(cases="5000", solver="auto", first="0"):
-    tally = Counter()
+def main(kind="segments", cases="5000", solver="auto", first="0"):
+    tally, (case, false_claims) = Counter(), KINDS[kind]
     for seed in range(int(first), int(first) + int(cases)):
         fields, front = case(seed)
-        result = truefront.front(fields, solver=solver, threads=1, time_limit=60)
+        result = truefront.front(
+            fields, solver=solver, threads=1, time_limit=[None, 60][seed // 4 % 2]
+        )
         faults = list(false_claims(result, front))
-        tally["false" if faults else result.status] += 1
+        tally[fields["name"], "false" if faults else result.status] += 1
         if faults or result.status not in ("complete", "infeasible"):
             print(seed, fields["name"], result.status, result.reason, *faults[:2], flush=True)
-    print(dict(tally))
+    for (family, outcome), count in sorted(tally.items()):
+        print(f"{family:15} {outcome:11} {count}")
 
 
 if __name__ == "__main__":

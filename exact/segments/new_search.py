@@ -1,0 +1,175 @@
+"""The search for a front of segments, after Boland, Charkhgard and Savelsbergh (2015).
+
+One mixed-integer solve for each region under the outline either proves the region empty, or finds
+a slice that improves the outline, which is then traced. The region with the widest gap goes first.
+Where time or proof is limited, weighted sums with no limits go before those: each bounds the whole
+front, and together they cover it soonest.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import partial
+from operator import itemgetter
+
+import numpy as np
+
+from truefront.exact.run import Run
+from truefront.exact.segments.engine import AXES, SegmentEngine, Solve, Task, Trace
+from truefront.exact.segments.geometry import (
+    DEPTH,
+    FAR,
+    NOISE,
+    ONE,
+    Line,
+    Pair,
+    Place,
+    height,
+    normal,
+)
+from truefront.exact.segments.ledger import SegmentLedger
+from truefront.exact.segments.new_envelope import Piece, Vertex
+from truefront.exact.solvers.engine import Floats
+from truefront.exact.steps import Step
+from truefront.exact.tasks import Search
+
+# Under a time limit, the convex hull is first bounded to within this share.
+_COVER = 0.01
+# Of a share that is to be proved, these parts go to a solver's gap and to a slice's chords.
+_SOLVER_PART, _CHORD_PART = 0.6, 0.1
+# A first attempt gets this share of a time limit, and each further one twice as much.
+_FIRST_ATTEMPT = 1 / 10
+# The regions are listed anew once about this share of the pieces has changed.
+_STALE = 0.05
+
+
+class SegmentSearch(Search[Task]):
+    """Until nothing can beat the outline by more than `share`."""
+
+    def __init__(self, run: Run, solver: str, known: SegmentLedger, share: float) -> None:
+        super().__init__(run, partial(SegmentEngine, solver, run.solver_options))
+        self.known, self._share = known, share
+        lower, upper = known.problem.limits[:2]
+        self.is_local = self._is_linear = not (lower < upper)[known.problem.integer].any()
+        x, y = map(float, run.ledger.just_below(run.ledger.root))
+        self._root = x, y
+        # A solve that has ended and left its region open, with no other way to ask.
+        self.stuck: Solve | None = None
+        # For each line, how many of its solves have run out of time, and how many have ended.
+        self._stopped, self._ended = Counter[Line](), Counter[Line]()
+        # To within what share each slice has been traced. A linear program goes on where it was.
+        self._traced = {
+            p.start.integers: 0.0
+            for p in known.envelope.pieces
+            if self._is_linear and p.start is not p.end
+        }
+        self._plan: list[Solve] = []
+        self._changes_to_go = 0.0
+
+    def next_task(self) -> Task | None:
+        if self.tasks or (self._is_linear and self.running):
+            return super().next_task()
+        envelope, proofs = self.known.envelope, self.known.proofs
+        while self._plan and self._changes_to_go > 0:
+            task = self._plan.pop()
+            if envelope.misses(task.line) and proofs.unproved(task.line):
+                return task
+        self.stuck, busy = None, {task.line for task in self.running}
+        ranked = sorted(self._solves(), key=itemgetter(0))
+        self._plan = [task for _, task in ranked if task.line not in busy]
+        self._changes_to_go = 1 + _STALE * len(envelope.pieces)
+        return self._plan.pop() if self._plan else None
+
+    def _solves(self) -> Iterator[tuple[tuple[int, float], Solve]]:
+        """One for each line that is left to prove, with its urgency."""
+        known, ends = self.known, self.known.ends()
+        surveys = [(ends, self._share, False)]
+        if not self._is_linear and (self._share > DEPTH or self.run.clock.limit < math.inf):
+            surveys.append((_hull(ends), _COVER if self._share == DEPTH else self._share, True))
+        for outline, share, is_hull in surveys:
+            gap, hints = share * _SOLVER_PART * (share > DEPTH), [end.point.rows for end in outline]
+            for i, edge in enumerate(known.edges(outline)):
+                for line in known.unproved(edge, share):
+                    ways, tried = self._ways(line, outline, is_hull), self._ended[line]
+                    task = Solve(line, *ways[tried % len(ways)], hints[max(0, i - 1) :][:1], gap)
+                    if tried < len(ways):
+                        # The hull lies under the outline, so its gaps are never the wider.
+                        middle = (line[0][0] + line[1][0]) // 2, (line[0][1] + line[1][1]) // 2
+                        yield (-self._stopped[line], known.proofs.gap(middle) * (1 + is_hull)), task
+                    elif not is_hull:
+                        self.stuck = task
+
+    def _ways(self, line: Line, ends: Sequence[Vertex], is_hull: bool) -> list[tuple[Pair, Pair]]:
+        """Weights and limits that may prove a line, in the order in which to try them."""
+        root = root_x, root_y = self._root
+        box = x, y = self._limits((line[1][0], line[0][1]))
+        if is_end := x == root_x or y == root_y:
+            weights = AXES[y < root_y]
+        else:
+            weights = normal(line if line[0] != line[1] else (ends[0].place, ends[-1].place))
+        narrow = [(weights, box), (AXES[0], (root_x, y)), (AXES[1], (x, root_y))]
+        return [(weights, root)] * (is_hull or is_end or self._is_linear) + narrow * (not is_hull)
+
+    def _limits(self, place: Place) -> Pair:
+        """In doubles, rounded outwards, and within the user's bounds."""
+        x, y = (
+            min(math.nextafter(v / ONE, math.inf), top) if v < FAR else top
+            for v, top in zip(place, self._root, strict=True)
+        )
+        return x, y
+
+    def seconds_for(self, task: Task) -> float:
+        if self._is_linear or isinstance(task, Trace):
+            return math.inf
+        return self.run.clock.limit * _FIRST_ATTEMPT * 2 ** self._stopped[task.line]
+
+    def record(self, task: Task, step: Step[Task]) -> None:
+        self.tasks.extend(step.tasks)
+        if step.notes is None:
+            return
+        known, (proofs, solutions, segments, has_ended) = self.known, step.notes
+        for proof in proofs if self._is_linear or isinstance(task, Solve) else ():
+            known.proofs.add(*proof)
+        vertices = [*map(known.vertex, self.ledger.evaluated(solutions))]
+        gains = [vertices[a] for a, b in segments if known.add(vertices[a], vertices[b])]
+        self.ledger.admit([vertex.point for vertex in gains])
+        if isinstance(task, Trace):
+            self.run.count_solves(len(proofs) * self._is_linear - 1)
+            return
+        (self._ended if has_ended else self._stopped)[task.line] += not gains
+        is_rough = not self._is_linear and (task.gap > 0 or not has_ended)
+        self._changes_to_go -= math.inf if is_rough else len(gains)
+        for vertex in gains:
+            self._follow(task.line, vertex, is_rough)
+
+    def _follow(self, line: Line, vertex: Vertex, is_rough: bool) -> None:
+        """Trace the slice of a new solution, or else join it to its neighbours in that slice."""
+        known = self.known
+        share = NOISE if self._share == DEPTH else self._share * _CHORD_PART
+        share = max(share, _COVER * _CHORD_PART * is_rough)
+        if share < self._traced.get(vertex.integers, math.inf):
+            self._traced[vertex.integers] = share
+            self.tasks.append(
+                Trace(line, vertex.point.rows, self._root, share, _staircase(known.envelope.pieces))
+            )
+            return
+        for _, *others in known.envelope.near((vertex.place, vertex.place)):
+            for other in others:
+                known.add(vertex, other)
+
+
+def _hull(ends: Sequence[Vertex]) -> list[Vertex]:
+    """The lower convex hull, as if its edges were segments."""
+    hull: list[Vertex] = []
+    for end in (end for end in ends if not end.open):
+        while len(hull) > 1 and height(hull[-1].place, (hull[-2].place, end.place)) >= 0:
+            hull.pop()
+        hull.append(end)
+    return [end._replace(joins_next=end is not hull[-1]) for end in hull]
+
+
+def _staircase(pieces: Sequence[Piece]) -> Floats:
+    """The envelope as one path in doubles, with the corner of the box at each break."""
+    ends = np.array([piece.line for piece in pieces], float)
+    corners = np.stack((np.append(ends[1:, 0, 0], FAR * 1.0), ends[:, 1, 1]), axis=1)
+    return np.concatenate((ends, corners[:, None]), axis=1).reshape(-1, 2).T / float(ONE)
