@@ -38,7 +38,7 @@ class Engine(OneSided):
             getattr(model, f"set_{kind}_stream")(None)
         types = "" if self.is_linear else "".join(np.where(self.integer, "I", "C"))
         model.variables.add(obj=[0.0] * rows.shape[1], types=types)
-        parts = (np.split(array, rows.indptr[1:-1]) for array in (rows.indices, rows.data))
+        parts = (np.split(array, rows.indptr[1:])[:-1] for array in (rows.indices, rows.data))
         model.linear_constraints.add(
             [(j.tolist(), w.tolist()) for j, w in zip(*parts, strict=True)]
         )
@@ -81,10 +81,11 @@ class Engine(OneSided):
             (model.objective.set_linear, call.costs.tolist()),
             (model.variables.set_lower_bounds, call.limits.lower.tolist()),
             (model.variables.set_upper_bounds, call.limits.upper.tolist()),
-            (model.linear_constraints.set_senses, map(_SENSES.get, senses)),
+            (model.linear_constraints.set_senses, [_SENSES[sense] for sense in senses]),
             (model.linear_constraints.set_rhs, sides.tolist()),
         ):
-            change(list(enumerate(values)))
+            if values:
+                change(list(enumerate(values)))
         if call.hint is not None and not self.is_linear:
             start = list(range(len(call.hint))), call.hint.tolist()
             model.MIP_starts.add(start, model.MIP_starts.effort_level.solve_fixed)

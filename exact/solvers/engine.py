@@ -24,6 +24,9 @@ State = Literal["optimal", "infeasible", "unbounded", "stopped", "failed"]
 
 # From this many rows on, presolve repays its cost on a linear program.
 LARGE = 2000
+# A solve that takes longer shows that the solves are not short, and is begun again with the solver's
+# own settings. That comes sooner where its best solution so far may be the answer.
+_PATIENCE_SECONDS = {False: 10.0, True: 0.3}
 
 
 class Sparse(NamedTuple):
@@ -89,7 +92,7 @@ class Call(NamedTuple):
     limits: Limits
     seconds: float
     hint: Floats | None
-    afresh: bool
+    second_way: bool
     nodes: int | None
     gap: float
     offset: float
@@ -104,7 +107,10 @@ class Engine(ABC):
     def __init__(
         self, *, fine: bool, many_solves: bool, threads: int = 1, options: Options | None = None
     ) -> None:
-        """`fine` asks for tighter tolerances than the solver's own. `options` are the user's."""
+        """`fine` asks for tighter tolerances than the solver's own. `options` are the user's.
+
+        For `many_solves` it saves on heuristics and cuts, for as long as the solves are short.
+        """
         self.fine, self.many_solves, self.threads = fine, many_solves, threads
         self._options = options or {}
         self._incumbents = Incumbents[Floats]()
@@ -132,22 +138,33 @@ class Engine(ABC):
         The `second_way` starts afresh, with presolve switched the other way. `report` is given
         solutions while the solve goes on.
         """
-        seconds = min(seconds, self._stops_at - time.perf_counter())
-        if seconds <= 0:
-            return Reply("stopped")
         if (limits.lower > limits.upper).any() or (limits.row_lower > limits.row_upper).any():
             return Reply("infeasible")
-        afresh = second_way or not self.is_linear
-        call = Call(costs, limits, seconds, hint, afresh, nodes, gap, offset if gap else 0)
+        call = Call(costs, limits, seconds, hint, second_way, nodes, gap, offset if gap else 0)
+        with self._incumbents.passed_to(report):
+            patience = _PATIENCE_SECONDS[bool(gap) or seconds < math.inf]
+            if self.is_linear or nodes or not self.many_solves:
+                return self._attempt(call)
+            first = self._attempt(call._replace(seconds=min(seconds, patience)))
+            if first.state != "stopped" or self._should_stop():
+                return first
+            self.many_solves = False
+            hint = hint if first.values is None else first.values
+            second = self._attempt(call._replace(seconds=seconds - patience, hint=hint))
+            return first if second.state == "stopped" and second.values is None else second
+
+    def _attempt(self, call: Call) -> Reply:
+        call = call._replace(seconds=min(call.seconds, self._stops_at - time.perf_counter()))
+        if call.seconds <= 0:
+            return Reply("stopped")
         name, off, on = self.presolve
         is_small = self.is_linear and self.matrix.height < LARGE
         settings = {name: off if is_small else on, **self._settings(call), **self._options}
-        if second_way:
+        if call.second_way:
             settings[name] = on if settings[name] == off else off
-        with self._incumbents.passed_to(report):
-            reply = self._solve(call, settings)
-        if reply.state == "optimal" and reply.values is not None and not gap:
-            return reply._replace(bound=float(costs @ reply.values))
+        reply = self._solve(call, settings)
+        if reply.state == "optimal" and reply.values is not None and not call.gap:
+            return reply._replace(bound=float(call.costs @ reply.values))
         return reply._replace(bound=reply.bound - call.offset)
 
     def interrupt(self, grace: float = 0) -> None:

@@ -61,7 +61,8 @@ class Engine(OneSided):
             except (gurobipy.GurobiError, AttributeError, TypeError, ValueError):
                 raise refusal("gurobi", name, value) from None
         columns.Obj, columns.LB, columns.UB = call.costs, *call.limits[:2]
-        model.ObjCon, rows.Sense, rows.RHS = call.offset, np.array(senses), sides
+        model.ObjCon, rows.RHS = call.offset, sides
+        model.setAttr("Sense", rows.tolist(), senses)
         if call.hint is not None and not self.is_linear:
             columns.Start = call.hint
         try:

@@ -50,7 +50,7 @@ class Engine(engine.Engine):
     def _open(self) -> None:
         highs = self._highs = highspy.Highs()
         self._given: dict[str, object] = {}
-        self._set(_ALWAYS | (_FINE if self.fine else {}))
+        self._set({})
         for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
             callback.subscribe(lambda event: event.interrupt(self._should_stop()))
         highs.cbMipImprovingSolution.subscribe(self._note_solution)
@@ -59,6 +59,10 @@ class Engine(engine.Engine):
         self._incumbents.latest = np.array(event.data_out.mip_solution)
 
     def _set(self, settings: Options) -> None:
+        settings = {**_ALWAYS, **(_FINE if self.fine else {}), **settings}
+        if self._given.keys() - settings.keys():
+            self._highs.resetOptions()
+            self._given = {}
         for name, value in settings.items() - self._given.items():
             if self._highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise refusal("highs", name, value)
@@ -111,7 +115,7 @@ class Engine(engine.Engine):
         self._set(settings)
         if not self._update(call.costs, call.limits):
             return Reply("failed")
-        if call.afresh:
+        if call.second_way or not self.is_linear:
             highs.clearSolver()
             highs.changeObjectiveOffset(call.offset)
         if call.hint is not None and not self.is_linear:

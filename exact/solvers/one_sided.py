@@ -17,13 +17,13 @@ class OneSided(engine.Engine):
     """A row with two different limits is given twice, the second time for its lower one."""
 
     def _load(self) -> None:
-        self._rows = np.zeros(0, np.intp)
+        self._rows = np.array([-1])
 
     def _solve(self, call: Call, settings: Options) -> Reply:
         matrix, (_, _, lower, upper) = self.matrix, call.limits
         ranged = np.flatnonzero(np.isfinite(lower) & np.isfinite(upper) & (lower < upper))
         rows = np.append(np.arange(matrix.height), ranged)
-        if call.afresh or not np.array_equal(rows, self._rows):
+        if call.second_way or not self.is_linear or not np.array_equal(rows, self._rows):
             entries = (matrix.weights, matrix.columns, matrix.starts())
             self._build(csr_array(entries, shape=(matrix.height, matrix.width))[rows])
             self._rows = rows

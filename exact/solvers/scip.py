@@ -105,7 +105,7 @@ class Engine(engine.Engine):
         return reply
 
     def _run(self, call: Call, settings: Options) -> Reply:
-        if self._solver is None or call.afresh:
+        if self._solver is None or call.second_way or not self.is_linear:
             self._solver = self._build(call.costs, call.limits)
         else:
             self._update(self._solver, call.costs, call.limits)
