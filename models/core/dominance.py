@@ -90,6 +90,17 @@ def reached(vectors: Sequence[Vector], points: Iterable[Vector]) -> list[bool]:
     return Index(points).has_below(vectors)
 
 
+def pairs_at_most(
+    points: np.ndarray, corners: np.ndarray
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """In batches, the numbers of a corner and of a point that is at most it, for all such pairs.
+
+    A pair may come twice.
+    """
+    if len(points) and len(corners):
+        yield from _Block([], points).pairs(np.ascontiguousarray(corners.T), -1, every=True)
+
+
 class Index:
     """A set of vectors that finds those above or below given ones, by looking near them.
 
