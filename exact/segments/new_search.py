@@ -152,10 +152,10 @@ class SegmentSearch(Search[Task]):
             self.tasks.append(
                 Trace(line, vertex.point.rows, self._root, share, _staircase(known.envelope.pieces))
             )
-            return
-        for _, *others in known.envelope.near((vertex.place, vertex.place)):
-            for other in others:
-                known.add(vertex, other)
+        elif not any(isinstance(task, Trace) for task in (*self.running, *self.tasks)):
+            for piece in known.envelope.near((vertex.place, vertex.place)):
+                known.add(vertex, piece.start)
+                known.add(vertex, piece.end)
 
 
 def _hull(ends: Sequence[Vertex]) -> list[Vertex]:
