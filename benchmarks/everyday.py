@@ -1,6 +1,7 @@
 """Everyday Pyomo models: truefront against the ε-constraint loop that one would write by hand.
 
-    python everyday.py [REPEATS] [PART_OF_A_NAME]
+    python everyday.py [REPEATS] [PART_OF_A_NAME]    small models, solved with no gap
+    python everyday.py hard [PART_OF_A_NAME]         models too hard to prove, and large linear ones
 
 Both use one thread, and are timed from the built model to the answer. The fastest repeat counts.
 """
@@ -9,7 +10,10 @@ import math
 import sys
 import time
 
+import moocore
+import numpy as np
 from everyday_models import budget, depots, dispatch, lots
+from everyday_realistic import batches, expansion, filling, island, network, orders, sequence
 from plain_loop import Loop
 
 import truefront
@@ -25,6 +29,25 @@ MODELS = {
     "dispatch(168)": lambda: dispatch(168),
     "dispatch(720)": lambda: dispatch(720),
 }
+# The loop has a gap of 2% and two seconds a solve, and we get the time that it took.
+TOO_HARD = {
+    "batches(10, 2, 8)": lambda: batches(10, 2, 8),
+    "batches(20, 2, 8)": lambda: batches(20, 2, 8),
+    "filling()": filling,
+    "island(48)": lambda: island(48),
+    "network(10, 12)": lambda: network(10, 12),
+    "sequence(16)": lambda: sequence(16),
+    "orders(150, 10)": lambda: orders(150, 10),
+}
+# Both have a gap of 2% and no time limit.
+WITH_A_GAP = {
+    "batches(4, 2, 5)": lambda: batches(4, 2, 5),
+    "island(48)": lambda: island(48),
+    "network(7, 8)": lambda: network(7, 8),
+    "sequence(8)": lambda: sequence(8),
+    "orders(150, 10)": lambda: orders(150, 10),
+}
+LINEAR = {"expansion(336)": lambda: expansion(336), "dispatch(4380)": lambda: dispatch(4380)}
 
 
 def fastest(work, repeats):
@@ -58,6 +81,40 @@ def compare(name, model, repeats):
     return "| " + " | ".join(cells) + " |", loop_ten / our_ten
 
 
+def hypervolume_ratio(ours, theirs):
+    """On the range of both together, with a reference point of 1.1."""
+    both = np.array([*ours, *theirs], float)
+    scaled = (both - both.min(axis=0)) / np.ptp(both, axis=0)
+    own, other = (moocore.hypervolume(s, ref=[1.1, 1.1]) for s in np.split(scaled, [len(ours)]))
+    return own / other
+
+
+def compare_five(name, model, loop, ours):
+    """A row of the table. `ours` gives our arguments from the loop's seconds."""
+    seconds, vectors = fastest(lambda: Loop(model, **loop).sample(5), 1)
+    taken, result = fastest(lambda: truefront.front(model, points=5, threads=1, **ours(seconds)), 1)
+    found = np.array(result.vectors, float).reshape(-1, 2) * result.instance.signs
+    ratio = hypervolume_ratio(found, list(filter(None, vectors)))
+    print(
+        f"| {name} | {seconds:.1f} s | {taken:.1f} s | {result.status} | {ratio:.3f} |", flush=True
+    )
+
+
+def hard(part=""):
+    truefront.front(lots(4, 1e7), points=3), truefront.front(orders(6, 2), points=3)
+    Loop(lots(4)).sample(3)  # imports are not timed
+    for title, models, loop, ours in (
+        ("in the loop's time", TOO_HARD, {"gap": 0.02, "seconds": 2}, lambda s: {"time_limit": s}),
+        ("with a gap of 2%", WITH_A_GAP, {"gap": 0.02}, lambda _: {"gap": 0.02}),
+        ("linear", LINEAR, {}, lambda _: {}),
+    ):
+        print(f"\n| {title} | the loop | `points=5` | status | hypervolume, of the loop's |")
+        print("| --- | --- | --- | --- | --- |")
+        for name, build in models.items():
+            if part in name:
+                compare_five(name, build(), loop, ours)
+
+
 def main(repeats="3", part=""):
     truefront.front(lots(4, 1e7), points=3), Loop(lots(4)).sample(3)  # imports are not timed
     print("| model | `solve` | `points=10` | whole front |\n| --- | --- | --- | --- |")
@@ -71,4 +128,4 @@ def main(repeats="3", part=""):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    hard(*sys.argv[2:]) if sys.argv[1:2] == ["hard"] else main(*sys.argv[1:])
