@@ -1,10 +1,11 @@
 """Verdicts on a heuristic's output."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from truefront.api.files import read
 from truefront.data.inputs import CandidatesLike, InstanceLike
+from truefront.models.core.numbers import NumberLike
 from truefront.support.clock import OnProgress
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ def check(
     negated: bool = False,
     columns: Sequence[str | int] | None = None,
     header: bool | None = None,
+    bounds: Mapping[str, NumberLike] | None = None,
 ) -> "Check":
     """Give a verdict on each of a heuristic's solutions, and indicators for them all.
 
@@ -35,6 +37,8 @@ def check(
         columns: Each objective's column, by name or by number from 1, for a table that could be
             read in two ways.
         header: Whether the first row of such a table names its columns.
+        bounds: The worst value allowed for any objective, by name. Only that part of the front is
+            proved, and a candidate outside it is infeasible.
     """
     from truefront.bridge.checking import check as checking
     from truefront.data.candidates.candidate import Hints
@@ -50,4 +54,5 @@ def check(
         progress=progress,
         tolerance=tolerance,
         negated=negated,
+        bounds=bounds,
     )

@@ -10,6 +10,7 @@ import truefront
 from truefront.cli.exits import AFTER_A_STOP, FAULT_FOUND, INTERRUPTED, Stoppable
 from truefront.cli.options import (
     AddObjectives,
+    Bounds,
     Instance,
     Json,
     Output,
@@ -18,6 +19,7 @@ from truefront.cli.options import (
     Solver,
     Threads,
     TimeLimit,
+    named_values,
     split_names,
 )
 
@@ -50,6 +52,7 @@ def check(
         bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")
     ] = None,
     add_objective: AddObjectives = None,
+    bound: Bounds = None,
 ) -> None:
     """Say what is true of a heuristic's output."""
     from truefront.cli import console, delivery
@@ -69,6 +72,7 @@ def check(
             negated=negated,
             columns=None if columns is None else split_names(columns),
             header=header,
+            bounds=named_values(bound, "--bound"),
         )
     show = (
         (lambda: console.write(outcome.json_chunks())) if as_json else (lambda: show_check(outcome))

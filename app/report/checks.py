@@ -24,6 +24,10 @@ _INDICATORS = {
     "onvg": "How many candidates no other candidate beats.",
     "onvg_ratio": "That number, over the size of the front.",
 }
+_BASES = {
+    "solution": "The verdict rests on its solution.",
+    "vector": "The verdict rests only on its claimed vector.",
+}
 
 
 class _Point(TypedDict):
@@ -41,6 +45,7 @@ class _Candidate(_Point):
     misreported: bool
     findings: list[str]
     needed_tolerance: NotRequired[bool]
+    rests_on: NotRequired[str]
 
 
 class StoredCheck(TypedDict):
@@ -90,6 +95,11 @@ def _verdict(candidate: _Candidate) -> str:
     return candidate["verdict"].replace("pareto_", "Pareto ")
 
 
+def _rests_on(candidate: _Candidate) -> str:
+    """Checks of release 0.2.0 and before do not say."""
+    return candidate.get("rests_on", "vector" if candidate["solution"] is None else "solution")
+
+
 def _entries(instance: Instance, check: StoredCheck) -> Iterator[Entry]:
     def values(point: _Point) -> list[Number] | None:
         given = point["objectives"]
@@ -102,7 +112,10 @@ def _entries(instance: Instance, check: StoredCheck) -> Iterator[Entry]:
             _verdict(candidate) + ", misreported" * candidate["misreported"],
             values(candidate),
             candidate["solution"],
-            [f"It {finding}." for finding in candidate["findings"]],
+            [
+                *(f"It {finding}." for finding in candidate["findings"]),
+                _BASES[_rests_on(candidate)],
+            ],
             was_forgiven=candidate.get("needed_tolerance", False),
         )
     for number, point in enumerate(check["front"], 1):
@@ -131,6 +144,8 @@ def _lines(instance: Instance, check: StoredCheck) -> Iterator[str | None]:
     tally["misreported"] = sum(candidate["misreported"] for candidate in check["points"])
     if count:
         yield f"The verdicts: {', '.join(f'{n:,} {word}' for word, n in tally.items() if n)}."
+    if bare := sum(_rests_on(candidate) == "vector" for candidate in check["points"]):
+        yield f"No solution was checked for {bare:,} of the candidates, only the claimed vector."
     if (gap := check.get("front_gap")) is not None:
         yield gap_in_words(float(gap), "the feasible candidates")
     yield tolerance_in_words(instance.tolerance)

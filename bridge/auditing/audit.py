@@ -16,7 +16,7 @@ from truefront.exact.bounds import problems
 from truefront.exact.bounds.coverage import ratio_bound
 from truefront.exact.bounds.methods.cuts import Cutting
 from truefront.exact.cluster.connection import Cluster
-from truefront.exact.errors import Declined
+from truefront.exact.errors import Declined, Unbounded
 from truefront.exact.fronts.front import front
 from truefront.exact.fronts.optimum import solve
 from truefront.exact.run import Run
@@ -161,12 +161,13 @@ class _Auditor:
                 self.engines.append(engine)
             except Declined as error:
                 refusals.append(f" {error}.")
+            except Unbounded as error:
+                self.claims.findings.append(f"the result cannot hold: {error}")
         if len(refusals) == len(engines) and not self._is_over(request):
             cause = f"no engine other than {self.stored.engine} can take this instance"
             raise InputError(f"{cause}.{''.join(refusals)}")
 
     def _solve(self, solver: str, run: Run) -> None:
-        run.using(solver)
         work_off(run, Solving(run, self.claims, solver))
 
     def _search_directly(self, request: Request) -> None:

@@ -1,6 +1,6 @@
 """How close a set of vectors is to a front. All vectors are exact and minimised."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from functools import reduce
 from itertools import pairwise
@@ -8,7 +8,15 @@ from itertools import pairwise
 import moocore
 import numpy as np
 
-from truefront.models.core.dominance import Vector
+from truefront.models.core.dominance import Vector, _Block
+
+
+def pairs_at_most(
+    points: np.ndarray, corners: np.ndarray
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    if len(points) and len(corners):
+        yield from _Block([], points).pairs(np.ascontiguousarray(corners.T), -1, every=True)
+
 
 NAMES = (
     "recall",
@@ -22,6 +30,10 @@ NAMES = (
     "onvg_ratio",
 )
 REFERENCE_POINT = 1.1
+# Beyond this many pairs of points, distances are taken only to those that an index finds near.
+_MOST_PAIRS = 10_000_000
+# moocore's time for a hypervolume in four or more objectives grows at least as the square of this.
+_MOST_POINTS_AT_ONCE = 1000
 
 # Two vectors, and all that lies between them.
 Line = tuple[Vector, Vector]
@@ -118,12 +130,11 @@ class Yardstick:
         points = np.vstack([raw / self._range, *lines])
         points, front = points[unbeaten(points)], self._raw / self._range
         volume = _hypervolume(points) + _area(_between_neighbours(lines, points))
-        if points.shape[1] == 1:  # moocore wants two objectives; a constant one changes nothing
-            points, front = np.pad(points, ((0, 0), (0, 1))), np.pad(front, ((0, 0), (0, 1)))
+        plus, additive = _shortfalls(points, front)
         return measures | {
             "hypervolume_ratio": volume / self._volume,
-            "igd_plus": float(moocore.igd_plus(points, ref=front)),
-            "epsilon_additive": float(moocore.epsilon_additive(points, ref=front)),
+            "igd_plus": float(plus.mean()),
+            "epsilon_additive": float(additive.max()),
             "gd": float(np.sqrt(squares.sum())) / len(raw),
             "max_error": float(np.sqrt(squares.max())),
         }
@@ -168,16 +179,39 @@ def _squared_distances_to_lines(
 
 def _squared_distances(points: np.ndarray, front: np.ndarray) -> np.ndarray:
     """From each point to the nearest of the front."""
-    if len(points) * len(front) > 10_000_000:
+    if len(points) * len(front) > _MOST_PAIRS:
         from scipy.spatial import KDTree
 
         return KDTree(front).query(points)[0] ** 2
-    if len(points) < len(front):
-        return np.array([((front - row) ** 2).sum(axis=1).min() for row in points])
     return reduce(np.minimum, (((points - row) ** 2).sum(axis=1) for row in front))
 
 
-def _hypervolume(points: np.ndarray) -> float:
-    if points.shape[1] == 1:
-        return max(0.0, REFERENCE_POINT - float(points.min()))
-    return float(moocore.hypervolume(points, ref=REFERENCE_POINT))
+def _shortfalls(points: np.ndarray, front: np.ndarray) -> np.ndarray:
+    """For each point of the front, the least distance of IGD+ and of the additive ε to the points.
+
+    Ever denser samples of the points narrow the box in which the nearest can lie.
+    """
+    least = np.full((2, len(front)), np.inf)
+    for stride in 8 ** np.arange(len(points).bit_length() // 3 + 1)[::-1]:
+        sample = points[::stride]
+        for row, found in pairs_at_most(sample, front + least[0, :, None]):
+            behind = sample[found] - front[row]
+            np.minimum.at(least[0], row, np.sqrt((np.maximum(behind, 0) ** 2).sum(axis=1)))
+            np.minimum.at(least[1], row, behind.max(axis=1))
+    return least
+
+
+def _hypervolume(points: np.ndarray, reference: np.ndarray | None = None, depth: int = 0) -> float:
+    """Exact. For many points in many objectives, space is halved, and the halves add up."""
+    size = points.shape[1]
+    reference = np.full(size, REFERENCE_POINT) if reference is None else reference
+    points = points[(points < reference).all(axis=1)]
+    if size == 1 or not len(points):
+        return float(reference[0] - points.min(initial=reference[0]))
+    if size < 4 or len(points := points[unbeaten(points)]) <= _MOST_POINTS_AT_ONCE:
+        return float(moocore.hypervolume(points, ref=reference))
+    is_cut, middle = np.arange(size) == depth % size, np.median(np.unique(points[:, depth % size]))
+    lower = _hypervolume(points, np.where(is_cut, middle, reference), depth + 1)
+    return lower + _hypervolume(
+        np.where(is_cut, np.maximum(points, middle), points), reference, depth + 1
+    )

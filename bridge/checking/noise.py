@@ -12,8 +12,8 @@ from itertools import filterfalse
 from numbers import Real
 from typing import NamedTuple
 
-from truefront.bridge.checking.blur import Blur
 from truefront.bridge.checking.claims import may_be_noisy
+from truefront.bridge.checking.rounding import Rounding
 from truefront.data.formats.conditions import IN_USE, range_slacks
 from truefront.models.core.dominance import Vector
 from truefront.models.core.evaluation import Evaluation, Rows, Use, read_solution
@@ -124,11 +124,11 @@ def _of_program(program: Program, solution: Rows, tolerance: float, slacks: Slac
     strict = program.evaluate(rows, 0)
     if not tolerance or program.tolerance is None:  # an exact program has no noise left to explain
         return Cleaned(rows, strict, values != given)
-    blur = Blur(program, values)
-    margins = tuple(min(exact(blur.of_sum(goal.terms)), MOST_NOISE) for goal in program.goals)
+    rounding = Rounding(program, values)
+    margins = tuple(min(exact(rounding.of_sum(goal.terms)), MOST_NOISE) for goal in program.goals)
     if strict.feasible:
         return Cleaned(rows, strict, values != given, margins)
-    lenient = _leniently(program, rows, strict, tolerance, blur)
+    lenient = _leniently(program, rows, strict, tolerance, rounding)
     if not lenient.feasible:
         # A row in which all should be zero has no size to take a share of.
         loose = [
@@ -140,7 +140,7 @@ def _of_program(program: Program, solution: Rows, tolerance: float, slacks: Slac
             program, values | {n: 0 for n in loose if absolute(values[n]) <= least}, slacks
         )
         if zeroed != rows:
-            again = _leniently(program, zeroed, program.evaluate(zeroed, 0), tolerance, blur)
+            again = _leniently(program, zeroed, program.evaluate(zeroed, 0), tolerance, rounding)
             if len(again.violations) < len(lenient.violations):
                 rows, lenient = zeroed, again
     return Cleaned(rows, lenient, lenient.feasible or values != given, margins)
@@ -178,7 +178,7 @@ def _terms_by_limit(program: Program) -> dict[tuple[str, Number | None], Terms]:
 
 
 def _leniently(
-    program: Program, rows: Rows, strict: Evaluation, tolerance: float, blur: Blur
+    program: Program, rows: Rows, strict: Evaluation, tolerance: float, rounding: Rounding
 ) -> Evaluation:
     """Without the violations that noise explains, or the last digits printed."""
     named = program.derived(_terms_by_limit)
@@ -193,6 +193,6 @@ def _leniently(
         )
         miss = absolute((use.used or 0) - (use.limit or 0))
         size = sum(abs(float(weight)) * sizes.get(j, 0) for j, weight in terms.items())
-        return miss <= _noise(exact(size), tolerance) or blur.explains(terms, miss, MOST_NOISE)
+        return miss <= _noise(exact(size), tolerance) or rounding.explains(terms, miss, MOST_NOISE)
 
     return replace(strict, violations=tuple(filterfalse(is_explained, strict.violations)))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from truefront.bridge.checking.indicators import Indicators
-from truefront.bridge.checking.judging.crowd import Screened
+from truefront.bridge.checking.judging.population import Screened
 from truefront.bridge.checking.verdicts import Verdict, verdict_fields
 from truefront.data.results.writer import dumps, plain, point_fields
 from truefront.models.core.instance import FORMAT, Instance
@@ -27,7 +27,8 @@ class Check:
 
     Attributes:
         points: For each candidate in order, its `verdict`, recomputed `objectives`, `violations`,
-            whether it was `misreported`, and the point that it is `dominated_by`.
+            whether it was `misreported`, the point that it is `dominated_by`, and whether the
+            verdict `rests_on` its solution or only on its vector.
         indicators: Measures of the whole set. Those that need a front need the complete one.
         front: The best points known.
         front_is_complete: Whether those are the true front.
@@ -63,10 +64,9 @@ class Check:
         return "".join(self.json_chunks())
 
     def json_chunks(self) -> Iterator[str]:
-        """A line for each verdict. Text that many share is made once."""
+        """A line for each verdict. The text of a witness is made once."""
         yield self._summary()[:-1] + ', "points": ['
         witnesses: dict[int, str] = {id(None): "null"}
-        shared: dict[int, str] = {}
         rows = sum(len(point.dominated_by.rows) for point in self.points if point.dominated_by)
         for number, verdict in enumerate(self.points):
             witness = verdict.dominated_by
@@ -76,13 +76,8 @@ class Check:
                 if rows > _MOST_REPEATED_ROWS:
                     brief = {"objectives": plain(witness.objectives), "as_for_point": number}
                     witnesses[id(witness)] = dumps(brief)
-            if isinstance(verdict, Screened):
-                fields = verdict.json_fields()[:-1]
-            else:
-                if verdict.rows is not None or id(verdict) not in shared:
-                    shared[id(verdict)] = dumps(verdict_fields(verdict))[:-1]
-                fields = shared[id(verdict)] if verdict.rows is None else shared.pop(id(verdict))
-            yield f'{"," * bool(number)}\n{fields}, "dominated_by": {shown}}}'
+            fields = verdict.fields() if isinstance(verdict, Screened) else verdict_fields(verdict)
+            yield f'{"," * bool(number)}\n{dumps(fields)[:-1]}, "dominated_by": {shown}}}'
         yield "]}\n"
 
     def _summary(self) -> str:
@@ -129,10 +124,11 @@ class Check:
                 point.verdict,
                 point.misreported,
                 "; ".join(point.explain()),
+                point.rests_on,
             ]
             for point in self.points
         ]
-        return [*names, "verdict", "misreported", "findings"], rows
+        return [*names, "verdict", "misreported", "findings", "rests_on"], rows
 
     def to_pandas(self) -> "pandas.DataFrame":
         """A row for each candidate, with its verdict and findings."""

@@ -12,7 +12,7 @@ from truefront.models.core.dominance import Vector
 from truefront.models.core.evaluation import Rows, Use
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, absolute, show, simplest, to_plain
-from truefront.models.core.result import Point
+from truefront.models.core.result import Point, minimised
 
 Word = Literal["pareto_optimal", "dominated", "infeasible", "impossible", "unsettled"]
 OUT_OF_REACH = ("infeasible", "impossible")
@@ -23,6 +23,7 @@ class Verdict:
     """`objectives` are recomputed from the solution; for a bare vector they are what it stands for.
 
     `gap` and `prdb` are given for a single objective. `needed_tolerance` says that noise was forgiven.
+    A verdict that `rests_on` a vector says nothing of the solution behind it.
     """
 
     verdict: Word
@@ -39,6 +40,7 @@ class Verdict:
     stands_for: Vector | None = field(default=None, repr=False)
     # How far the last digits of a solution's values can move each objective.
     margins: Vector = field(default=(), repr=False)
+    rests_on: Literal["solution", "vector"] = "vector"
 
     @property
     def claimed(self) -> dict[str, Number]:
@@ -109,16 +111,11 @@ def appraise(
     solutions = iter(cleaned(instance, given, tolerance))
     readings = [_read_claims(instance, candidate) for candidate in candidates]
     read_as_one_table(instance, [claims for claims, _ in readings])
-    turned = [
-        n
-        for n, sign in zip(instance.objectives, instance.signs, strict=True)
-        if negated and sign < 0
-    ]
+    signs = dict(zip(instance.objectives, instance.signs, strict=True))
     verdicts = []
     for candidate, (claims, fault) in zip(candidates, readings, strict=True):
-        for name in turned:
-            if name in claims:
-                claims[name] = Claim(-claims[name].value, claims[name].margin)
+        if negated:
+            claims = {n: Claim(signs[n] * value, margin) for n, (value, margin) in claims.items()}
         if candidate.solution is not None:
             verdicts.append(_of_solution(instance, next(solutions), claims, fault, tolerance))
         elif fault:
@@ -129,14 +126,9 @@ def appraise(
     return verdicts
 
 
-def why_unusable(instance: Instance, candidates: Sequence[Candidate]) -> str | None:
-    """A file with no solution and no readable vector is bad input, and not a heuristic's fault."""
-    if any(c.solution is not None or not _read_claims(instance, c)[1] for c in candidates):
-        return None
-    cause = (
-        f"; of the first entry: {_read_claims(instance, candidates[0])[1]}" if candidates else ""
-    )
-    return f"there are no candidates in it{cause}"
+def vector_of(instance: Instance, verdict: Verdict) -> Vector:
+    """Minimised."""
+    return verdict.stands_for or minimised(instance, (verdict.objectives or {}).values())
 
 
 def _of_solution(
@@ -146,12 +138,12 @@ def _of_solution(
     fault: str | None,
     tolerance: float,
 ) -> Verdict:
-    rows, evaluation, was_noisy, blurs = solution
+    rows, evaluation, was_noisy, margins = solution
     values = evaluation.objectives
     for k, name in enumerate(instance.objectives):
         if values and name in claims and not claims[name].matches(values[name]):
             value, margin = claims[name]
-            margin += blurs[k] if blurs else 0
+            margin += margins[k] if margins else 0
             wider = Claim(value, margin + objective_noise(instance, k, value, tolerance))
             if wider.matches(values[name]):
                 claims[name], was_noisy = wider, True
@@ -163,7 +155,8 @@ def _of_solution(
         rows=None if values is None else instance.tidy(rows),
         unreadable=fault,
         needed_tolerance=was_noisy,
-        margins=blurs,
+        margins=margins,
+        rests_on="solution",
     )
 
 
@@ -185,6 +178,7 @@ def verdict_fields(verdict: Verdict) -> dict[str, object]:
     improvement = verdict.improvement
     return {
         "verdict": verdict.verdict,
+        "rests_on": verdict.rests_on,
         "objectives": verdict.objectives and plain(verdict.objectives),
         "claimed": plain(verdict.claimed) or None,
         "misreported": verdict.misreported,

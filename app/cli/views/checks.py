@@ -47,11 +47,14 @@ def _show_verdicts(check: "Check") -> None:
             n + 1,
             *(show(p.objectives[name]) if p.objectives else "-" for name in names),
             p.verdict + ", misreported" * p.misreported,
+            p.rests_on,
         ]
         for n in shown
         for p in [points[n]]
     ]
-    table(["#", *names, "verdict"], rows, [len(names) + 1])
+    table(["#", *names, "verdict", "rests on"], rows, [len(names) + 1, len(names) + 2])
+    if bare := sum(point.rests_on == "vector" for point in points):
+        say(f"No solution was checked for {bare:,} of the candidates, only the claimed vector.")
     if len(shown) < len(points):
         say(f"Showing {len(shown)} of {len(points):,} rows; -o FILE or --json has them all.")
     order = sorted(range(len(points)), key=lambda n: stride > 1 and not points[n].is_faulty)

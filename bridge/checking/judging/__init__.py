@@ -1,1 +1,1 @@
-"""Judging candidates by the front: one, many or a crowd, and proving what that takes."""
+"""One exact judge of a candidate, behind one filter in doubles, and the proofs that they need."""

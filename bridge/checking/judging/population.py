@@ -1,116 +1,197 @@
-"""Verdicts on many candidates at once.
+"""Thousands of bare vectors, read as doubles, so that only those in doubt need exact numbers."""
 
-Doubles pick the few points that can matter to a candidate, and exact numbers decide wherever doubles
-leave a doubt. Rounding keeps order, so a double that is less than another stands for a lesser number.
-"""
-
-from collections.abc import Callable, Mapping, Sequence
+import gc
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cached_property
 
 import numpy as np
 
-from truefront.bridge.checking.judging.candidate import Reach, against, printed_margins
-from truefront.bridge.checking.judging.segments import Segments
+from truefront.bridge.checking.claims import Claim, read_claims
+from truefront.bridge.checking.indicators import unbeaten
+from truefront.bridge.checking.judging.screening import Screen
 from truefront.bridge.checking.noise import MOST_NOISE
-from truefront.bridge.checking.verdicts import Verdict
-from truefront.models.core.dominance import Vector, at_most
+from truefront.bridge.checking.verdicts import Verdict, Word, beaten_by, verdict_fields
+from truefront.data.candidates.candidate import Candidate
+from truefront.data.results.writer import plain
+from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
-from truefront.models.core.result import Point
+from truefront.models.core.numbers import Number
+from truefront.models.core.result import Point, minimised
 
-_PAIRS_AT_ONCE = 1_000_000
-# Beyond this many pairs, a witness is first sought among a few points spread over the front.
-_MOST_PAIRS, _FEW_POINTS = 20_000_000, 64
-
-
-def vector_of(instance: Instance, verdict: Verdict) -> Vector:
-    """Minimised."""
-    if verdict.stands_for:
-        return verdict.stands_for
-    values = tuple((verdict.objectives or {}).values())
-    if -1 not in instance.signs:
-        return values
-    return tuple(v if sign > 0 else -v for v, sign in zip(values, instance.signs, strict=True))
+# Fewer candidates are judged in exact numbers within a fraction of a second.
+LEAST_POPULATION = 2000
+# Beyond this, a double no longer tells whole numbers apart.
+_LARGEST = 1e15
+_WORDS: tuple[Word, ...] = ("unsettled", "dominated", "impossible", "pareto_optimal")
+_IN_DOUBT, _DOMINATED, _IMPOSSIBLE, _NOISY_OPTIMUM = range(4)
 
 
-def as_doubles(vectors: Sequence[Vector], size: int) -> np.ndarray:
-    values = [v if type(v) is int else v.numerator / v.denominator for row in vectors for v in row]
-    return np.array(values, float).reshape(-1, size)
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Making an object for each of many candidates would have Python look for garbage again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
-def against_all(
-    instance: Instance,
-    verdicts: Sequence[Verdict],
-    known: Mapping[Vector, Point],
-    is_exhaustive: Callable[[Verdict], bool],
-    tolerance: float,
-    segments: Segments | None = None,
-) -> list[Verdict]:
-    """What `against` says of each."""
-    judged = list(verdicts)
-    waiting = [n for n, v in enumerate(verdicts) if v.verdict == "unsettled" and v.objectives]
-    if not waiting:
-        return judged
-    size, vectors = len(instance.objectives), sorted(known)
-    points = [known[vector] for vector in vectors]
-    front = as_doubles(vectors, size)
-    values = as_doubles([vector_of(instance, verdicts[n]) for n in waiting], size)
-    margins = as_doubles([printed_margins(instance, verdicts[n]) for n in waiting], size)
-    reach = furthest_reach(instance, values, margins, tolerance)
-    best = witnesses(front, np.array([point.proven for point in points], bool), values).tolist()
-    is_near = (nearby(front, values, reach) >= 0).tolist()
-    for row, n in enumerate(waiting):
-        if (
-            best[row] >= 0
-            and not is_near[row]
-            and at_most(vectors[best[row]], vector_of(instance, verdicts[n]))
-        ):
-            within = [best[row]]
-        else:
-            within = np.flatnonzero((front <= values[row] + reach[row]).all(axis=1)).tolist()
-        rivals = {vectors[i]: points[i] for i in within}
-        if segments:
-            rivals = segments.rivals(Reach(instance, verdicts[n], tolerance)) | rivals
-        judged[n] = against(instance, verdicts[n], rivals, is_exhaustive(verdicts[n]), tolerance)
-    return judged
+def population_of(
+    instance: Instance, candidates: Sequence[Candidate], negated: bool
+) -> "Population | None":
+    """None for a few candidates, or unless each is a plain number for every objective."""
+    names, keys = instance.objectives, set(instance.objectives)
+    rows = [
+        [given[name] for name in names]
+        if isinstance(given, dict) and given.keys() == keys
+        else given
+        for given, solution in candidates
+        if solution is None
+    ]
+    lists = [row for row in rows if isinstance(row, tuple | list) and len(row) == len(names)]
+    if len(lists) < max(LEAST_POPULATION, len(candidates)):
+        return None
+    try:
+        with np.errstate(all="ignore"):
+            population = Population(instance, lists, negated)
+    except ValueError:  # not a number, which the exact reader will name
+        return None
+    return population if (np.abs(population.values) < 1e59).all() else None
 
 
-def furthest_reach(
-    instance: Instance, values: np.ndarray, margins: np.ndarray, tolerance: float
-) -> np.ndarray:
-    """At least as far as rounding, noise and the proofs' own tolerance can take each value."""
-    sizes = np.abs(values) + margins + 1
-    noise = np.minimum(tolerance * sizes, float(MOST_NOISE))
-    return margins + noise + ((instance.tolerance or 0) + 1e-12) * sizes
+class Population:
+    def __init__(self, instance: Instance, rows: Sequence[Sequence[object]], negated: bool) -> None:
+        self.instance, self.rows = instance, rows
+        self.turns = [sign if negated else 1 for sign in instance.signs]
+        self._texts = np.array([str(cell) for row in rows for cell in row]).reshape(len(rows), -1)
+        self.values = self._texts.astype(float) * self.turns * instance.signs
+        self._margins, self._precisions = _margins(self._texts, np.abs(self.values), rows[0])
+
+    def in_doubt(
+        self, known: Mapping[Vector, Point], complete: bool, tolerance: float, bounds: Vector
+    ) -> list[Candidate]:
+        """Settles what doubles can, and returns the others, each only once."""
+        values = self.values
+        self._screen = screen = Screen(self.instance, known, values, self._margins, tolerance)
+        self._words = words = np.where(screen.is_dominated, _DOMINATED, _IN_DOUBT)
+        self._matches = np.where(screen.is_dominated, screen.witness, screen.near)
+        judged = values.copy()
+        if sum(self.instance.continuous) < 2:  # or else the front may pass between the points known
+            words[~screen.is_reached & complete] = _IMPOSSIBLE
+            rows = np.flatnonzero(screen.near >= 0)
+            rows = rows[screen.proven[screen.near[rows]] & self._is_noise(rows, tolerance)]
+            words[rows], judged[rows] = _NOISY_OPTIMUM, screen.front[screen.near[rows]]
+        is_extreme = (np.abs(values) >= _LARGEST) | (
+            values + screen.reach > np.array(bounds, float)
+        )
+        # With one objective each verdict has a gap of its own, and only repeats are spared.
+        words[is_extreme.any(axis=1) | (values.shape[1] == 1)] = _IN_DOUBT
+        # The best are measured exactly, and a row of each precision shows how the table was printed.
+        counted = np.flatnonzero(np.isin(words, (_DOMINATED, _NOISY_OPTIMUM)))
+        words[counted[unbeaten(judged[counted])]] = _IN_DOUBT
+        for column in self._precisions.T:
+            words[np.unique(column, return_index=True)[1]] = _IN_DOUBT
+        self.dominated = values[words == _DOMINATED]
+        rows = np.flatnonzero(words == _IN_DOUBT)
+        _, firsts, self._matches[rows] = np.unique(self._texts[rows], True, True, axis=0)
+        return [Candidate(self.rows[row]) for row in rows[firsts].tolist()]
+
+    def _is_noise(self, rows: np.ndarray, tolerance: float) -> np.ndarray:
+        """Whether each row is off its point by more than print, and by far less than a step."""
+        points = self._screen.front[self._screen.near[rows]]
+        off = np.abs(self.values[rows] - points)
+        steps = np.where(self.instance.stepped, np.array(self.instance.steps, float), np.inf)
+        most = np.minimum(np.minimum(tolerance * np.abs(points), float(MOST_NOISE)), steps / 2)
+        return (off <= 0.99 * most).all(axis=1) & (off > 2 * self._margins[rows]).any(axis=1)
+
+    def verdicts(self, exact: Sequence[Verdict]) -> list[Verdict]:
+        """For all, given those on the candidates that were in doubt."""
+        points = [*self._screen.points, None]
+        return [
+            Screened(self, row, _WORDS[word], points[match]) if word else exact[match]
+            for row, (word, match) in enumerate(
+                zip(self._words.tolist(), self._matches.tolist(), strict=True)
+            )
+        ]
+
+    @cached_property
+    def printed(self) -> list[tuple[list[float], list[float]]]:
+        """For each row its values as given, and how much better its point is in each."""
+        front = np.vstack([self._screen.front, self.values[0]])
+        gains = self.values - front[np.where(self._words == _DOMINATED, self._matches, -1)]
+        with without_collection():
+            return list(
+                zip((self.values * self.instance.signs).tolist(), gains.tolist(), strict=True)
+            )
 
 
-def witnesses(front: np.ndarray, proven: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """For each row a point that is at most it, proven if possible and of the most gain; or -1."""
-    found = np.full(len(values), -1)
-    stride = len(front) // _FEW_POINTS if len(front) * len(values) > _MOST_PAIRS else 0
-    for step in (stride, 1) if stride > 1 else (1,) * bool(len(front)):
-        tried, left = np.arange(0, len(front), step), np.flatnonzero(found < 0)
-        points = front[tried]
-        for rows in np.array_split(left, 1 + len(left) * len(tried) // _PAIRS_AT_ONCE):
-            part = values[rows]
-            below = np.ones((len(part), len(points)), bool)
-            for k in range(front.shape[1]):
-                below &= points[:, k] <= part[:, k, None]
-            sure = below & proven[tried]
-            below = np.where(sure.any(axis=1, keepdims=True), sure, below)
-            shares = (1 / np.where(part == 0, 1, np.abs(part))) @ points.T
-            best = np.where(below, shares, np.inf).argmin(axis=1)
-            found[rows] = np.where(below.any(axis=1), tried[best], -1)
-    return found
+class Screened(Verdict):
+    """A verdict that doubles have settled. Its exact numbers are worked out if they are asked for."""
+
+    _source: tuple[Population, int, Point | None]
+
+    def __init__(self, population: Population, row: int, word: Word, point: Point | None) -> None:
+        vars(self).update(
+            verdict=word,
+            dominated_by=point if word == "dominated" else None,
+            needed_tolerance=word == "pareto_optimal",
+            _source=(population, row, point),
+        )
+
+    @cached_property
+    def claims(self) -> dict[str, Claim]:
+        population, row, _ = self._source
+        read = zip(
+            read_claims(population.instance, population.rows[row]).items(),
+            population.turns,
+            strict=True,
+        )
+        return {name: Claim(turn * value, margin) for (name, (value, margin)), turn in read}
+
+    @cached_property
+    def objectives(self) -> dict[str, Number]:
+        instance, point = self._source[0].instance, self._source[2]
+        if point is None or self.dominated_by is None:
+            return point.objectives if point else self.claimed
+        own, other = (minimised(instance, v) for v in (self.claimed.values(), point.vector))
+        return dict(
+            zip(instance.objectives, minimised(instance, map(max, own, other)), strict=True)
+        )
+
+    def fields(self) -> dict[str, object]:
+        """What any verdict stores, from the doubles and so without working out exact numbers."""
+        population, row, point = self._source
+        names, (values, gains) = population.instance.objectives, population.printed[row]
+        claimed = {n: int(v) if v.is_integer() else v for n, v in zip(names, values, strict=True)}
+        fields = _FIELDS[self.verdict] | {"objectives": claimed, "claimed": claimed}
+        if self.dominated_by:
+            better = {name: f"{gain:.12g}" for name, gain in zip(names, gains, strict=True) if gain}
+            fields["improvement"] = {name: float(better.get(name, 0)) for name in names}
+            fields["findings"] = [beaten_by(self.dominated_by, better)]
+        elif point:
+            fields["objectives"] = plain(point.objectives)
+        return fields
 
 
-def nearby(front: np.ndarray, values: np.ndarray, reach: np.ndarray) -> np.ndarray:
-    """For each row a point that is within its reach, or -1. `front` is sorted by its first column."""
-    near = np.full(len(values), -1)
-    at = np.searchsorted(front[:, 0], values[:, 0] - reach[:, 0])
-    end = np.searchsorted(front[:, 0], values[:, 0] + reach[:, 0], side="right")
-    rows = np.flatnonzero(at < end)
-    while len(rows):
-        is_near = (np.abs(front[at[rows]] - values[rows]) <= reach[rows]).all(axis=1)
-        near[rows[is_near]] = at[rows[is_near]]
-        at[rows] += 1
-        rows = rows[~is_near & (at[rows] < end[rows])]
-    return near
+_FIELDS = {
+    w: verdict_fields(Verdict(w, None, needed_tolerance=w == "pareto_optimal")) for w in _WORDS
+}
+
+
+def _margins(
+    texts: np.ndarray, sizes: np.ndarray, first: Sequence[object]
+) -> tuple[np.ndarray, np.ndarray]:
+    """No less than the margin that each value has as a claim, and a number for how it is printed."""
+    exponent = np.maximum(np.strings.find(texts, "e"), np.strings.find(texts, "E"))
+    end, point = (
+        np.where(exponent < 0, np.strings.str_len(texts), exponent),
+        np.strings.find(texts, "."),
+    )
+    decimals = np.where(point < 0, 0, end - point - 1)
+    margins = 0.5 * 10.0**-decimals * np.where(exponent >= 0, 10 * sizes + 1, 1)
+    spacing = [np.finfo(type(c) if isinstance(c, np.floating) else float).eps for c in first]
+    margins += 2 * sizes * np.where((exponent >= 0) & (margins >= 0.5), 2.0**-23, spacing)
+    return margins, 2 * decimals + np.strings.endswith(texts, ".0")

@@ -44,7 +44,7 @@ def test_audit_catches_tampering(tamper, words, cli, tmp_path):
     fields = MAHDAVI.to_dict()
     tamper(fields["points"])
     (tmp_path / "r.json").write_text(json.dumps(fields))
-    outcome = cli("audit", "mahdavi2008", "r.json")
+    outcome = cli("audit", "mahdavi2008", "r.json", "--threads", "1")
     assert outcome.status == 1 and outcome.out.startswith("refuted") and words in outcome.out
 
 

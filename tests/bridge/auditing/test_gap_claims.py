@@ -118,7 +118,7 @@ def test_a_check_against_the_whole_front_gives_the_true_gap():
 def test_a_vector_that_no_known_solution_reaches_does_not_narrow_a_checks_gap(
     only_relaxing, monkeypatch
 ):
-    monkeypatch.setattr(check.Judge, "settle", lambda _, verdicts, *__: verdicts)
+    monkeypatch.setattr(check.Proofs, "settle", lambda _, verdicts, *__: verdicts)
     first = truefront.check(CHAIN, TRUTH.vectors[:1])
     more = truefront.check(CHAIN, TRUTH.vectors[:3])
     assert not first.front_is_complete and first.lower_bounds

@@ -10,7 +10,7 @@ import pytest
 
 import truefront
 from truefront.bridge.checking.judging.candidate import against
-from truefront.bridge.checking.judging.population import against_all
+from truefront.bridge.checking.judging.screening import against_all
 from truefront.bridge.checking.verdicts import appraise
 from truefront.data.candidates.candidate import Candidate
 from truefront.models.program.instance import Constraint, Objective, Program, Variable

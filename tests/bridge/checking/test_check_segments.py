@@ -1,4 +1,4 @@
-"""Checks against fronts of line segments, and crowds that are screened in doubles."""
+"""Checks against fronts of line segments, and populations that are screened in doubles."""
 
 import json
 import random
@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import truefront
-from truefront.bridge.checking.judging import crowd
+from truefront.bridge.checking.judging import population
 from truefront.bridge.checking.verdicts import verdict_fields
 from truefront.data.results.writer import dumps
 from truefront.models.program.instance import Constraint, Objective, Program, Variable
@@ -41,6 +41,8 @@ def test_each_kind_of_place_by_a_broken_front():
         (9.75, 0.25 + 1e-9): "pareto_optimal",
         (4, 6): "dominated",
         (9, 1): "dominated",
+        (4 + 1e-9, 6): "dominated",
+        (4 - 2**-20, 6 + 2**-20): "pareto_optimal",
         (7, 3): "dominated",
         (2, 8.25): "dominated",
         (2, 7.75): "impossible",
@@ -51,7 +53,7 @@ def test_each_kind_of_place_by_a_broken_front():
     assert [point.verdict for point in outcome.points] == list(expected.values())
     assert outcome.front_is_complete and outcome.segments == TRUE.segments
     assert [n for n, point in enumerate(outcome.points) if point.needed_tolerance] == [3]
-    witness = outcome.points[7].dominated_by
+    witness = outcome.points[9].dominated_by
     assert STEP.evaluate(witness.rows).feasible and sum(witness.vector) == 10
 
 
@@ -119,7 +121,7 @@ def test_exports_hold_segments_and_the_tolerance(suffix, tmp_path):
     ],
 )
 @pytest.mark.parametrize("form", ["{}", "{:.2f}", "{:.6e}"])
-def test_a_crowd_is_judged_as_its_members_are(name, negated, form, monkeypatch):
+def test_a_population_is_judged_as_its_members_are(name, negated, form, monkeypatch):
     true, rng = truefront.front(name, threads=1), random.Random(0)
     offsets = [0, 0, 0, 0, 1, -1, 2**-30, -(2**-30), 0.25, 30]
     given = [
@@ -130,9 +132,9 @@ def test_a_crowd_is_judged_as_its_members_are(name, negated, form, monkeypatch):
         for _ in range(150)
     ]
     alone = truefront.check(name, given, reference=true, negated=negated)
-    monkeypatch.setattr(crowd, "LEAST_CROWD", 100)
+    monkeypatch.setattr(population, "LEAST_POPULATION", 100)
     together = truefront.check(name, given, reference=true, negated=negated)
-    assert sum(isinstance(point, crowd.Screened) for point in together.points) > 5
+    assert sum(isinstance(point, population.Screened) for point in together.points) > 5
     assert [(p.verdict, p.claimed) for p in together.points] == [
         (p.verdict, p.claimed) for p in alone.points
     ]
@@ -148,15 +150,17 @@ def test_a_crowd_is_judged_as_its_members_are(name, negated, form, monkeypatch):
         ]
 
 
-def test_a_crowd_of_named_values_and_penalties(monkeypatch):
-    monkeypatch.setattr(crowd, "LEAST_CROWD", 10)
+def test_a_population_of_named_values_and_penalties(monkeypatch):
+    monkeypatch.setattr(population, "LEAST_POPULATION", 10)
     names = truefront.read("mahdavi2008").objectives[::-1]
     vectors = [(220, 750, 420 + n) for n in range(20)] + [(1e30, 1e30, 1e30)]
     points = truefront.check(
         "mahdavi2008", [dict(zip(names, v, strict=True)) for v in vectors]
     ).points
     assert [point.verdict for point in points] == ["pareto_optimal"] + ["dominated"] * 20
-    assert isinstance(points[9], crowd.Screened) and points[9].improvement["machining_cost"] == 9
+    assert (
+        isinstance(points[9], population.Screened) and points[9].improvement["machining_cost"] == 9
+    )
 
 
 def test_a_result_without_a_tolerance_lends_no_proofs():

@@ -15,7 +15,7 @@ from truefront.models.program.instance import Program, Terms
 _LEAST_DIGITS, _MOST_DIGITS_OF_A_SINGLE = 6, 9
 
 
-class Blur:
+class Rounding:
     def __init__(self, program: Program, values: Mapping[str, Number]) -> None:
         columns = ((program.variable_index[name], value) for name, value in values.items())
         loose = {j: float(v) for j, v in columns if v and program.units[j] is None}
@@ -37,6 +37,6 @@ class Blur:
         return sum(abs(float(weight)) * self._of[j] for j, weight in terms.items() if j in self._of)
 
     def explains(self, terms: Terms, miss: Number, most: Number) -> bool:
-        """A miss must also be within `most` units of one of the blurred variables, or of the row."""
+        """A miss must also be within `most` units of one of the rounded variables, or of the row."""
         unit = max((abs(float(weight)) for j, weight in terms.items() if j in self._of), default=0)
         return miss < self.of_sum(terms) and miss <= most * max(unit, 1)

@@ -1,0 +1,110 @@
+"""The filter in doubles, which finds the few points of a front that can matter to each candidate.
+
+Rounding keeps order, so a point that is not at most a corner in doubles is not so in exact numbers.
+The work for a candidate depends on the points near it, and not on the size of the front.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from truefront.bridge.checking.indicators import pairs_at_most
+from truefront.bridge.checking.judging.candidate import against, printed_margins
+from truefront.bridge.checking.judging.segments import Segments
+from truefront.bridge.checking.noise import MOST_NOISE
+from truefront.bridge.checking.verdicts import Verdict, vector_of
+from truefront.models.core.dominance import Vector, at_most, doubles
+from truefront.models.core.instance import Instance
+from truefront.models.core.result import Point
+
+# Beyond this many pairs, a witness is first sought among a few points spread over the front.
+_MOST_PAIRS, _FEW_POINTS = 20_000_000, 64
+
+
+class Screen:
+    """`values` has a minimised row for each candidate, and `margins` how far print may have moved it.
+
+    For each row, `witness` is the number of a point that beats it, proven if possible and of the
+    most gain, and `near` that of a point within its `reach`. Either is -1 if there is none.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        known: Mapping[Vector, Point],
+        values: np.ndarray,
+        margins: np.ndarray,
+        tolerance: float,
+    ) -> None:
+        self.vectors, self.points, self._values = list(known), list(known.values()), values
+        self.front = doubles(self.vectors).reshape(-1, values.shape[1])
+        self.proven = np.array([point.proven for point in self.points], bool)
+        # At least as far as rounding, noise and the proofs' own tolerance can take each value.
+        sizes = np.abs(values) + margins + 1
+        noise = np.minimum(tolerance * sizes, float(MOST_NOISE))
+        self.reach = margins + noise + ((instance.tolerance or 0) + 1e-12) * sizes
+        self.witness, self.near = np.full((2, len(values)), -1)
+        self.is_reached = np.zeros(len(values), bool)
+        # Between the points known, a front of continuous objectives may pass through a candidate.
+        self._beaten_from = values - self.reach * (sum(instance.continuous) > 1)
+        if len(self.front) * len(values) > _MOST_PAIRS:
+            few = np.arange(0, len(self.front), 1 + len(self.front) // _FEW_POINTS)
+            self._search(few, np.arange(len(values)), -1)
+        self._search(np.arange(len(self.front)), np.flatnonzero(self.witness < 0), 1)
+        self.is_dominated = (self.witness >= 0) & (self.near < 0)
+
+    def _pairs(
+        self, points: np.ndarray, rows: np.ndarray, side: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Each of these rows with each of these points that is at most one end of its reach."""
+        corners = self._values[rows] + side * self.reach[rows]
+        row, point = np.hstack([np.zeros((2, 0), int), *pairs_at_most(self.front[points], corners)])
+        return rows[row], points[point]
+
+    def _search(self, points: np.ndarray, rows: np.ndarray, side: int) -> None:
+        """No other point is near a row if one is at most the best end of its reach."""
+        row, point = self._pairs(points, rows, side)
+        self.is_reached[row] = True
+        found, values = self.front[point], self._values[row]
+        is_near = (found >= values - self.reach[row]).all(axis=1)
+        self.near[row[is_near]] = point[is_near]
+        beats = np.flatnonzero((found <= self._beaten_from[row]).all(axis=1))
+        shares = (found / np.where(values == 0, 1, np.abs(values))).sum(axis=1)
+        best_first = beats[np.lexsort((shares[beats], ~self.proven[point[beats]]))]
+        beaten, first = np.unique(row[best_first], return_index=True)
+        self.witness[beaten] = point[best_first[first]]
+
+    def rivals(self, vectors: Sequence[Vector]) -> list[dict[Vector, Point]]:
+        """For each row, whose exact vector is given, all the points that its verdict can rest on."""
+        rivals = [
+            {self.vectors[n]: self.points[n]} if is_clear and at_most(self.vectors[n], own) else {}
+            for own, n, is_clear in zip(
+                vectors, self.witness.tolist(), self.is_dominated, strict=True
+            )
+        ]
+        doubtful = np.flatnonzero([not found for found in rivals])
+        rows, points = self._pairs(np.arange(len(self.front)), doubtful, 1)
+        for row, n in zip(rows.tolist(), points.tolist(), strict=True):
+            rivals[row][self.vectors[n]] = self.points[n]
+        return rivals
+
+
+def against_all(
+    instance: Instance,
+    verdicts: Sequence[Verdict],
+    known: Mapping[Vector, Point],
+    is_exhaustive: Callable[[Verdict], bool],
+    tolerance: float,
+    segments: Segments | None = None,
+) -> list[Verdict]:
+    """What `against` says of each."""
+    judged, size = list(verdicts), len(instance.objectives)
+    waiting = [n for n, v in enumerate(verdicts) if v.verdict == "unsettled" and v.objectives]
+    vectors = [vector_of(instance, verdicts[n]) for n in waiting]
+    margins = doubles([printed_margins(instance, verdicts[n]) for n in waiting]).reshape(-1, size)
+    screen = Screen(instance, known, doubles(vectors).reshape(-1, size), margins, tolerance)
+    for n, rivals in zip(waiting, screen.rivals(vectors), strict=True):
+        judged[n] = against(
+            instance, verdicts[n], rivals, is_exhaustive(verdicts[n]), tolerance, segments
+        )
+    return judged
