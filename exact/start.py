@@ -10,6 +10,7 @@ from truefront.exact.ledger import Ledger
 from truefront.exact.oracle import SOLVERS
 from truefront.exact.run import Run, thread_count
 from truefront.exact.saving import Save
+from truefront.exact.steps import Budget
 from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import to_stored
@@ -42,6 +43,8 @@ class Request:
     save: Save | None = None
     gap: float = 0.0
     solver_options: Mapping[str, Any] | None = None
+    # Of the step of another run in which this one is made.
+    budget: Budget | None = None
 
     def __post_init__(self) -> None:
         if self.solver not in ("auto", "direct", *SOLVERS):
@@ -68,6 +71,8 @@ class Request:
         run = Run(ledger, self.clock, self.threads)
         run.cluster, run.gap = self.cluster, self.gap
         run.solver_options = self.solver_options or {}
+        if self.budget:
+            self.budget.on_cancel(lambda: run.stop("interrupt"))
         ledger.admit(self.points)
         if self.earlier and holds_proofs(self.earlier, self.instance):
             try:

@@ -8,6 +8,7 @@ from truefront.api.files import read
 from truefront.bridge.seeding.starts import read_start
 from truefront.bridge.seeding.warm_up import with_warm_up
 from truefront.data.inputs import CandidatesLike, InstanceLike
+from truefront.exact.alternatives.listing import Solutions, wanted, with_alternatives
 from truefront.exact.cluster.connection import connected
 from truefront.exact.fronts import front as whole_front
 from truefront.exact.fronts import optimum
@@ -50,6 +51,8 @@ def solve(
     progress: OnProgress = None,
     gap: NumberLike | None = None,
     solver_options: SolverOptions | None = None,
+    solutions: Solutions = None,
+    within: NumberLike | None = None,
 ) -> Result:
     """Find one Pareto optimal point, and prove it.
 
@@ -64,12 +67,16 @@ def solve(
         gap: Stop once no solution can beat the point by more than this share, such as 0.02 or "2%".
             The status is then `approximate`.
         solver_options: Options for the solver that is named, by that solver's own names.
+        solutions: How many solutions to list for a point, or "all", which stops at 10,000.
+        within: Let those be worse than the point by this share, and differ as much as is practical.
     """
+    asked = wanted(solutions, within)
     request = _request(instance, solver, bounds, start, time_limit, threads, gap, solver_options)
     optimum.check_aim(request.instance, objective, weights)
-    return with_warm_up(
+    result = with_warm_up(
         request, lambda r: optimum.solve(r, objective, weights, progress), True, progress
     )
+    return with_alternatives(result, request, asked, progress) if asked else result
 
 
 def front(
@@ -87,6 +94,8 @@ def front(
     checkpoint: FilePath | None = None,
     gap: NumberLike | None = None,
     solver_options: SolverOptions | None = None,
+    solutions: Solutions = None,
+    within: NumberLike | None = None,
 ) -> Result:
     """Find every nondominated vector with a solution for each, and prove that there is no other.
 
@@ -104,7 +113,10 @@ def front(
         gap: Stop once no solution can beat the points by more than this share, such as 0.02 or
             "2%". The status is then `approximate`, and the points are as few as is practical.
         solver_options: Options for the solver that is named, by that solver's own names.
+        solutions: How many solutions to list for a point, or "all", which stops at 10,000.
+        within: Let those be worse than the point by this share, and differ as much as is practical.
     """
+    asked = wanted(solutions, within)
     request = _request(instance, solver, bounds, start, time_limit, threads, gap, solver_options)
     whole_front.check_extent(request.instance, step, points)
     if checkpoint is not None:
@@ -113,9 +125,10 @@ def front(
             raise InputError(f"{checkpoint}: only a .json file keeps the proofs to resume from")
         request = replace(request, save=lambda so_far: so_far.save(checkpoint))
     with connected(scheduler) as cluster:
-        return with_warm_up(
+        result = with_warm_up(
             replace(request, cluster=cluster),
             lambda r: whole_front.front(r, step, progress, points),
             False,
             progress,
         )
+    return with_alternatives(result, request, asked, progress) if asked else result

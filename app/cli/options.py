@@ -21,6 +21,12 @@ SolverOptions = Annotated[
 Gap = Annotated[
     str | None, Option(metavar="G", help="Stop once proved within this share: 0.02 or 2%.")
 ]
+Solutions = Annotated[
+    str | None, Option(metavar="N|all", help="List this many solutions for each point.")
+]
+Within = Annotated[
+    str | None, Option(metavar="G", help="List solutions that are worse by at most this share.")
+]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop after this long.")]
 Threads = Annotated[int | None, Option(metavar="N", help="Threads to use; by default, the cores.")]
 Scheduler = Annotated[

@@ -16,11 +16,13 @@ from truefront.cli.options import (
     Output,
     Plot,
     Scheduler,
+    Solutions,
     Solver,
     SolverOptions,
     Start,
     Threads,
     TimeLimit,
+    Within,
     named_values,
     split_names,
 )
@@ -83,6 +85,8 @@ def solve(
     add_objective: AddObjectives = None,
     gap: Gap = None,
     solver_option: SolverOptions = None,
+    solutions: Solutions = None,
+    within: Within = None,
 ) -> None:
     """Find one optimal solution, and prove it."""
     _run(
@@ -92,6 +96,8 @@ def solve(
         bounds=named_values(bound, "--bound"),
         solver=solver,
         gap=gap,
+        solutions=int(solutions) if solutions and solutions.isdecimal() else solutions,
+        within=within,
         solver_options=named_values(solver_option, "--solver-option"),
         start=start,
         time_limit=time_limit,
@@ -119,6 +125,8 @@ def front(
     scheduler: Scheduler = None,
     gap: Gap = None,
     solver_option: SolverOptions = None,
+    solutions: Solutions = None,
+    within: Within = None,
 ) -> None:
     """Find the whole Pareto front, and prove it."""
     _run(
@@ -129,6 +137,8 @@ def front(
         scheduler=scheduler,
         solver=solver,
         gap=gap,
+        solutions=int(solutions) if solutions and solutions.isdecimal() else solutions,
+        within=within,
         solver_options=named_values(solver_option, "--solver-option"),
         start=start,
         time_limit=time_limit,

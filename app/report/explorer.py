@@ -11,7 +11,7 @@ from typing import Literal
 from truefront.models.core.evaluation import Evaluation, Rows
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, exact
-from truefront.models.core.result import Box
+from truefront.models.core.result import Box, Point
 from truefront.report.details import Fields, describe
 from truefront.report.page import DIGITS_WITHIN_A_TOLERANCE, asset, readable
 from truefront.support.errors import InputError
@@ -19,6 +19,8 @@ from truefront.support.errors import InputError
 Kind = Literal["front", "open", "candidate", "faulty"]
 
 _SCRIPTS = ("elements.js", "front.js", "plan.js", "explorer.js")
+# Of each point. More would make a page that no browser opens; the result's file has them all.
+_MOST_ALTERNATIVES = 199
 _BAND = (
     "The shaded band reaches from the points to the proved bound. "
     "A solution that beats them in these two objectives can lie only there."
@@ -43,6 +45,8 @@ class Entry:
     findings: Sequence[str] = ()
     proven: bool = False
     was_forgiven: bool = False
+    alternatives: Sequence[Point] = ()
+    exhaustive: bool = False
 
 
 @dataclass(frozen=True)
@@ -70,9 +74,14 @@ class Explorer:
 
     def _data(self) -> Fields:
         instance = self.instance
-        solutions = [entry.rows for entry in self.entries if entry.rows is not None]
+        others = [
+            (number, Entry(f"{entry.label}, plan {k}", entry.kind, "", other.vector, other.rows))
+            for number, entry in enumerate(self.entries)
+            for k, other in enumerate(entry.alternatives[:_MOST_ALTERNATIVES], 2)
+        ]
+        planned = [e for e in (*self.entries, *(e for _, e in others)) if e.rows is not None]
+        solutions = [entry.rows or () for entry in planned]
         evaluations = instance.evaluate_all(solutions)
-        planned = (entry for entry in self.entries if entry.rows is not None)
         for entry, evaluation in zip(planned, evaluations, strict=True):
             _insist_on_agreement(entry, evaluation)
         plans, shared = describe(instance, solutions, evaluations)
@@ -92,6 +101,10 @@ class Explorer:
             "entries": [
                 _fields(entry, instance.tolerance) | ({} if entry.rows is None else next(details))
                 for entry in self.entries
+            ],
+            "alternatives": [
+                _fields(entry, instance.tolerance) | next(details) | {"of": number}
+                for number, entry in others
             ],
             "segments": [
                 (a, b, self._can_be_mixed(a, b), self.entries[a].proven and self.entries[b].proven)
@@ -153,4 +166,6 @@ def _fields(entry: Entry, tolerance: float | None) -> Fields:
     if entry.values:
         fields["values"] = [float(value) for value in entry.values]
         fields["texts"] = [readable(value, tolerance) for value in entry.values]
+    if entry.alternatives or entry.exhaustive:
+        fields |= {"plans": 1 + len(entry.alternatives), "exhaustive": entry.exhaustive}
     return fields | {"findings": entry.findings} if entry.findings else fields

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from truefront.exact.explaining.explain import explain
 from truefront.models.core.numbers import counted, grouped
 from truefront.models.core.result import Point, Result, bounds_text
+from truefront.models.core.words import alternatives_in_words, approximation_in_words
 from truefront.report.explanations import explanation_page
 from truefront.report.explorer import Entry, Explorer
 from truefront.report.page import Page, Tone
@@ -15,6 +16,7 @@ _BADGES: dict[str, tuple[str, Tone]] = {
     "complete": ("complete front", "good"),
     "optimal": ("proved optimal", "good"),
     "sampled": ("sampled front", "good"),
+    "approximate": ("proved within a gap", "good"),
     "partial": ("stopped early", "unsure"),
     "heuristic": ("heuristic", "unsure"),
     "unknown": ("no answer", "unsure"),
@@ -62,6 +64,8 @@ def _entry(result: Result, number: int, point: Point) -> Entry:
         point.rows,
         ["Another point beats this end of its segment."] * point.open,
         (point.proven or result.status == "complete") and not result.edited,
+        alternatives=point.alternatives,
+        exhaustive=point.exhaustive and not result.edited,
     )
 
 
@@ -71,10 +75,11 @@ def _lines(result: Result) -> Iterator[str | None]:
     else:
         yield _meaning(result)
         yield from _what_may_be_missing(result)
-        if result.lacks_tolerance:
+        if result.lacks_tolerance or result.has_early_segments:
             yield result.basis
         elif result.status not in ("heuristic", "unknown"):
             yield tolerance_in_words(result.tolerance)
+        yield alternatives_in_words(result)
     if result.reason:
         yield f"The cause: {result.reason}."
     if result.settings.get("bounds"):
@@ -96,6 +101,7 @@ def _meaning(result: Result) -> str:
         "and that none is missing.",
         "optimal": f"This plan is proved to be {best}.",
         "sampled": f"This is a sample of {found} from a front that has more.",
+        "approximate": approximation_in_words(result),
         "partial": f"The search stopped early with {found}, of which {proven:,} "
         f"{'is' if proven == 1 else 'are'} proved to be {best}. Better ones may be missing.",
         "heuristic": f"A heuristic found {found}. Each keeps every rule, but better ones may exist.",
@@ -105,9 +111,9 @@ def _meaning(result: Result) -> str:
 
 
 def _what_may_be_missing(result: Result) -> Iterator[str]:
-    if result.front_gap:
+    if result.front_gap and result.status != "approximate":
         yield gap_in_words(result.front_gap, "these points")
-    if result.status in ("partial", "unknown") and result.bound is not None:
+    if result.status in ("partial", "unknown", "approximate") and result.bound is not None:
         yield f"It is proved that no solution does better than {grouped(result.bound)}."
 
 

@@ -69,15 +69,29 @@ def _points(result: Result) -> list[list[Cell]]:
         joints = zip((point.open for point in result.points), result.joins_next, strict=True)
         for row, cells in zip(rows, [("open", "joins_next"), *joints], strict=True):
             row += cells
-    return rows
+    if "solutions" not in result.settings:
+        return rows
+    listed: list[list[Cell]] = [[*rows[0], "alternative", "exhaustive"]]
+    for row, point in zip(rows[1:], result.points, strict=True):
+        flags = row[1 + len(point.vector) :]
+        for k, plan in enumerate((point, *point.alternatives)):
+            is_same = plan.vector == point.vector
+            own = flags if is_same else [False] * len(flags)
+            listed.append([row[0], *plan.vector, *own, k, point.exhaustive])
+    return listed
 
 
 def _solutions(result: Result) -> list[list[Cell]]:
     names = [column.name for column in result.instance.solution_columns]
-    numbered = enumerate(result.points, 1)
+    has_others = "solutions" in result.settings
     return [
-        ["point", *names],
-        *([n, *(_unrounded(row[name]) for name in names)] for n, p in numbered for row in p.rows),
+        ["point", *names, *["alternative"] * has_others],
+        *(
+            [n, *(_unrounded(row[name]) for name in names), *[k] * has_others]
+            for n, point in enumerate(result.points, 1)
+            for k, plan in enumerate((point, *point.alternatives))
+            for row in plan.rows
+        ),
     ]
 
 

@@ -26,6 +26,14 @@ class StoredPoint(BaseModel):
     proven: bool = False
     seeded: bool = False
     open: bool = False
+    alternatives: "list[StoredPoint]" = []
+    exhaustive: bool = False
+
+    def point(self, instance: Instance) -> Point:
+        rows = instance.compact(exact_rows(instance, self.solution))
+        others = tuple(other.point(instance) for other in self.alternatives)
+        flags = self.proven, self.seeded, self.open
+        return Point(self.values(instance), rows, *flags, others, self.exhaustive)
 
     def values(self, instance: Instance) -> dict[str, Any]:
         if self.objectives.keys() != set(instance.objectives):
@@ -43,6 +51,8 @@ class _StoredAim(BaseModel):
     bounds: dict[str, Exact] | None = None
     weights: dict[str, Exact] | None = None
     objective: list[str] | None = None
+    gap: float = Field(0, ge=0, lt=1)
+    within: float = Field(0, ge=0, lt=1)
 
 
 class _StoredResult(BaseModel):
@@ -67,6 +77,7 @@ class _StoredResult(BaseModel):
     segments: tuple[tuple[int, int], ...] = ()
     front_gap: float | None = None
     lower_bounds: tuple[tuple[Exact | None, ...], ...] = ()
+    tasks: dict[str, Any] = {}
 
 
 def validated(model: type[Model], fields: object) -> Model:
@@ -111,16 +122,7 @@ def from_fields(fields: Any, instance: Instance | None = None) -> Result:
         raise InputError("a segment must be a pair of indices into the points")
     validated(_StoredAim, stored["settings"])
     stored["settings"] = json.loads(json.dumps(stored["settings"], default=float))
-    stored["points"] = tuple(
-        Point(
-            point.values(instance),
-            instance.compact(exact_rows(instance, point.solution)),
-            point.proven,
-            point.seeded,
-            point.open,
-        )
-        for point in stored["points"]
-    )
+    stored["points"] = tuple(point.point(instance) for point in stored["points"])
     result = Result(instance, **stored)
     return result if fields.get("seal") == seal(result) else replace(result, edited=True)
 

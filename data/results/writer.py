@@ -40,6 +40,11 @@ def seal(result: Result) -> str:
         claims += [result.front_gap, result.lower_bounds, result.hypervolume_ratio_bound]
     if result.tolerance is not None:
         claims += [result.tolerance, result.segments, [point.open for point in result.points]]
+    if result.tasks:
+        claims.append(result.tasks)
+    if "solutions" in result.settings:
+        claims += [result.settings.get("within")]
+        claims += [(len(point.alternatives), point.exhaustive) for point in result.points]
     return hashlib.sha256(dumps(claims).encode()).hexdigest()
 
 
@@ -80,6 +85,7 @@ def _summary(result: Result) -> dict[str, Any]:
         "unexplored": result.unexplored,
         "empty": result.empty,
         "lower_bounds": result.lower_bounds,
+        "tasks": result.tasks,
         "history": [snapshot._asdict() for snapshot in result.history],
         "instance": result.instance.to_dict(),
     }
@@ -101,7 +107,9 @@ def json_chunks(result: Result) -> Iterator[str]:
         yield f' "{name}": {dumps(value)},\n'
     yield ' "points": ['
     encoded: dict[int, list[str]] = {}
-    for number, point in enumerate(result.points):
+
+    def opened(point: Point) -> str:
+        """The point as an object that lacks its closing brace."""
         rows = point.rows
         if isinstance(rows, Picks):
             if id(rows.table) not in encoded:
@@ -111,7 +119,14 @@ def json_chunks(result: Result) -> Iterator[str]:
             )
         else:
             solution = dumps(list(rows))
-        yield f'{"," if number else ""}\n  {dumps(point_fields(point))[:-1]}, "solution": {solution}}}'
+        return f'{dumps(point_fields(point))[:-1]}, "solution": {solution}'
+
+    for number, point in enumerate(result.points):
+        yield f"{',' if number else ''}\n  {opened(point)}"
+        if "solutions" in result.settings:
+            others = ",".join(f"\n   {opened(other)}}}" for other in point.alternatives)
+            yield f', "exhaustive": {dumps(point.exhaustive)}, "alternatives": [{others}]'
+        yield "}"
     yield "\n ]\n}\n"
 
 

@@ -37,13 +37,15 @@ class Resource(NamedTuple):
 class Formulation:
     """A model, with the ways between a solution's rows and the model's variables.
 
-    `encode` may leave out variables that are zero.
+    `encode` may leave out variables that are zero. Each group of `linked` variables is tied by an
+    equation, as an operation's start and end are, so that they can only be lowered together.
     """
 
     model: pyo.ConcreteModel
     encode: Callable[[Rows], Assignment]
     decode: Callable[[ValueOf], Rows]
     resources: Sequence[Resource] = ()
+    linked: Sequence[Sequence[VarData]] = ()
 
 
 def coefficient(value: Number) -> int | float | Fraction:

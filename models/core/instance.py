@@ -7,14 +7,16 @@ and `generator`.
 import hashlib
 import json
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
+from operator import itemgetter
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from truefront.models.core import tables
-from truefront.models.core.evaluation import Evaluation, Rows, read_solution
+from truefront.models.core.evaluation import Evaluation, Rows, Task, read_solution
 from truefront.models.core.numbers import Number, to_stored
 from truefront.models.core.picks import Picks
 from truefront.support.clock import load
@@ -147,6 +149,21 @@ class Instance(ABC):
         names = [column.name for column in self.solution_columns]
         rows = read_solution(solution, self.solution_columns, [])
         return [dict(zip(names, row, strict=True)) for row in rows]
+
+    def choices(self, solution: Rows) -> frozenset[object]:
+        """What makes a feasible solution differ from another: its options, and the order of the
+        operations on each machine and tool. Starts and the numbers of identical places are not.
+        """
+        names = [c.name for c in self.solution_columns if c.name not in ("start", "work_centre")]
+        queues = defaultdict(list)
+        for task in sorted(self.evaluate(solution).tasks, key=lambda t: (t.start, t.end, t)):
+            for resource in self._queues_of(task):
+                queues[resource].append(task[:2])
+        orders = ((kind, *queue) for (kind, _), queue in queues.items())
+        return frozenset([*map(itemgetter(*names), self.tidy(solution)), *orders])
+
+    def _queues_of(self, task: Task) -> list[tuple[str, str]]:
+        return [("place", task.place), ("tool", task.tool)][: 2 if task.tool else 1]
 
     def formulation(self, intervals: bool = False) -> "Formulation":
         """With `intervals`, sequencing is left to a solver that has interval constraints."""

@@ -34,6 +34,8 @@ class Point:
         proven: Whether it is known to be Pareto optimal.
         seeded: Whether it was one of the starting solutions.
         open: Whether it is the end of a segment, and another point dominates it.
+        alternatives: Further solutions with the same vector, or nearly so, if they were asked for.
+        exhaustive: Whether it is proved that there is no other.
     """
 
     objectives: dict[str, Number]
@@ -41,6 +43,8 @@ class Point:
     proven: bool = False
     seeded: bool = False
     open: bool = False
+    alternatives: "tuple[Point, ...]" = field(default=(), repr=False)
+    exhaustive: bool = False
 
     @property
     def vector(self) -> tuple[Number, ...]:
@@ -60,7 +64,8 @@ class Point:
 
     def __eq__(self, other: object) -> bool:
         def content(point: Point) -> tuple[object, ...]:
-            return point.objectives, point.proven, point.seeded, point.open, list(point.rows)
+            flags = point.proven, point.seeded, point.open, point.exhaustive
+            return point.objectives, flags, list(point.rows), point.alternatives
 
         return isinstance(other, Point) and content(self) == content(other)
 
@@ -115,6 +120,8 @@ class Result:
     segments: tuple[tuple[int, int], ...] = ()
     front_gap: float | None = None
     lower_bounds: tuple[Box, ...] = ()
+    # What is left of a stopped search, as JSON that only the same release reads.
+    tasks: dict[str, Any] = field(default_factory=dict)
 
     @property
     def problem(self) -> str:
@@ -248,6 +255,9 @@ class Result:
         if self.segments:
             frame["open"] = [point.open for point in self.points]
             frame["joins_next"] = self.joins_next
+        if "solutions" in self.settings:
+            frame["solutions"] = [1 + len(point.alternatives) for point in self.points]
+            frame["exhaustive"] = [point.exhaustive for point in self.points]
         if variables:
             wide = pandas.DataFrame(
                 [_as_one_row(self.instance, point.rows) for point in self.points]

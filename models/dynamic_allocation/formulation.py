@@ -77,7 +77,8 @@ def build(shop: DynamicAllocation, intervals: bool = False) -> Formulation:
             row["start"] = simplest(value(model.start[row["part"], row["operation"]]) * shop.tick)
         return rows
 
-    return Formulation(model, encode, decode, resources)
+    linked = [(model.start[op], model.end[op]) for op in shop.operations]
+    return Formulation(model, encode, decode, resources, linked)
 
 
 def _add_homes(

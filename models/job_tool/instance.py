@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Annotated, NamedTuple
 
-from truefront.models.core.evaluation import Rows, read_solution
+from truefront.models.core.evaluation import Rows, Task, read_solution
 from truefront.models.core.instance import TabularInstance
 from truefront.models.core.numbers import Number, common_unit, exact, simplest, whole_units
 from truefront.models.core.tables import (
@@ -201,6 +201,10 @@ class JobTool(TabularInstance):
             {**given, "work_centre": centres[row[0]] + 1}
             for given, row in zip(solution, rows, strict=True)
         ]
+
+    def _queues_of(self, task: Task) -> list[tuple[str, str]]:
+        """With a centre for each job this is the classic job shop, which has no centres."""
+        return super()._queues_of(task)[self.work_centres >= len(self.jobs) :]
 
     def schedule_rows(
         self, starts: Sequence[int], centres: Sequence[int]

@@ -3,6 +3,7 @@ from collections.abc import Iterable
 from truefront.cli.console import long_table, say, table
 from truefront.models.core.numbers import Number, counted, exact, show
 from truefront.models.core.result import Result, bounds_text
+from truefront.models.core.words import alternatives_in_words, approximation_in_words
 from truefront.support.percent import gap_in_words, hypervolume_in_words
 
 _STOPS = {
@@ -42,7 +43,7 @@ def show_result(result: Result) -> None:
 
 
 def _show_points(result: Result) -> None:
-    flag = {"partial": "proven", "sampled": "proven"}.get(result.status)
+    flag = "proven" if result.status in ("partial", "sampled") else None
     if result.status == "heuristic" and any(point.seeded for point in result.points):
         flag = "seeded"
     header = ["#", *result.objectives, *([flag] if flag else [])]
@@ -50,6 +51,10 @@ def _show_points(result: Result) -> None:
         [n, *_values(result, p.vector), *(["yes" if getattr(p, flag) else "no"] if flag else [])]
         for n, p in enumerate(result.points, 1)
     ]
+    if "solutions" in result.settings:
+        header.append("solutions")
+        for row, point in zip(rows, result.points, strict=True):
+            row.append(f"{'' if point.exhaustive else 'at least '}{1 + len(point.alternatives):,}")
     if not result.segments:
         long_table(header, rows)
         return
@@ -97,17 +102,21 @@ def _show_overview(result: Result) -> None:
 def _show_what_is_missing(result: Result) -> None:
     if result.stopped_by:
         say(f"\nStopped by {_STOPS.get(result.stopped_by, f'the rule on {result.stopped_by}')}.")
-    if result.status in ("partial", "unknown") and result.bound is not None:
+    if result.status in ("partial", "unknown", "approximate") and result.bound is not None:
         say(
             f"Proven bound: {show(result.bound)}"
             + ("" if result.gap is None else f", a gap of {result.gap:.2%}")
         )
     if result.unexplored and len(result.objectives) > 1:
         say(f"Points may be missing in {len(result.unexplored)} unexplored boxes.")
-    if result.points and (result.lower_bounds or result.front_gap):
+    if result.status == "approximate":
+        say(approximation_in_words(result))
+    elif result.points and (result.lower_bounds or result.front_gap):
         say(gap_in_words(result.front_gap, "these points" if result.points[1:] else "this point"))
     if result.hypervolume_ratio_bound:
         say(hypervolume_in_words(result.hypervolume_ratio_bound))
+    if sentence := alternatives_in_words(result):
+        say(f"{sentence} To see them, save the result with -o, or make a report of it.")
     if result.status == "partial":
         say("A result saved with -o FILE.json can be resumed with --start FILE.json.")
     if result.status == "sampled" and result.settings.get("points"):

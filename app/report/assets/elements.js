@@ -3,6 +3,7 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const entries = data.entries;
+const plans = [...entries, ...data.alternatives];
 const naturally = new Intl.Collator("en", { numeric: true }).compare;
 
 function element(tag, className, ...children) {
@@ -87,7 +88,7 @@ function scrollHint(frame, rows) {
 // Each entry lists only the members in which it differs from the entry before it.
 function membersOf(entry, field) {
   const members = new Set();
-  for (const earlier of entries.slice(0, entry.number + 1)) {
+  for (const earlier of plans.slice(0, plans.indexOf(entry) + 1)) {
     for (const member of earlier[field] || []) members.delete(member) || members.add(member);
   }
   return members;

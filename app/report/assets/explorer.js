@@ -4,6 +4,7 @@ let chosen = entries[data.first];
 const isFaulty = (entry) => entry.kind === "faulty" || entry.state.endsWith("misreported");
 
 function rowsOf(entry) {
+  if (entry.rows) return entry.rows;
   if (entry.segment) return rowsBetween(entry.segment, entry.share);
   if (!entry.toggles) return null;
   const rows = [...membersOf(entry, "toggles")].map((number) => data.rows[number]);
@@ -53,26 +54,42 @@ function markInList(entry) {
   if (row.offsetTop < list.scrollTop + 50 || row.offsetTop > list.scrollTop + list.clientHeight - 30) list.scrollTop = row.offsetTop - 150;
 }
 
-function choose(entry) {
-  chosen = entry;
-  markInList(entry);
-  const [rows, neighbour] = [rowsOf(entry), neighbourOf(entry)];
+// The point's own plan comes first, and the others are compared with it.
+function showAlternatives(point, plan) {
+  const all = [point, ...data.alternatives.filter((other) => other.of === point.number)];
+  const at = all.indexOf(plan);
+  const scope = all.length < point.plans ? `The result's file has ${grouped(point.plans)}.` : point.exhaustive ? "It is proved that there is no other." : "There may be more.";
+  byId("alternatives").hidden = !point.plans;
+  byId("which-plan").textContent = `Plan ${at + 1} of ${all.length}. ${scope}${at ? " What differs from plan 1 is marked." : ""}`;
+  for (const [id, direction] of [["previous-plan", -1], ["next-plan", 1]]) {
+    byId(id).disabled = !all[at + direction];
+    byId(id).onclick = () => choose(point, all[at + direction]);
+  }
+}
+
+function choose(point, entry = point) {
+  chosen = point;
+  markInList(point);
+  showAlternatives(point, entry);
+  const first = entry === point ? undefined : { ...point, label: "plan 1", rows: rowsOf(point) };
+  const [rows, neighbour] = [rowsOf(entry), first ?? neighbourOf(entry)];
   const [cx, cy] = entry.values ? project(entry.values) : [0, 0];
   for (const [name, value] of Object.entries({ cx, cy, r: entry.values ? 12 : 0 })) byId("ring")?.setAttribute(name, value);
-  byId("name").textContent = entries.length > 1 ? `${entry.label}: ${entry.state}` : `The plan: ${entry.state}`;
+  byId("name").textContent = first ? entry.label : entries.length > 1 ? `${entry.label}: ${entry.state}` : `The plan: ${entry.state}`;
   byId("along").hidden = !entry.segment;
   if (entry.segment) byId("along").control.value = entry.share;
   byId("findings").className = isFaulty(entry) ? "faulty" : "";
   byId("findings").replaceChildren(...(entry.findings || []).map((finding) => element("p", "", finding)));
   showValues(entry, neighbour);
   showSpares(entry.spares);
-  showSchedule(entry.tasks);
+  showSchedule(entry.tasks, first?.tasks);
   showNetwork(entry, rows);
-  showPlan(rows);
+  showPlan(rows, first?.rows);
   showGauges("limits", "The tightest limits", ["", "used", "limit"], entry.limits);
   showGauges("busy", "The busiest resources", ["", "busy for", "out of"], entry.busy);
   showDifference(rows, neighbour, neighbour && beats(neighbour, entry));
   byId("download").hidden = !rows;
+  byId("download").onclick = () => download(entry);
 }
 
 function chooseOnSegment(segment, share) {
@@ -114,12 +131,12 @@ function refresh() {
   else if (within.length) choose(least(within, (entry) => Math.abs(entry.number - (chosen.number ?? chosen.segment.a.number))));
 }
 
-function download() {
+function download(entry) {
   const guarded = (cell) => (/^'*[=+\-@\s]/.test(cell) && Number.isNaN(Number(cell)) ? `'${cell}` : cell);
   const csv = (row) => row.map((cell) => `"${guarded(cell).replaceAll('"', '""')}"`).join(",");
-  const text = [data.columns, ...rowsOf(chosen)].map(csv).join("\r\n");
+  const text = [data.columns, ...rowsOf(entry)].map(csv).join("\r\n");
   const href = URL.createObjectURL(new Blob(["\ufeff", text, "\r\n"], { type: "text/csv" }));
-  Object.assign(element("a"), { href, download: `${chosen.label}.csv` }).click();
+  Object.assign(element("a"), { href, download: `${entry.label}.csv` }).click();
 }
 
 function buildList() {
@@ -165,7 +182,6 @@ function start() {
   byId("clear").addEventListener("click", refresh);
   byId("previous").onclick = () => step(-1);
   byId("next").onclick = () => step(1);
-  byId("download").onclick = download;
   byId("along").oninput = (change) => chooseOnSegment(chosen.segment, change.target.valueAsNumber);
   document.onkeydown = (press) => {
     const direction = { ArrowLeft: -1, ArrowRight: 1 }[press.key];

@@ -27,7 +27,7 @@ function gantt(tasks, laneOf, noteOf) {
     const [x, y, length] = [at(task.start), pitch * lanes.indexOf(laneOf(task)) + 22, at(task.end) - at(task.start)];
     const tint = FILLS[jobs.indexOf(task.job) % FILLS.length];
     const words = `${task.job} operation ${task.operation} on ${task.place} with ${task.copy}, from ${grouped(task.start)} to ${grouped(task.end)}`;
-    svg.append(shape("rect", { x, y, width: Math.max(1, length), height: pitch - 4, fill: tint, class: "outlined" }, tooltip(words)));
+    svg.append(shape("rect", { x, y, width: Math.max(1, length), height: pitch - 4, fill: tint, class: task.changed ? "outlined changed" : "outlined" }, tooltip(words)));
     const texts = [task.job, noteOf(task)].map((text) => (widthOf(text) <= length - 2 || length > 45 ? shortened(text, length - 2) : ""));
     const shown = texts[0] ? texts.filter(Boolean) : [];
     shown.forEach((text, i) => svg.append(caption(x + length / 2, y + pitch / 2 + 2 + 14 * (i - (shown.length - 1) / 2), text, "middle", { "pointer-events": "none" })));
@@ -42,8 +42,16 @@ function showSpares(spares) {
   byId("spares").textContent = items.length ? `Spare tools to buy: ${items.join("; ")}.` : "";
 }
 
-function showSchedule(rows) {
-  const tasks = (rows || []).map(([job, operation, place, tool, copy, start, end]) => ({ job, operation, place, tool, copy, start, end }));
+// Tells the rows that are not among the `others`, if there are any to compare with.
+function changedFrom(others) {
+  const known = new Set((others || []).map(String));
+  return (row) => Boolean(others) && !known.has(String(row));
+}
+
+function showSchedule(rows, others) {
+  const isChanged = changedFrom(others);
+  const taskOf = ([job, operation, place, tool, copy, start, end]) => ({ job, operation, place, tool, copy, start, end });
+  const tasks = (rows || []).map((row) => ({ ...taskOf(row), changed: isChanged(row) }));
   fill("schedule", "Schedule", tasks.length && gantt(tasks, (task) => task.place, (task) => task.tool));
   fill("tools", "Schedule by tool", tasks.length && gantt(tasks, (task) => task.copy, (task) => `op. ${task.operation}`));
 }
@@ -101,11 +109,13 @@ function network(stages, path) {
 
 const readable = (row) => row.map((cell, k) => (data.amounts.includes(k) ? grouped(Number(cell), data.digits) : cell));
 
-function showPlan(rows) {
+function showPlan(rows, others) {
   if (!rows) return fill("plan");
   const shown = data.sparse ? rows.filter((row) => Number(row[1]) !== 0) : rows;
   const words = [...data.columns.keys()].filter((k) => !data.amounts.includes(k));
-  fill("plan", "Plan", table(data.columns, shown.map(readable), words), shown.length < rows.length && "All other variables are 0.");
+  const [grid, isChanged] = [table(data.columns, shown.map(readable), words), changedFrom(others)];
+  shown.forEach((row, i) => grid.tBodies[0].rows[i].classList.toggle("changed", isChanged(row)));
+  fill("plan", "Plan", grid, shown.length < rows.length && "All other variables are 0.");
 }
 
 function showDifference(rows, neighbour, isBetter) {
@@ -119,5 +129,5 @@ function showDifference(rows, neighbour, isBetter) {
     .filter((row) => row.at(-2) !== row.at(-1));
   const header = [...data.columns.slice(0, keys), `${data.columns.slice(keys).join(", ")} here`, `in ${neighbour.label}`];
   const title = `What differs from ${neighbour.label}: ${grouped(changed.length)} of ${grouped(rows.length)} rows`;
-  fill("difference", title, table(header, changed, [...header.keys()]), `${neighbour.label} is the nearest point of the front${isBetter ? " that beats it" : ""}.`);
+  fill("difference", title, table(header, changed, [...header.keys()]), !neighbour.rows && `${neighbour.label} is the nearest point of the front${isBetter ? " that beats it" : ""}.`);
 }
