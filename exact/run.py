@@ -4,7 +4,6 @@ The work goes on in a thread of its own. The caller's thread only waits, so it c
 time limit or Ctrl-C, even while a large model is still being built.
 """
 
-import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -16,6 +15,7 @@ from truefront.exact.errors import Contradiction, SchedulerLost, SolverError
 from truefront.exact.ledger import Ledger
 from truefront.models.core.result import Point, Result, Status
 from truefront.support.clock import WORKER_NAME, Clock, Progress
+from truefront.support.cores import thread_count
 from truefront.support.errors import InputError
 from truefront.support.versions import versions
 
@@ -24,18 +24,6 @@ _PROGRESS_SECONDS = 0.5
 # One piece runs while the next is on its way.
 _PIECES_A_SLOT = 2
 _MOST_PIECES_AT_ONCE = 1024
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def thread_count(threads: int | None) -> int:
-    if threads is None:
-        return min(8, usable_cores())
-    if isinstance(threads, bool) or not isinstance(threads, int) or not 1 <= threads <= 256:
-        raise InputError(f"threads must be a whole number from 1 to 256, not {threads}")
-    return threads
 
 
 class Run:
@@ -128,7 +116,7 @@ class Run:
             thread.join()
 
     def execute(
-        self, work: Callable[[], None], progress: Callable[[Progress], None] | None = None
+        self, work: Callable[[], object], progress: Callable[[Progress], None] | None = None
     ) -> None:
         """Run `work` until it ends, time runs out or the user interrupts."""
         ended = threading.Event()
@@ -155,7 +143,7 @@ class Run:
                 self.stopped_by = "interrupt"
 
     def start_thread(
-        self, work: Callable[[], None], ended: threading.Event | None = None
+        self, work: Callable[[], object], ended: threading.Event | None = None
     ) -> threading.Thread:
         def body() -> None:
             self._guarded(work)
@@ -166,7 +154,7 @@ class Run:
         thread.start()
         return thread
 
-    def _guarded(self, work: Callable[[], None]) -> None:
+    def _guarded(self, work: Callable[[], object]) -> None:
         try:
             work()
         except KeyboardInterrupt:

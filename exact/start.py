@@ -8,7 +8,7 @@ from truefront.exact.cluster.connection import Cluster
 from truefront.exact.errors import Contradiction
 from truefront.exact.ledger import Ledger
 from truefront.exact.oracle import SOLVERS
-from truefront.exact.run import Run, thread_count
+from truefront.exact.run import Run
 from truefront.exact.saving import Save
 from truefront.exact.steps import Budget
 from truefront.models.core.dominance import Vector
@@ -16,6 +16,7 @@ from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import to_stored
 from truefront.models.core.result import Point, Result, by_objective
 from truefront.support.clock import Clock
+from truefront.support.cores import thread_count
 from truefront.support.errors import InputError
 
 if TYPE_CHECKING:

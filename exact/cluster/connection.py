@@ -8,7 +8,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from truefront.exact.cluster.worker import Order, perform
 from truefront.exact.errors import SchedulerLost, SolverError
@@ -31,14 +31,23 @@ _WATCH_SECONDS = 0.1
 _TRAVEL_SECONDS = 0.3
 
 
-class Call(Generic[Answer]):
-    """A function with its arguments. Dask would search plain arguments for its own keys."""
+def Call(name: str, function: Callable[..., Answer], *arguments: object) -> Callable[[], Answer]:
+    """A function with its arguments. Dask would search plain arguments for its own keys.
 
-    def __init__(self, name: str, function: Callable[..., Answer], *arguments: object) -> None:
-        self.__name__, self._function, self._arguments = f"truefront-{name}", function, arguments
+    It sends a closure by value, so that a worker with another version can still say so.
+    """
+    parcel, needed = pickle.dumps((function, arguments)), VERSION
 
-    def __call__(self) -> Answer:
-        return self._function(*self._arguments)
+    def call() -> Answer:
+        from truefront.support.versions import VERSION as installed
+
+        if installed != needed:
+            raise InputError(f"a worker has truefront {installed}, and this machine has {needed}")
+        function, arguments = pickle.loads(parcel)
+        return function(*arguments)
+
+    call.__name__ = f"truefront-{name}"
+    return call
 
 
 def write(client: "Client", path: list[str], word: object) -> None:
@@ -129,13 +138,13 @@ class Cluster:
         with self.watching():
             return read(self.client, path)
 
-    def submit(self, call: Call[Answer], on_end: Callable[["Future"], None]) -> "Future":
+    def submit(self, call: Callable[[], Answer], on_end: Callable[["Future"], None]) -> "Future":
         with self.watching():
             future = self.client.submit(call, pure=False)
             future.add_done_callback(on_end)
             return future
 
-    def wait_for(self, call: Call[Answer], give_up: Callable[[], bool]) -> Answer | None:
+    def wait_for(self, call: Callable[[], Answer], give_up: Callable[[], bool]) -> Answer | None:
         """The answer, or None once `give_up` is true. What the call raised is raised here."""
         ended = threading.Event()
         future = self.submit(call, lambda _: ended.set())
