@@ -1,30 +1,18 @@
 """What the exact methods may know of a problem. Its package in `exact/problems` has a `HOME`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
+from truefront.exact.goal import Goal as Goal
 from truefront.exact.ledger import Ledger
 from truefront.exact.run import Run
 from truefront.exact.steps import Budget
 from truefront.exact.tasks import Search
-from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import Number
 from truefront.models.registry import HOMES
 from truefront.support.clock import load, loading
-
-
-class Goal(NamedTuple):
-    """One point: the least weighted sum, if there are weights, then the objectives in `order`."""
-
-    order: Sequence[int]
-    weights: Sequence[Number] | None = None
-
-    def rank(self, vector: Vector) -> Vector:
-        total = sum(w * value for w, value in zip(self.weights or (), vector, strict=False))
-        return total, *(vector[k] for k in self.order)
 
 
 class DirectEngine(Protocol):
@@ -74,7 +62,10 @@ class Home:
 
 
 def _home(instance: Instance) -> Home:
-    return load(HOMES[instance.problem].exact).HOME
+    package = load(HOMES[instance.problem].exact)
+    if not hasattr(package, "HOME"):
+        return load("truefront.exact.direct").earlier_home(instance)
+    return package.HOME
 
 
 def bounds_of(instance: Instance) -> Bounds:

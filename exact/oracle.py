@@ -11,11 +11,10 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from truefront.exact import direct
-from truefront.exact.cluster.solves import RemoteSolver
 from truefront.exact.compiled import Aim, Compiled, Finding, InDoubles, backend_type
 from truefront.exact.errors import Declined
 from truefront.exact.floating.prover import Prover
+from truefront.exact.homes import engine_of
 from truefront.exact.ledger import Ledger
 from truefront.exact.region import replaced
 from truefront.exact.run import Run
@@ -32,7 +31,7 @@ from truefront.models.program.instance import Program
 
 Sums = Sequence[Sequence[Number]]
 # One thread's solver. There is none for a model that plainly has no solution.
-Worker = Backend | Prover | RemoteSolver | None
+Worker = Backend | Prover | None
 
 # A solver is asked for a little less than the gap, since it computes that in doubles.
 _SHARE_OF_GAP = 0.999
@@ -137,14 +136,6 @@ class Oracle:
         self.run.interrupts.append(backend.interrupt)
         return backend
 
-    def spread_backend(self, threads: int = 1) -> Worker:
-        """For a thread of `Run.all_hands`: its solves go to the run's cluster, if there is one."""
-        if self.is_hopeless or self.run.cluster is None:
-            return self.backend(threads)
-        backend = RemoteSolver(self.run, self.solver, self._sums)
-        self.run.interrupts.append(backend.interrupt)
-        return backend
-
     def score(self, aim: Aim, vector: Vector) -> Number:
         if isinstance(aim, int) and aim < len(vector):
             return vector[aim]
@@ -243,12 +234,8 @@ class Oracle:
         if run.stopped:
             return self.record(solve, None)
         question = aim, solve.limits, solve.start, min(seconds, run.clock.remaining)
-        finding = (
-            backend.minimise(*question)
-            if isinstance(backend, RemoteSolver)
-            else self.compiled.minimise(
-                backend, *question, solve.gap, lambda rows: run.ledger.add([rows])
-            )
+        finding = self.compiled.minimise(
+            backend, *question, solve.gap, lambda rows: run.ledger.add([rows])
         )
         run.count_solves()
         return self.record(solve, finding)
@@ -346,7 +333,7 @@ def _choose(instance: Instance, solver: str, sums: Sums) -> tuple[str, Compiled 
     causes = " ".join(
         f"{name} cannot prove this instance: {cause}." for name, cause in obstacles.items()
     )
-    if direct.can_take(instance):
+    if (engine := engine_of(instance)) and not engine.obstacle(instance):
         raise Declined(f"{causes} The solver direct can")
     raise Declined(
         f"{causes} Round the data to fewer digits, use larger units, or bound the variables"

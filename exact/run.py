@@ -1,26 +1,28 @@
 """One exact run: its ledger, its clock and its threads.
 
-The work goes on in a thread of its own. The caller's thread only waits, so it can always honour a
-time limit or Ctrl-C, even while a large model is still being built.
+The work goes on in threads of its own. The caller's thread only waits, so it can always honour a
+time limit or Ctrl-C, even while a large model is still being built. It returns once they have ended.
 """
 
+import ctypes
 import threading
-import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from copy import copy
 from typing import Any
 
 from truefront.exact.cluster.connection import Cluster
 from truefront.exact.errors import Contradiction, SchedulerLost, SolverError
 from truefront.exact.ledger import Ledger
 from truefront.models.core.result import Point, Result, Status
-from truefront.support.clock import WORKER_NAME, Clock, Progress
+from truefront.support.clock import WORKER_NAME, Clock, Progress, loading
 from truefront.support.cores import thread_count
 from truefront.support.errors import InputError
 from truefront.support.versions import versions
 
-_GRACE_SECONDS = 0.4
-_PROGRESS_SECONDS = 0.5
+# After a stop, solvers have this long, and this share of the run, to hand in what they have.
+_GRACE_SECONDS, _GRACE_SHARE = 0.7, 0.02
+_PROGRESS_SECONDS, _WATCH_SECONDS = 0.5, 0.02
 # One piece runs while the next is on its way.
 _PIECES_A_SLOT = 2
 _MOST_PIECES_AT_ONCE = 1024
@@ -39,27 +41,32 @@ class Run:
         self.engines: list[str] = []
         self.solves = 0
         self.stopped_by: str | None = None
-        self.gives_way = False
         self.reason: str | None = None
         self.interrupts: list[Callable[[], None]] = []
+        # What an earlier run left of a search, and how to get what this one leaves, both as JSON.
+        self.saved_tasks: Any = None
+        self.tasks_left: list[Callable[[], Any]] = []
+        # Each enters in the ledger what a relaxation proves of the latest points.
+        self.publishers: list[Callable[[], None]] = []
         self._failures: list[BaseException] = []
+        self._workers: list[threading.Thread] = []
+        self._owner: Run | None = None
 
-    @property
-    def is_over(self) -> bool:
-        return self.stopped_by is not None or self.clock.remaining <= 0
+    def but(self, **changes: object) -> "Run":
+        """A part of this run with another `ledger`, `clock` or number of `threads`."""
+        part = copy(self)
+        vars(part).update(changes, _owner=self)
+        return part
 
     @property
     def stopped(self) -> bool:
-        """Whether the engines should return."""
-        return self.gives_way or self.is_over
-
-    def give_way(self) -> None:
-        """Make the engines return as if stopped, while the run goes on with other work."""
-        self.gives_way = True
-        for interrupt in list(self.interrupts):
-            interrupt()
+        is_stopped = self._owner.stopped if self._owner else self.stopped_by is not None
+        return is_stopped or self.clock.remaining <= 0
 
     def stop(self, cause: str) -> None:
+        if self._owner:
+            self._owner.stop(cause)
+            return
         self.stopped_by = self.stopped_by or cause
         for interrupt in list(self.interrupts):
             interrupt()
@@ -82,12 +89,9 @@ class Run:
         if engine not in self.engines:
             self.engines.append(engine)
 
-    def stand_down(self, engine: str) -> None:
-        """An engine on which no proof rests yet is not recorded, so that it may audit the result."""
-        if not self.ledger.empty:
-            self.engines.remove(engine)
-
     def count_solves(self, solves: int = 1) -> None:
+        if self._owner:
+            self._owner.count_solves(solves)
         with self.ledger.lock:
             self.solves += solves
 
@@ -122,9 +126,9 @@ class Run:
         ended = threading.Event()
         try:
             self.start_thread(work, ended)
-            while not ended.wait(min(_PROGRESS_SECONDS, self.clock.remaining)) and not self.is_over:
+            while not ended.wait(min(_PROGRESS_SECONDS, self.clock.remaining)) and not self.stopped:
                 if progress:
-                    progress(Progress(self.clock.seconds, len(self.ledger.points), self.solves))
+                    progress(Progress(self.clock.seconds, self.ledger.size, self.solves))
         except KeyboardInterrupt:
             self.stopped_by = "interrupt"
         finally:
@@ -132,15 +136,33 @@ class Run:
         self._report_failures()
 
     def _wind_down(self, ended: threading.Event) -> None:
+        """Wait for every thread. Only a further Ctrl-C leaves one behind."""
         if self.clock.remaining <= 0:
             self.stopped_by = self.stopped_by or "time_limit"
-        give_up = time.perf_counter() + _GRACE_SECONDS
-        while not ended.is_set() and time.perf_counter() < give_up:
-            try:
-                self.stop("interrupt")
-                ended.wait(0.02)
-            except KeyboardInterrupt:
-                self.stopped_by = "interrupt"
+        grace = Clock(_GRACE_SECONDS + _GRACE_SHARE * self.clock.seconds)
+        try:
+            while alive := [thread for thread in self._workers if thread.is_alive()]:
+                if not ended.is_set():
+                    self.stop("interrupt")
+                if self.stopped_by == "interrupt":
+                    loading.interrupt()
+                if grace.remaining <= 0:
+                    grace = Clock(2 * grace.limit)
+                    self._abort(alive)
+                alive[0].join(_WATCH_SECONDS)
+        except KeyboardInterrupt:
+            self.stopped_by = "interrupt"
+
+    def _abort(self, threads: list[threading.Thread]) -> None:
+        """Ctrl-C for threads that look at no budget, as while Pyomo builds a model.
+
+        With the lock held here, none of them is in the middle of an entry in the ledger.
+        """
+        with self.ledger.lock:
+            for thread in threads:
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                    ctypes.c_ulong(thread.ident or 0), ctypes.py_object(KeyboardInterrupt)
+                )
 
     def start_thread(
         self, work: Callable[[], object], ended: threading.Event | None = None
@@ -152,6 +174,7 @@ class Run:
 
         thread = threading.Thread(target=body, name=WORKER_NAME, daemon=True)
         thread.start()
+        self._workers.append(thread)
         return thread
 
     def _guarded(self, work: Callable[[], object]) -> None:

@@ -1,15 +1,17 @@
 """Setting up a run from the user's request and from what is known already."""
 
-from collections.abc import Mapping, Sequence
+import json
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from truefront.exact.cluster.connection import Cluster
 from truefront.exact.errors import Contradiction
+from truefront.exact.homes import Method
 from truefront.exact.ledger import Ledger
-from truefront.exact.oracle import SOLVERS
 from truefront.exact.run import Run
 from truefront.exact.saving import Save
+from truefront.exact.solvers.choice import checked_solver
 from truefront.exact.steps import Budget
 from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
@@ -18,9 +20,7 @@ from truefront.models.core.result import Point, Result, by_objective
 from truefront.support.clock import Clock
 from truefront.support.cores import thread_count
 from truefront.support.errors import InputError
-
-if TYPE_CHECKING:
-    from truefront.exact.bounds.methods import Improver
+from truefront.support.versions import VERSION
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Request:
     points: Sequence[Point] = ()
     earlier: Result | None = None
     inspect: bool = True
-    improver: "Improver | None" = None
+    improver: Callable[[Run], Method] | None = None
     cluster: Cluster | None = None
     save: Save | None = None
     gap: float = 0.0
@@ -48,11 +48,7 @@ class Request:
     budget: Budget | None = None
 
     def __post_init__(self) -> None:
-        if self.solver not in ("auto", "direct", *SOLVERS):
-            known = ", ".join(("auto", *SOLVERS, "direct"))
-            raise InputError(f"unknown solver {self.solver!r}: choose from {known}")
-        if self.solver_options and self.solver not in SOLVERS:
-            raise InputError(f"solver options are for one solver: name one of {', '.join(SOLVERS)}")
+        object.__setattr__(self, "solver", checked_solver(self.solver, self.solver_options))
         thread_count(self.threads)
         by_objective(self.instance, self.bounds or {}, "bound")
 
@@ -82,11 +78,23 @@ class Request:
                 raise InputError(f"the earlier result cannot be resumed: {error}") from None
             for engine in self.earlier.engine.split("+") if ledger.empty else ():
                 run.using(engine)
+            run.saved_tasks = self._tasks_to_resume(self.earlier)
         if self.inspect and (reason := self.instance.why_infeasible()):
             ledger.prove_empty([ledger.everything])
             run.reason = reason
             run.using("inspection")
         return run
+
+    def _tasks_to_resume(self, earlier: Result) -> Any:
+        """Tasks number things by the order of the rows, and leave out what was not asked for."""
+        asked = (earlier.settings.get(n) == self.settings.get(n) for n in ("bounds", "gap"))
+        is_same = earlier.tasks and earlier.tasks.get("release") == VERSION and all(asked)
+        in_order = is_same and _content(earlier.instance) == _content(self.instance)
+        return earlier.tasks["direct"] if in_order else None
+
+
+def _content(instance: Instance) -> str:
+    return json.dumps(instance.to_dict() | {"name": None})
 
 
 def holds_proofs(result: Result, instance: Instance) -> bool:

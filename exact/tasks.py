@@ -1,12 +1,15 @@
 """The one queue: it takes tasks from a search, and has them run on threads or on a Dask cluster."""
 
+import math
 import threading
 from collections import deque
 from collections.abc import Iterable
 from typing import Any, Generic, NamedTuple
 
+from truefront.exact.errors import Declined, Unsupported
 from truefront.exact.run import Run
 from truefront.exact.steps import Budget, Engine, NewEngine, Step, Task
+from truefront.models.core.evaluation import Rows
 from truefront.support.scheduler import step_seconds
 
 # On a cluster, one task runs while the next is on its way.
@@ -18,6 +21,9 @@ _WATCH_SECONDS = 0.05
 class Job(NamedTuple):
     search: "Search[Any]"
     task: Any
+    most_seconds: float = math.inf
+    # The searches through which it was handed out, outermost first.
+    route: tuple[Any, ...] = ()
 
 
 class Search(Generic[Task]):
@@ -28,6 +34,8 @@ class Search(Generic[Task]):
 
     # Its tasks never go to a cluster.
     is_local = False
+    # Its steps count as the result's `solves`.
+    is_counted = True
 
     def __init__(self, run: Run, engine: NewEngine[Task], tasks: Iterable[Task] = ()) -> None:
         self.run, self.ledger, self.engine = run, run.ledger, engine
@@ -65,6 +73,10 @@ class Search(Generic[Task]):
         """Whether the steps that are still running are no longer needed."""
         return False
 
+    def declined(self, job: Job, error: Declined | Unsupported) -> None:
+        """The job's engine cannot take the instance."""
+        raise error
+
 
 def work_off(run: Run, search: Search[Any], threads: int | None = None) -> bool:
     """Until the search has no task left, which gives True, or the run stops. It can be called again."""
@@ -91,6 +103,9 @@ class _Queue:
                     self._threads.pop().join()
         return self._is_finished and not self._has_failed
 
+    def _offer(self, solution: Rows) -> None:
+        self._run.ledger.add([solution])
+
     def _cancel(self) -> None:
         for budget in list(self._budgets):
             budget.cancel()
@@ -98,7 +113,12 @@ class _Queue:
     def _work(self) -> None:
         try:
             while claimed := self._claim():
-                self._perform(*claimed)
+                try:
+                    self._perform(*claimed)
+                except (Declined, Unsupported) as error:
+                    with self._changed:
+                        self._budgets.discard(claimed[1])
+                        self._source.declined(claimed[0], error)
         except BaseException:
             self._has_failed = True
             self._cancel()
@@ -109,8 +129,8 @@ class _Queue:
         with self._changed:
             while not (self._is_finished or self._has_failed or run.stopped):
                 if job := self._source.next_job():
-                    seconds = min(job.search.seconds_for(job.task), run.clock.remaining)
-                    budget = Budget(seconds, lambda rows: run.ledger.add([rows]))
+                    seconds = min(job.search.seconds_for(job.task), job.most_seconds)
+                    budget = Budget(min(seconds, run.clock.remaining), self._offer)
                     job.search.running.append(job.task)
                     self._budgets.add(budget)
                     self._call_a_thread()
@@ -132,7 +152,7 @@ class _Queue:
             self._threads.append(run.start_thread(self._work))
 
     def _perform(self, job: Job, budget: Budget) -> None:
-        run, (search, task) = self._run, job
+        run, (search, task, *_) = self._run, job
         step = self._step(job, budget)
         with self._changed:
             if step.solutions:
@@ -142,14 +162,14 @@ class _Queue:
             # By identity, since tasks may hold arrays.
             del search.running[[*map(id, search.running)].index(id(task))]
             search.record(task, step)
-            run.solves += 1
+            run.count_solves(search.is_counted)
             self._budgets.remove(budget)
             if self._source.after(job, budget.used):
                 self._is_finished = True
                 self._cancel()
 
     def _step(self, job: Job, budget: Budget) -> Step[Any]:
-        run, (search, task) = self._run, job
+        run, (search, task, *_) = self._run, job
         if run.cluster and not search.is_local:
             step = run.cluster.step(run.instance, search.engine, task, budget, run.clock.remaining)
             return step or Step(tasks=[task])

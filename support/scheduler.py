@@ -28,17 +28,65 @@ class Sharing(NamedTuple):
 # Moves of a heuristic, and methods that bound a front: they complement each other.
 COOPERATING = Sharing(assured=0.35, greed=0.5, memory=0.85)
 # Exact engines: either can do the whole proof, so the quicker should have nearly all the time.
-COMPETING = Sharing(assured=0.1, greed=3.0, memory=0.9)
+# Nothing is forgotten, since a tree may prove nothing for a long time and then all at once.
+COMPETING = Sharing(assured=0.1, greed=3.0, memory=1.0)
+# The proof against the work on its gap, whose claims are set by `share_for_the_gap`.
+BY_CLAIM = Sharing(assured=1.0, greed=1.0, memory=1.0)
+
+# A proof that ends this soon meets neither a second engine nor the work on its gap.
+HEAD_START_SECONDS = 0.5
+# Before a kernel is compiled, a general solver has this long to make that needless, or half a time
+# limit. With more rows in its tables, an instance is out of its reach.
+SECONDS_BEFORE_COMPILING, MOST_ROWS_WITHOUT_COMPILING = 3.0, 200
+# Building a general solver's model, for each row of the tables. It must fit that solver's share.
+SECONDS_TO_MODEL_A_ROW = 0.002
+# Beside a rival, a solve holds its thread for at most this share of the run so far: if it is of the
+# engine that has gained most, and if not.
+LONGEST_LEAD, LONGEST_TRIAL = 1.0, 0.25
+# Under a time limit a solve first gets this share of it, so that one hard box leaves time for
+# the others. Each further attempt gets twice as long.
+FIRST_ATTEMPT = 1 / 16
+# A run that is stopped before any work on its gap still gets this long for a bound.
+LAST_BOUND_SECONDS = 0.5
+# The time of the first pass against points made better by a share. A general solver makes such
+# passes beside a direct engine only once nothing has narrowed the gap for these other seconds.
+FIRST_PASS_SECONDS, SECOND_PASSES_WAIT = 0.5, 3.0
+# A heuristic goes before a large proof for this share of a time limit, or else these seconds.
+WARM_UP_SHARE, WARM_UP_SECONDS = 0.3, 20.0
+# Once a gap that was asked for is proved, this share of the time, or a second, may go to proving a
+# narrower one, which lets fewer points do.
+THINNING_SHARE, THINNING_SECONDS = 0.5, 1.0
+
+# The gap's share of the work: while the proof may end in time, while that is in doubt, and once it
+# will not.
+_GAP_ASIDE, _GAP_ON_TRIAL, _GAP_IN_FRONT = 0.05, 0.4, 0.95
+# Its trial lasts this share of the time limit. A gap that is then still wide is far from closing.
+_GAP_TRIAL, _WIDE_GAP, _NARROW_GAP = 1 / 15, 0.1, 0.01
 
 # A step is short, so that engines soon hear of each other's points. It grows with the run, so that
 # a long proof is not mostly hand-overs, and on a cluster it outweighs the journey.
 _STEP_SHARE_OF_RUN, _LONGEST_STEP = 0.02, 5.0
-_SHORTEST_STEP, _SHORTEST_REMOTE_STEP = 0.05, 0.2
+_SHORTEST_STEP, _SHORTEST_REMOTE_STEP, _SHORTEST_METHOD_STEP = 0.05, 0.2, 0.25
 
 
 def step_seconds(elapsed: float, is_remote: bool = False) -> float:
     shortest = _SHORTEST_REMOTE_STEP if is_remote else _SHORTEST_STEP
     return min(max(shortest, _STEP_SHARE_OF_RUN * elapsed), _LONGEST_STEP)
+
+
+def method_seconds(had: float) -> float:
+    """The step of a relaxation or a heuristic, each of which begins by reading the whole ledger."""
+    return min(_SHORTEST_METHOD_STEP + 2 * _STEP_SHARE_OF_RUN * had, _LONGEST_STEP)
+
+
+def share_for_the_gap(elapsed: float, limit: float, needed: float, had: float, gap: float) -> float:
+    """The proof has `needed` more seconds at its pace so far. The gap has `had` that many."""
+    if needed <= limit - elapsed or limit == math.inf:
+        return _GAP_ASIDE
+    spent = min(1.0, elapsed / limit) if limit else 1.0
+    if gap <= max(_NARROW_GAP, _WIDE_GAP * (1 - spent)):
+        return min(max(_GAP_ASIDE, spent**2), _GAP_IN_FRONT)
+    return _GAP_ON_TRIAL if had < _GAP_TRIAL * limit else _GAP_IN_FRONT
 
 
 @dataclass

@@ -1,10 +1,10 @@
 """Exact optima and fronts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from truefront.api.files import read
+from truefront.api.files import read, read_to_solve
 from truefront.bridge.seeding.starts import read_start
 from truefront.bridge.seeding.warm_up import with_warm_up
 from truefront.data.inputs import CandidatesLike, InstanceLike
@@ -40,7 +40,7 @@ def _request(
 
 def solve(
     instance: InstanceLike,
-    objective: str | Sequence[str] | None = None,
+    objective: object = None,
     *,
     weights: Mapping[str, NumberLike] | None = None,
     bounds: Mapping[str, NumberLike] | None = None,
@@ -60,7 +60,8 @@ def solve(
     rest. The answer is therefore never dominated.
 
     Args:
-        objective: The name of the objective that matters most, or several names in order.
+        objective: The name of the objective that matters most, or several names in order. A
+            Pyomo objective or expression may stand for its name.
         weights: A weight for each objective of the weighted sum, by name.
         bounds: The worst value allowed for any objective, by name.
         start: Solutions to start from: a result, a file of candidates, or a list.
@@ -71,10 +72,11 @@ def solve(
         within: Let those be worse than the point by this share, and differ as much as is practical.
     """
     asked = wanted(solutions, within)
+    instance, names = read_to_solve(instance, objective)
     request = _request(instance, solver, bounds, start, time_limit, threads, gap, solver_options)
-    optimum.check_aim(request.instance, objective, weights)
+    optimum.check_aim(request.instance, names, weights)
     result = with_warm_up(
-        request, lambda r: optimum.solve(r, objective, weights, progress), True, progress
+        request, lambda r: optimum.solve(r, names, weights, progress), True, progress
     )
     return with_alternatives(result, request, asked, progress) if asked else result
 

@@ -45,7 +45,8 @@ AddObjectives = Annotated[
     Option(
         "--add-objective",
         metavar="NAME=min|max|FILE",
-        help="A further objective for a program: a row, a variable, or another file's.",
+        help="A further objective for a program: a row, a variable, or another file's. "
+        "Naming one of the file's own objectives sets its sense.",
     ),
 ]
 Bounds = Annotated[

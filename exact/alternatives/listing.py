@@ -126,6 +126,11 @@ class _Listing:
 
     def complete(self) -> Point:
         has_ended = not self._linear.choices or self._list(Space(self._linear, self._worst))
+        # Solutions that differ only in a variable that nothing uses come last.
+        if has_ended and self._linear.unused:
+            space = Space(self._linear, self._worst)
+            space.free_the_unused()
+            has_ended = self._list(space)
         alternatives = tuple(self._found.values())[1 : self._asked.most]
         exhaustive = has_ended and not self.is_full
         return replace(self._point, alternatives=alternatives, exhaustive=exhaustive)

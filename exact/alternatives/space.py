@@ -50,6 +50,13 @@ class Linear:
             for j, (_, lower, upper, integer) in enumerate(self.program.variables)
             if integer and (not self.formulation or (lower, upper) == (0, 1))
         ]
+        used = {
+            j
+            for rows in (self.program.constraints, self.program.goals)
+            for r in rows
+            for j in r.terms
+        }
+        self.unused = [] if self.formulation else [j for j in self.choices if j not in used]
 
     def rows(self, values: Values) -> Rows:
         if self.formulation:
@@ -111,6 +118,12 @@ class Space:
             elif value not in (lower, upper):
                 terms |= dict.fromkeys(self._departures(j, value), 1)
         self._add(terms, -constant, None)
+
+    def free_the_unused(self) -> None:
+        """A program holds a variable that nothing uses at one value."""
+        for j in self._linear.unused:
+            _, self._lower[j], self._upper[j], _ = self._variables[j]
+            self._add({j: 1}, self._lower[j], self._upper[j])
 
     def _departures(self, j: int, value: Number) -> tuple[int, int]:
         """Variables for how far variable `j` is above `value`, and how far below."""

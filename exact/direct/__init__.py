@@ -1,74 +1,55 @@
-"""Engines that use a problem's structure instead of a general solver.
+"""Engines that are not steps yet, until each problem has its `HOME`."""
 
-Each is a package named after its problem, which opens with its idea, its bound and why that is
-valid. Its module `engine` is an `Engine`.
-"""
+from types import SimpleNamespace
+from typing import Any, cast
 
-from importlib.util import find_spec
-from typing import Protocol, cast
-
-from truefront.exact.direct.goal import Goal
-from truefront.exact.errors import Declined, SolverError
-from truefront.exact.homes import DirectEngine
+from truefront.exact.errors import SolverError
+from truefront.exact.goal import Goal
+from truefront.exact.homes import Home
+from truefront.exact.portfolio import Activity, direct_engine
 from truefront.exact.run import Run
 from truefront.exact.tasks import work_off
 from truefront.models.core.instance import Instance
-from truefront.support.clock import load, loading
+from truefront.support.clock import load
 
 
-class Engine(Protocol):
-    def obstacle(self, instance: Instance) -> str | None:
-        """Why it cannot take the instance."""
-
-    def suits(self, instance: Instance, one_point: bool) -> bool:
-        """Whether `auto` should try it."""
-
-    def search(self, run: Run, patient: bool, goal: Goal | None) -> bool:
-        """Add to the ledger. Unless patient, give up where the search blows up.
-
-        True if the whole front is proved, or that no solution ranks before the best for the goal.
-        """
-
-
-def _engine(instance: Instance) -> Engine | None:
+def earlier_home(instance: Instance) -> Home:
     package = f"truefront.exact.problems.{instance.problem}"
-    with loading():
-        return cast(Engine, load(f"{package}.engine")) if find_spec(package) else None
+    engine, bounds = load(f"{package}.engine"), load(f"{package}.bounds")
+
+    def search(run: Run, goal: Goal | None) -> Activity:
+        activity = Activity(run)
+        activity.tasks.append(lambda _: engine.search(run, True, goal))
+        return activity
+
+    earlier = SimpleNamespace(
+        obstacle=engine.obstacle,
+        leads=lambda instance, goal: engine.suits(instance, goal is not None),
+        is_compiled=getattr(engine, "is_compiled", lambda _: True),
+        search=search,
+    )
+    relaxations = SimpleNamespace(inspect=bounds.inspect, methods=lambda _: [])
+    return Home(
+        lambda: cast(Any, relaxations),
+        lambda: cast(Any, engine if hasattr(engine, "leads") else earlier),
+    )
 
 
 def can_take(instance: Instance) -> bool:
-    engine = _engine(instance)
-    return engine is not None and engine.obstacle(instance) is None
+    return direct_engine(instance) is not None
 
 
 def suits(instance: Instance, one_point: bool = False) -> bool:
-    engine = _engine(instance)
-    if engine is not None and hasattr(engine, "leads"):
-        return can_take(instance) and engine.leads(instance, Goal([0]) if one_point else None)
-    return engine is not None and engine.suits(instance, one_point) and can_take(instance)
-
-
-def insist(instance: Instance) -> None:
-    """For a user who asked for the solver `direct`."""
-    if not can_take(instance):
-        engine = _engine(instance)
-        cause = engine.obstacle(instance) if engine else f"there is none for {instance.problem}"
-        raise Declined(f"no direct engine can take this instance: {cause}. Use the solver auto")
+    engine = direct_engine(instance)
+    return engine is not None and engine.leads(instance, Goal([0]) if one_point else None)
 
 
 def settle(run: Run, solver: str, goal: Goal | None = None) -> bool:
-    """Run the direct engine if `solver` calls for it. True if nothing is left for a solver."""
-    instance, is_named = run.instance, solver == "direct"
-    if is_named:
-        insist(instance)
-    is_wanted = is_named or (solver == "auto" and suits(instance, goal is not None))
-    if run.stopped or not is_wanted or (engine := _engine(instance)) is None:
+    engine = direct_engine(run.instance, solver)
+    if run.stopped or not engine or not (solver == "direct" or suits(run.instance, bool(goal))):
         return False
     run.using("direct")
-    if hasattr(engine, "leads"):
-        finished = work_off(run, cast(DirectEngine, engine).search(run, goal))
-    else:
-        finished = engine.search(run, is_named, goal)
-    if is_named and not finished and not run.stopped:
+    finished = work_off(run, engine.search(run, goal)) and not run.stopped
+    if solver == "direct" and not finished and not run.stopped:
         raise SolverError("its search tree grew too deep; resume with the solver auto")
     return finished

@@ -1,22 +1,29 @@
-"""One Pareto optimal point: the best in a lexicographic order, or for a weighted sum."""
+"""One Pareto optimal point: the best in a lexicographic order, or for a weighted sum.
+
+The goal is minimised in stages: the weighted sum if there is one, then each objective in turn with
+the earlier ones held. What a stage proves goes into the ledger, and the status is read from there.
+With a gap, the last stage is the first whose optimum is not proved exactly.
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from operator import itemgetter
+from functools import cache
 
-from truefront.exact import direct
-from truefront.exact.direct.goal import Goal
+from truefront.exact import portfolio
+from truefront.exact.goal import Goal
 from truefront.exact.ledger import Ledger
-from truefront.exact.oracle import Oracle, Worker
+from truefront.exact.oracle import Oracle, Outcome, Solve, Solves, shrunk
 from truefront.exact.region import replaced
 from truefront.exact.run import Run
 from truefront.exact.solvers.backend import Limit
 from truefront.exact.start import Request
-from truefront.models.core.dominance import Vector, below
+from truefront.exact.tasks import work_off
+from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, absolute, simplest, to_stored
 from truefront.models.core.result import Result, Status, objective_position, objective_weights
-from truefront.support.clock import Progress
+from truefront.models.program.instance import Program
+from truefront.support.clock import OnProgress
 from truefront.support.errors import InputError
 
 
@@ -24,21 +31,21 @@ def solve(
     request: Request,
     objective: str | Sequence[str] | None = None,
     weights: Mapping[str, object] | None = None,
-    progress: Callable[[Progress], None] | None = None,
+    progress: OnProgress = None,
 ) -> Result:
     instance = request.instance
     order, given = check_aim(instance, objective, weights)
+    scaled = given and [w * step for w, step in zip(given, instance.steps, strict=True)]
     run = request.begin()
-    search = Lexicographic(run, order, given)
-    run.execute(lambda: search.settle(request.solver), progress)
+    search = Lexicographic(run, Goal(order, scaled))
+    oracle = cache(lambda: Oracle(run, request.solver, [scaled] if scaled else []))
+    run.execute(lambda: search.settle(request.solver, oracle), progress)
     settings = {
         "command": "solve",
         **request.settings,
         "objective": [instance.objectives[k] for k in order],
+        "weights": given and dict(zip(instance.objectives, map(to_stored, given), strict=True)),
     }
-    settings["weights"] = given and dict(
-        zip(instance.objectives, map(to_stored, given), strict=True)
-    )
     with run.ledger.lock:
         return search.result(settings)
 
@@ -56,104 +63,123 @@ def check_aim(
 
 
 class Lexicographic:
-    """The weighted sum, if there is one, comes before the objectives in `order`."""
+    """Stages are numbered as the places of a rank, so with no weights the first is 1.
 
-    def __init__(
-        self,
-        run: Run,
-        order: list[int],
-        weights: list[Number] | None = None,
-        box: Vector | None = None,
-    ) -> None:
-        self.run, self.ledger, self.order = run, run.ledger, order
-        self.box = box or run.ledger.root
-        self.weights = weights and [
-            w * step for w, step in zip(weights, run.instance.steps, strict=True)
-        ]
-        self.sum_bound: Limit = -math.inf
-        self.ties_broken = False
+    Only a general solver keeps to a `box`, and only for a goal with no weights.
+    """
 
-    def total(self, vector: Vector) -> Number:
-        return sum(w * value for w, value in zip(self.weights or (), vector, strict=False) if w)
+    def __init__(self, run: Run, goal: Goal, box: Vector | None = None) -> None:
+        self._run, self._ledger, self._goal = run, run.ledger, goal
+        self._box = box or run.ledger.root
+        self._stages = range(0 if goal.weights else 1, len(goal.order) + 1)
+        self._general: Solves | None = None
 
     def best(self) -> Vector | None:
-        """Values that differ only by rounding are ties, which the next objective breaks."""
-        inner = self.ledger.interior(self.box)
-        tied = [vector for vector in self.ledger.points if below(vector, inner)]
-        scores: list[Callable[[Vector], Limit]] = [self.total, *map(itemgetter, self.order)]
-        for score in scores if tied else ():
-            least = min(map(score, tied))
-            tied = [vector for vector in tied if score(self.ledger.tied_below(vector)) <= least]
+        """Values that differ only by rounding are ties, which the next stage breaks."""
+        ledger, rank = self._ledger, self._goal.rank
+        tied = sorted(ledger.points_in(ledger.interior(self._box)))
+        for stage in self._stages if tied else ():
+            least = min(rank(vector)[stage] for vector in tied)
+            tied = [vector for vector in tied if rank(ledger.tied_below(vector))[stage] <= least]
         return tied[0] if tied else None
 
     def _stage_box(self, best: Vector | None, stage: int) -> Vector:
         """Holds the objectives of the earlier stages to the values of `best`."""
-        box = self.box
-        for k in self.order[:stage] if best else ():
-            box = replaced(box, k, self.ledger.just_above(best or ())[k])
+        box = self._box
+        for k in self._goal.order[: max(0, stage - 1)] if best else ():
+            box = replaced(box, k, self._ledger.just_above(best or ())[k])
         return box
 
-    def _is_stage_proven(self, stage: int) -> bool:
-        best, k = self.best(), self.order[stage]
-        box = self._stage_box(best, stage)
-        return self.ledger.is_empty(box if best is None else replaced(box, k, best[k]))
+    def _bound(self, best: Vector | None, stage: int) -> Limit:
+        """What is proved of this stage, once the earlier ones are settled."""
+        ledger, goal = self._ledger, self._goal
+        if not goal.weights:
+            return ledger.least(goal.order[stage - 1], self._stage_box(best, stage))
+        if stage:
+            return (*ledger.least_rank(goal), *[-math.inf] * stage)[stage]
+        ideal = tuple(ledger.least(k, ledger.root) for k in range(len(goal.order)))
+        return max(ledger.least_rank(goal)[0], goal.rank(ideal)[0])
+
+    def _open_stage(self, best: Vector | None) -> int | None:
+        """The first stage whose optimum is not proved."""
+        ledger, goal, first = self._ledger, self._goal, self._stages[0]
+        if best is None:
+            return (
+                None
+                if ledger.is_empty(self._box) or self._bound(None, first) == math.inf
+                else first
+            )
+        if goal.weights and not ledger.unexplored():
+            return None
+        # An empty box has the tolerance in it already, and a rank has not.
+        rank = goal.rank(ledger.surely(best) if goal.weights else best)
+        return next(
+            (stage for stage in self._stages if self._bound(best, stage) < rank[stage]), None
+        )
 
     def is_proven(self) -> bool:
-        if self.weights is None:
-            return all(map(self._is_stage_proven, range(len(self.order))))
-        return bool(self.ledger.empty) and (self.ties_broken or not self.ledger.unexplored())
+        return self._open_stage(self.best()) is None
 
-    def settle(self, solver: str) -> None:
-        run = self.run
-        if self.is_proven():
-            return
-        if direct.settle(run, solver, Goal(self.order, self.weights)):
-            self.ties_broken = True
-        elif not run.stopped:
-            oracle = Oracle(run, solver, [self.weights] if self.weights else [])
-            self.improve(oracle, oracle.backend(run.threads))
+    def is_within_gap(self, stage: int | None = None) -> bool:
+        """Whether the run has a gap, and nothing beats the best by more in this stage, or the first."""
+        best, gap, stage = self.best(), self._run.gap, stage or self._stages[0]
+        return bool(
+            best and gap and self._bound(best, stage) >= shrunk(self._goal.rank(best), gap)[stage]
+        )
 
-    def improve(self, oracle: Oracle, backend: Worker, seconds: float = math.inf) -> None:
-        """`seconds` is for each solve."""
-        sum_limit: Limit = math.inf
-        if self.weights:
-            outcome = oracle.minimise(backend, len(self.order), self.box, seconds=seconds)
-            self.sum_bound = sum_limit = outcome.bound
-            if not outcome.proved or outcome.best is None:
-                return
-        for stage, k in enumerate(self.order):
-            if self.weights or not self._is_stage_proven(stage):
-                box = self._stage_box(self.best(), stage)
-                if not oracle.minimise(backend, k, box, sum_limit, seconds).proved:
-                    return
-        self.ties_broken = True
+    def is_settled(self) -> bool:
+        return self.is_within_gap() or self.is_proven()
+
+    def settle(self, solver: str, oracle: Callable[[], Oracle]) -> None:
+        run, goal = self._run, self._goal
+
+        def general(part: Run) -> Solves:
+            self._general = Solves(oracle().on(part), self._next_solve, self._record)
+            return self._general
+
+        # Terms of a program's sum may cancel, so a share of each is no share of the sum.
+        gap = 0 if goal.weights and isinstance(run.instance, Program) else run.gap
+        view = run.but(ledger=run.ledger.with_gap(gap)) if gap else run
+        portfolio.settle(view, solver, goal, general, self.is_settled)
+        if self._general and run.gap:
+            work_off(run, self._general)
+
+    def _next_solve(self, oracle: Oracle) -> Solve | None:
+        best, goal = self.best(), self._goal
+        if (stage := self._open_stage(best)) is None or self.is_within_gap(stage):
+            return None
+        aim = goal.order[stage - 1] if stage else len(goal.order)
+        sum_limit = goal.rank(best)[0] if best and goal.weights and stage else math.inf
+        self._stage = stage
+        return oracle.prepare(
+            aim, self._stage_box(best, stage), sum_limit, self._run.gap, oracle.run.threads
+        )
+
+    def _record(self, outcome: Outcome) -> None:
+        if self._goal.weights:
+            earlier = (self._bound(None, stage) for stage in range(self._stage))
+            self._ledger.prove_rank(self._goal, (*earlier, outcome.bound))
 
     def result(self, settings: dict[str, object]) -> Result:
-        run, ledger, best = self.run, self.ledger, self.best()
+        run, ledger, goal, best = self._run, self._ledger, self._goal, self.best()
         proven = self.is_proven()
         if best is None and proven:
             explain_bounds(run)
             return run.result("infeasible", (), settings)
-        fields = (
-            self._weighted_bound(best, proven)
-            if self.weights
-            else bound_and_gap(ledger, self.order[0])
-        )
-        points = ledger.marked([best] if best else [], all_proven=proven)
-        status: Status = "optimal" if proven else "partial" if best else "unknown"
+        fields = bound_and_gap(ledger, goal.order[0])
+        if goal.weights:
+            value = None if best is None else goal.rank(best)[0]
+            fields = _bound_fields(
+                value if proven and value is not None else self._bound(best, 0), value, 1
+            )
+        status: Status = "partial" if best else "unknown"
         return run.result(
-            status,
-            points,
+            "optimal" if proven else "approximate" if self.is_within_gap() else status,
+            ledger.marked([best] if best else [], all_proven=proven),
             settings,
             empty=tuple(map(ledger.to_box, ledger.largest_empty())),
             **fields,
         )
-
-    def _weighted_bound(self, best: Vector | None, proven: bool) -> dict[str, object]:
-        ideal = tuple(self.ledger.least(k, self.ledger.root) for k in range(len(self.order)))
-        bound = max(self.total(ideal), self.sum_bound if self.ledger.empty else -math.inf)
-        value = None if best is None else self.total(best)
-        return _bound_fields(value if proven and value is not None else bound, value, 1)
 
 
 def bound_and_gap(ledger: Ledger, k: int) -> dict[str, object]:

@@ -1,152 +1,221 @@
 """A few Pareto optimal points spread over the front, each found by a solve of its own.
 
 The best point of each objective comes first. With two objectives, the points that are left are
-shared out among the gaps by length, so the spacing corrects itself as the front's shape shows. With
-more, each new point must beat every earlier one by a share of some objective's range, and that
-share shrinks whenever no such point is left.
+shared out among the spaces between them by length, so the spacing corrects itself as the front's
+shape shows. With more, each new point must beat every earlier one by a share of some objective's
+range, and that share shrinks whenever no such point is left.
+
+With the run's gap, a point is good enough once nothing beats it by that share in every objective.
+Under a time limit the front is covered first: a pass gives each point only its share of the time,
+and the next pass starts from what that found.
 """
 
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
-from truefront.exact import direct
-from truefront.exact.bounds.methods import Aside
+from truefront.exact.fronts.boxes import Settings, result_of
 from truefront.exact.fronts.optimum import Lexicographic
+from truefront.exact.goal import Goal
 from truefront.exact.ledger import Ledger
-from truefront.exact.oracle import Oracle, Worker
+from truefront.exact.oracle import Oracle, Outcome, shrunk
+from truefront.exact.portfolio import direct_engine
 from truefront.exact.region import boxes_of, replaced
 from truefront.exact.run import Run
 from truefront.models.core.dominance import Vector, at_most
 from truefront.models.core.numbers import Number, ratio
+from truefront.models.core.result import Result
 from truefront.models.program.instance import Program
 from truefront.support.clock import Clock
 
 # The weight of the limited objective, which breaks ties in the same solve.
 _TIE_BREAK = Fraction(1, 128)
 _FIRST_SHARE, _SHRINK, _LEAST_SHARE = Fraction(1, 2), Fraction(7, 10), Fraction(1, 2000)
+# The first pass is there to show the front early. It takes this share of the time, or a second a
+# point, and is left out unless the next would have so many times as long.
+_FIRST_PASS_SHARE, _FIRST_SECONDS, _WORTH_A_PASS = 0.05, 1.0, 3
+# However many points are asked for, a solve may have one part in this many of the time left.
+_MOST_PARTS = 10
 
 
 class Sampling:
     def __init__(self, run: Run, solver: str, count: int) -> None:
-        self.run, self.ledger, self._solver, self._count = run, run.ledger, solver, count
-        self.is_finished = False
+        self._run, self._ledger, self._solver, self._count = run, run.ledger, solver, count
+        self._size = len(run.ledger.root)
+        self._oracle = cache(lambda: Oracle(run, solver))
+        self._is_linear = isinstance(run.instance, Program) and not run.instance.has_integers
         self._chosen: list[Vector] = []
-        self._is_sure = True
-        self._allowance = max(0.01, run.clock.remaining / min(count, 10))
-        self._is_direct = solver == "direct" or (
-            solver == "auto" and direct.suits(run.instance, one_point=True)
-        )
-        self._tools: tuple[Oracle, Worker] | None = None
+        # Solutions a hair away from an open end. They show where a segment ends, and count for no point.
+        self._open_ends: set[Vector] = set()
+        self._solved: dict[tuple[Vector, Vector], Outcome] = {}
+        # Solves that have run out of time in this pass, and how many are expected to.
+        self._passes, self._timeouts, self._expected = 0, 0, count
+        self._is_finished = False
 
     def search(self) -> None:
-        """Under a time limit, a first pass gives each point only its share of the time."""
-        size = len(self.ledger.root)
-        while not self.is_finished and not self.run.stopped:
-            self._chosen, self._is_sure = [], True
-            for k in range(size):
-                self._choose(self._best(self._order(k), self.ledger.root))
+        while not self._is_finished and not self._run.stopped:
+            self._chosen, self._timeouts = [], 0
+            for k in range(self._size):
+                self._choose(self._best(self._order(k), self._ledger.root), is_best=True)
             if self._chosen:
-                self._fill_gaps() if size == 2 else self._fill_boxes()
-            if self._chosen and self._is_sure:
+                self._fill_spaces() if self._size == 2 else self._fill_boxes()
+            if self._chosen and not self._timeouts and not self._run.gap:
                 self._look_for_more()
-            self.is_finished = self._is_sure and not self.run.stopped
-            self._allowance *= 4
+            self._is_finished = not self._timeouts and not self._run.stopped
+            self._passes, self._expected = self._passes + 1, self._timeouts
 
-    def vectors(self) -> list[Vector]:
-        """The chosen points. After a stop, the most distant of the others make up the number."""
-        ledger, known = self.ledger, sorted(self.ledger.points)
-        kept = [
-            v
-            if v in ledger.points
-            else min(known, key=lambda p: not at_most(ledger.tied_below(p), v))
-            for v in self._chosen
-        ]
-        if known and not self.is_finished:
-            bests = [min(known, key=lambda v: (v[k], v)) for k in range(len(ledger.root))]
-            kept, spans = list(dict.fromkeys([*bests, *kept])), _spans(known)
-            apart = {v: min(_distance(v, other, spans) for other in kept) for v in known}
-            while len(kept) < min(self._count, len(known)):
-                kept.append(max(known, key=apart.__getitem__))
-                apart = {v: min(d, _distance(v, kept[-1], spans)) for v, d in apart.items()}
+    def result(self, settings: Settings) -> Result:
+        run, ledger, vectors = self._run, self._ledger, self._vectors()
+        bests = shrunk(tuple(map(min, zip(*vectors, strict=True))), run.gap)
+        is_proved = all(map(self._is_proved, vectors)) and all(
+            ledger.least(k, ledger.root) >= best
+            for k, best in enumerate(ledger.surely(bests) if vectors else ())
+        )
+        if self._is_finished and vectors and is_proved:
+            return result_of(run, settings, vectors, "approximate" if run.gap else "sampled")
+        return result_of(run, settings, vectors)
+
+    def _is_proved(self, vector: Vector) -> bool:
+        ledger, gap = self._ledger, self._run.gap
+        return bool(gap and ledger.is_empty(shrunk(vector, gap))) or all(
+            ledger.are_empty([ledger.beating(vector, k) for k in range(self._size)])
+        )
+
+    def _points(self) -> list[Vector]:
+        return [vector for vector in self._chosen if vector not in self._open_ends]
+
+    def _vectors(self) -> list[Vector]:
+        """The chosen points. After a stop, those that add most to them make up the number."""
+        known = sorted(self._ledger.points)
+        kept = [self._standing_for(vector) for vector in self._points()]
+        if known and not self._is_finished:
+            bests = [min(known, key=lambda v: (v[k], v)) for k in range(self._size)]
+            kept = list(dict.fromkeys([*bests, *(v for v in kept if self._is_proved(v))]))
+            known = [vector for vector in known if vector not in self._open_ends]
+            spans = np.array(_spans(known or kept), float)
+            table = np.array(known, float).reshape(-1, self._size) / spans
+            # By how much each beats the nearest of those kept: the additive epsilon indicator.
+            gains = np.full(len(known), math.inf)
+            for place in range(self._count):
+                if place == len(kept):
+                    if gains.max(initial=0) <= 0:
+                        break
+                    kept.append(known[gains.argmax()])
+                gains = np.minimum(
+                    gains, (np.array(kept[place], float) / spans - table).max(axis=1)
+                )
         return sorted(set(kept[: self._count]))
 
-    def _order(self, first: int) -> list[int]:
-        return [first, *(k for k in range(len(self.ledger.root)) if k != first)]
+    def _standing_for(self, vector: Vector) -> Vector:
+        """The point itself, or one that has since been found to beat it."""
+        ledger = self._ledger
+        if vector in ledger.points:
+            return vector
+        return min(p for p in ledger.points if at_most(ledger.tied_below(p), vector))
 
-    def _choose(self, vector: Vector | None) -> bool:
-        ledger = self.ledger
+    def _order(self, first: int) -> list[int]:
+        return [first, *(k for k in range(self._size) if k != first)]
+
+    def _choose(self, vector: Vector | None, is_best: bool = False) -> bool:
+        """Whether the vector is new."""
+        ledger = self._ledger
         if vector is None or any(at_most(ledger.tied_below(v), vector) for v in self._chosen):
             return False
         spared = [v for v in self._chosen if not at_most(vector, v)]
+        if not is_best and any(self._all_but_beats(v, vector) for v in spared):
+            self._open_ends.add(vector)
         self._chosen = sorted([*spared, vector])
         return True
 
-    def _oracle(self) -> tuple[Oracle, Worker]:
-        if self._tools is None:
-            oracle = Oracle(self.run, self._solver)
-            self._tools = oracle, oracle.backend(self.run.threads)
-        return self._tools
+    def _all_but_beats(self, vector: Vector, other: Vector) -> bool:
+        """Whether it is nowhere worse by more than the tolerance, with some to spare."""
+        return at_most(self._ledger.surely(self._ledger.surely(vector)), other)
+
+    def _clock(self) -> Clock:
+        """For the next point. A linear program that is stopped has nothing to show, so it is not."""
+        remaining = self._run.clock.remaining
+        left = min(self._expected - self._timeouts, self._count - len(self._points()), _MOST_PARTS)
+        share = remaining / max(1, left) * 2 ** max(0, self._passes - 1)
+        brief = max(_FIRST_SECONDS, _FIRST_PASS_SHARE * remaining / self._count)
+        if not self._passes and share > _WORTH_A_PASS * brief:
+            share = brief
+        return Clock(remaining if self._is_linear else min(share, remaining))
 
     def _best(self, order: list[int], box: Vector) -> Vector | None:
-        run, ledger = self.run, self.ledger
-        search = Lexicographic(run, order, box=box)
-        if not search.is_proven() and self._is_direct:
-            within = Ledger(run.instance, ledger.to_box(ledger.just_below(box)))
+        ledger, goal, part = self._ledger, Goal(order), self._run.but(clock=self._clock())
+        search = Lexicographic(part, goal, box)
+        direct = direct_engine(part.instance, self._solver)
+        is_direct = direct and (self._solver == "direct" or direct.leads(part.instance, goal))
+        if not is_direct or box == ledger.root:
+            search.settle(self._solver, self._oracle)
+        elif not search.is_settled():
+            # A direct engine searches the whole of its ledger's root, so the box has to be that.
+            within = Ledger(part.instance, ledger.to_box(ledger.just_below(box)))
             within.admit(list(ledger.points.values()))
             within.prove_empty(ledger.empty)
-            aside = Aside(
-                run, within, Clock(min(self._allowance, run.clock.remaining)), run.threads
-            )
             try:
-                Lexicographic(aside, order).settle(self._solver)
+                Lexicographic(part.but(ledger=within), goal).settle(self._solver, self._oracle)
             finally:
                 ledger.admit(list(within.points.values()))
-            ledger.prove_empty(list(set(within.empty) - set(ledger.empty)))
-            run.count_solves(aside.solves)
-        elif not search.is_proven():
-            search.improve(*self._oracle(), self._allowance)
-        self._is_sure &= search.is_proven()
+            ledger.prove_empty(within.empty)
+        self._timeouts += not search.is_settled() and part.stopped
         return search.best()
 
     def _weighted(self, weights: Sequence[Number], box: Vector) -> Vector | None:
-        oracle, backend = self._oracle()
-        proved, best, _ = oracle.pareto_point(backend, tuple(weights), box, self._allowance)
-        self._is_sure &= proved
-        return best
+        """One solve, which as a rule proves its point Pareto optimal too."""
+        question = tuple(weights), box
+        if (outcome := self._solved.get(question)) is None:
+            oracle, clock = self._oracle(), self._clock()
+            outcome = oracle.on(self._run.but(clock=clock)).solve(*question, self._run.gap)
+            if not (
+                outcome.proved
+                or (outcome.best and self._is_proved(outcome.best))
+                or clock.remaining
+            ):
+                self._timeouts += 1
+                return outcome.best
+            self._solved[question] = outcome
+        if outcome.best is None or self._is_proved(outcome.best):
+            return outcome.best
+        return self._best(self._order(0), self._ledger.just_above(outcome.best))
 
-    def _fill_gaps(self) -> None:
-        ledger, spans = self.ledger, _spans(self._chosen)
-        # The length of each gap met so far, or 0 once it has no more to give.
+    def _fill_spaces(self) -> None:
+        ledger, spans = self._ledger, _spans(self._chosen)
+        # The length of each space met so far, or 0 once it has no more to give.
         known: dict[tuple[Vector, Vector], float] = {}
 
         def length(a: Vector, b: Vector) -> float:
             if (found := known.get((a, b))) is None:
-                is_empty = ledger.is_empty((b[0], a[1]))
+                is_empty = (
+                    ledger.is_empty((b[0], a[1]))
+                    or self._all_but_beats(a, b)
+                    or self._all_but_beats(b, a)
+                )
                 found = known[a, b] = 0 if is_empty else _distance(a, b, spans)
             return found
 
-        while len(self._chosen) < self._count and not self.run.stopped:
-            gaps = list(pairwise(self._chosen))
-            lengths = np.array([length(a, b) for a, b in gaps])
+        while (missing := self._count - len(self._points())) > 0 and not self._run.stopped:
+            spaces = list(pairwise(self._chosen))
+            lengths = np.array([length(a, b) for a, b in spaces])
             if not lengths.any():
                 return
-            parts = np.ones(len(gaps), int)
-            for _ in range(min(self._count - len(self._chosen), 64 * len(gaps))):
+            parts = np.ones(len(spaces), int)
+            for _ in range(min(missing, 64 * len(spaces))):
                 parts[(lengths / parts).argmax()] += 1
             i = int(np.lexsort((lengths, parts))[-1])
-            (a, b), share = gaps[i], Fraction(int(parts[i]) // 2, int(parts[i]))
+            (a, b), share = spaces[i], Fraction(int(parts[i]) // 2, int(parts[i]))
             if not any(map(self._choose, self._within(a, b, share, spans))):
                 known[a, b] = 0
 
     def _within(
         self, a: Vector, b: Vector, share: Fraction, spans: Vector
     ) -> Iterator[Vector | None]:
-        """Points of a gap: the first past `share` of its longer side, or else the last before it."""
-        ledger, instance = self.ledger, self.run.instance
+        """Points between two: the first past `share` of the longer side, or else the last before it."""
+        ledger, instance = self._ledger, self._run.instance
         limited = int((a[1] - b[1]) * spans[0] >= (b[0] - a[0]) * spans[1])
         free, (near, far) = 1 - limited, ((a, b) if limited else (b, a))
         cut = near[limited] + share * (far[limited] - near[limited])
@@ -159,8 +228,8 @@ class Sampling:
         yield self._best([limited, free], replaced(ledger.root, free, far[free]))
 
     def _fill_boxes(self) -> None:
-        ledger, share, misses = self.ledger, _FIRST_SHARE, 0
-        while len(self._chosen) < self._count and not self.run.stopped:
+        ledger, share, misses = self._ledger, _FIRST_SHARE, 0
+        while len(self._chosen) < self._count and not self._run.stopped:
             spans, bests = _spans(self._chosen), tuple(map(min, zip(*self._chosen, strict=True)))
 
             def room(box: Vector, spans: Vector = spans, bests: Vector = bests) -> float:
@@ -168,7 +237,7 @@ class Sampling:
                 return math.prod(min(1, (limit - best) / span) for limit, best, span in sides)
 
             for box in sorted(boxes_of(self._chosen, ledger.root), key=room, reverse=True):
-                steps = zip(box, ledger.root, spans, self.run.instance.stepped, strict=True)
+                steps = zip(box, ledger.root, spans, self._run.instance.stepped, strict=True)
                 inner = tuple(
                     v if v == top else v - (math.floor(share * span) if stepped else share * span)
                     for v, top, span, stepped in steps
@@ -185,27 +254,21 @@ class Sampling:
                 share = share * _SHRINK**misses if share > _LEAST_SHARE else Fraction(0)
 
     def _some_best(self, box: Vector, spans: Vector, share: Fraction) -> Vector | None:
-        if self.run.instance.tolerance and share:
+        if self._run.instance.tolerance and share:
             return self._weighted([ratio(min(spans), span) for span in spans], box)
         return self._best(self._order(len(self._chosen) % len(box)), box)
 
     def _look_for_more(self) -> None:
         """Until one more point turns up, or there is proved to be none."""
-        ledger, instance = self.ledger, self.run.instance
-        is_linear = isinstance(instance, Program) and not instance.has_integers
-        if is_linear and len(self._chosen) > 1:
+        ledger, spans = self._ledger, _spans(self._chosen)
+        if self._is_linear and len(self._chosen) > 1:
             return
-        spans = _spans(self._chosen)
         for box in sorted(
             ledger.unexplored(), key=lambda u: -sum(v / s for v, s in zip(u, spans, strict=True))
         ):
-            if len(ledger.points) > len(self._chosen) or self.run.stopped:
+            if ledger.size > len(self._points()) or self._run.stopped:
                 return
-            if self._is_direct:
-                self._best(self._order(0), box)
-            elif not ledger.is_empty(box):
-                oracle, backend = self._oracle()
-                self._is_sure &= oracle.minimise(backend, 0, box).proved
+            self._best(self._order(0), box)
 
 
 def _spans(vectors: Sequence[Vector]) -> Vector:

@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from itertools import pairwise
 
 from truefront.cli.console import long_table, say, table
 from truefront.models.core.numbers import Number, counted, exact, show
@@ -60,7 +61,13 @@ def _show_points(result: Result) -> None:
         return
     for row, point, joins in zip(rows, result.points, result.joins_next, strict=True):
         row.append(", ".join(["open end"] * point.open + ["segment to next"] * joins))
-    long_table([*header, ""], rows, (len(header),))
+    # Where two slices cross, the end of one is the start of the other.
+    for row, following, (point, other) in zip(
+        rows, rows[1:], pairwise(result.points), strict=False
+    ):
+        if other.open and other.vector == point.vector:
+            row[-1], following[0] = str(following[-1]).removeprefix("open end").strip(", "), None
+    long_table([*header, ""], [row for row in rows if row[0]], (len(header),))
     if any(point.open for point in result.points):
         say("An open end is itself dominated; the rest of its segment is on the front.")
 

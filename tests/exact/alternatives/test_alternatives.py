@@ -185,8 +185,12 @@ def test_alternatives_are_stored_exported_and_loaded(cli, tmp_path):
     assert len(set(map(chosen, [stored.points[0], *stored.points[0].alternatives]))) == 3
     result = truefront.solve(model, solutions=3)
     truefront.write(result, "r.xlsx")
-    assert list(pandas.read_excel("r.xlsx", "points")["alternative"]) == [0, 1, 2]
-    assert len(pandas.read_excel("r.xlsx", "solutions")) == 9
+    assert list(pandas.read_excel("r.xlsx", "points", engine="openpyxl")["alternative"]) == [
+        0,
+        1,
+        2,
+    ]
+    assert len(pandas.read_excel("r.xlsx", "solutions", engine="openpyxl")) == 9
     for plan in result.points[0].alternatives:
         plan.load_into(model)
         assert {x.name for x in model.x.values() if x.value} == chosen(plan)

@@ -15,13 +15,18 @@ from hypothesis import strategies as st
 
 import truefront
 from truefront.bridge.checking.indicators import Yardstick
-from truefront.exact.bounds import escort, tightening
+from truefront.exact.bounds import narrowing
 from truefront.exact.bounds.gap import corners_of, gap_of
 from truefront.exact.bounds.standing import standing
+from truefront.exact.fronts.epsilon import EpsilonSearch
 from truefront.exact.ledger import Ledger
+from truefront.exact.oracle import Oracle
+from truefront.exact.portfolio import direct_engine
 from truefront.exact.problems.allocation import bounds as allocation
 from truefront.exact.run import Run
+from truefront.exact.steps import Budget
 from truefront.models.core.result import Point
+from truefront.support import scheduler
 from truefront.support.clock import Clock
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -57,20 +62,48 @@ def assert_holds(instance, claims, points, solutions):
         assert claims.hypervolume_ratio_bound <= Yardstick(front).hypervolume_ratio(held)
 
 
+def take_steps(search, steps):
+    """As the queue would on one thread, with no clock."""
+    for _ in range(steps):
+        if (job := search.next_job()) is None:
+            return False
+        engine = job.search.engine(search.run.instance)
+        step = engine.step(job.task, Budget(60 if job.search.is_counted else 0.1))
+        search.ledger.add(step.solutions, step.claimed)
+        search.ledger.prove_empty(step.empty)
+        job.search.record(job.task, step)
+        search.after(job, 0.1)
+    return True
+
+
+def narrowing_of(ledger, may_search):
+    run, direct = Run(ledger, Clock(), 1), direct_engine(ledger.instance)
+    searches = [lambda part: direct.search(part, None)] * bool(direct)
+    searches.append(lambda part: EpsilonSearch(part, Oracle(run, "auto")))
+    return narrowing.Narrowing(run, searches * may_search)
+
+
 def tightened(instance, points, steps, may_search, bounds=None):
     ledger = Ledger(instance, bounds)
     ledger.admit(points)
-    work = tightening.Tightening(ledger, Clock(), 1, may_search)
-    for _ in range(steps):
-        work.step()
-    work.hand_over()
-    assert not work.failures
+    work = narrowing_of(ledger, may_search)
+    take_steps(work, 1 + steps)
+    narrowing.relax(work.run, 0)
+    assert work.run.stopped_by is None
     return ledger, standing(ledger, list(ledger.points), ledger.unexplored())
 
 
-@pytest.fixture(autouse=True)
-def _small_instances_get_every_method(monkeypatch):
-    monkeypatch.setattr(allocation, "_MOST_OPERATIONS_UNRELAXED", 0)
+def stop_after(patch, steps, head_start=0):
+    """Ctrl-C comes once the queue has recorded this many steps."""
+    count_solves, made = Run.count_solves, count(1)
+
+    def counting(run, solves=1):
+        count_solves(run, solves)
+        if run._owner is None and next(made) >= steps:
+            run.stop("interrupt")
+
+    patch.setattr(scheduler, "HEAD_START_SECONDS", head_start)
+    patch.setattr(Run, "count_solves", counting)
 
 
 @every_problem
@@ -98,21 +131,12 @@ def test_the_gap_is_never_understated_after_any_number_of_steps(problem, data):
 @given(data=st.data())
 def test_a_front_that_is_stopped_at_a_random_moment(problem, data):
     instance = data.draw(tiny.PROBLEMS[problem])
-    looks, last = count(), data.draw(st.integers(0, 25))
-
-    def is_over(run):
-        if next(looks) >= last:
-            run.stopped_by = run.stopped_by or "interrupt"
-        return run.stopped_by is not None
-
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(escort, "_HEAD_START_SECONDS", data.draw(st.sampled_from([0, 100])))
-        patch.setattr(Run, "is_over", property(is_over))
+        stop_after(patch, data.draw(st.integers(1, 8)), data.draw(st.sampled_from([0, 100])))
         result = truefront.front(instance, threads=1)
     assert result.stopped_by != "error"
     assert_holds(instance, result, result.vectors, list(tiny.feasible_points(instance)))
-    if result.status == "partial" and result.front_gap is not None:
-        assert truefront.audit(instance, result, threads=1).verdict == "confirmed"
+    assert truefront.audit(instance, result, threads=1).verdict == "confirmed"
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -122,6 +146,7 @@ def test_mixed_programs_in_careless_units(seed):
     some = truefront.front(program, threads=1).points[::2]
     ledger, claims = tightened(program, some, 3 + seed % 4, may_search=seed % 2 == 0)
     held = [point.vector for point in ledger.points.values()]
+    assert claims.front_gap is not None or any(0 in a for a in held)  # no share of 0 is anything
     for y in front if claims.front_gap is not None else ():
         better = [[v - Fraction(claims.front_gap) * abs(v) for v in a] for a in held]
         assert any(scaled.no_worse(a, y) for a in better)
@@ -168,20 +193,11 @@ def test_highs_rules_out_machines_that_the_prices_cannot():
 def test_a_front_of_segments_that_is_stopped_early(seed, monkeypatch):
     fields, segments = sliced.case(seed)
     program = truefront.read(fields)
-
-    def is_over(run):
-        if run.solves >= 1 + seed % 6:
-            run.stopped_by = "interrupt"
-        return run.stopped_by is not None
-
-    monkeypatch.setattr(escort, "_HEAD_START_SECONDS", 0)
-    monkeypatch.setattr(Run, "is_over", property(is_over))
+    stop_after(monkeypatch, 1 + seed % 2)
     result = truefront.front(program, threads=1)
     places = [place for a, b in segments for place in (a, b, *sliced.along(a, b))]
-    assert result.stopped_by != "error"
-    if result.status == "partial":
-        assert result.lower_bounds
-        assert_holds(program, replace(result, hypervolume_ratio_bound=0), result.vectors, places)
+    assert (result.status, result.stopped_by) == ("partial", "interrupt") and result.lower_bounds
+    assert_holds(program, replace(result, hypervolume_ratio_bound=0), result.vectors, places)
 
 
 MIDDLING = {
@@ -204,11 +220,10 @@ def test_relaxations_alone_give_a_useful_bound_that_holds(problem, widest, seed)
 @pytest.mark.parametrize("problem", MIDDLING)
 def test_the_gap_only_narrows_and_ends_at_the_whole_front(problem):
     instance = truefront.generate(problem, seed=3, **MIDDLING[problem])
-    work = tightening.Tightening(Ledger(instance), Clock(), 1, may_search=True)
-    gaps = []
-    while work.step():
+    work, gaps = narrowing_of(Ledger(instance), may_search=True), []
+    while work.ledger.unexplored() and take_steps(work, 1):
         gaps.append(work.gap)
-    assert gaps == sorted(gaps, reverse=True) and gaps[-1] == 0
+    assert gaps == sorted(gaps, reverse=True) and not work.ledger.unexplored()
     assert (
         sorted(p.vector for p in work.ledger.points.values()) == truefront.front(instance).vectors
     )
