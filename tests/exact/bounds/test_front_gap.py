@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
-from itertools import count
 
 import pyomo.environ as pyo
 import pytest
@@ -12,21 +11,17 @@ import sliced
 import tiny
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from stepping import narrowing_of, stop_after, take_steps
 
 import truefront
 from truefront.bridge.checking.indicators import Yardstick
 from truefront.exact.bounds import narrowing
 from truefront.exact.bounds.gap import corners_of, gap_of
 from truefront.exact.bounds.standing import standing
-from truefront.exact.fronts.epsilon import EpsilonSearch
 from truefront.exact.ledger import Ledger
-from truefront.exact.oracle import Oracle
-from truefront.exact.portfolio import direct_engine
 from truefront.exact.problems.allocation import bounds as allocation
 from truefront.exact.run import Run
-from truefront.exact.steps import Budget
 from truefront.models.core.result import Point
-from truefront.support import scheduler
 from truefront.support.clock import Clock
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -62,27 +57,6 @@ def assert_holds(instance, claims, points, solutions):
         assert claims.hypervolume_ratio_bound <= Yardstick(front).hypervolume_ratio(held)
 
 
-def take_steps(search, steps):
-    """As the queue would on one thread, with no clock."""
-    for _ in range(steps):
-        if (job := search.next_job()) is None:
-            return False
-        engine = job.search.engine(search.run.instance)
-        step = engine.step(job.task, Budget(60 if job.search.is_counted else 0.1))
-        search.ledger.add(step.solutions, step.claimed)
-        search.ledger.prove_empty(step.empty)
-        job.search.record(job.task, step)
-        search.after(job, 0.1)
-    return True
-
-
-def narrowing_of(ledger, may_search):
-    run, direct = Run(ledger, Clock(), 1), direct_engine(ledger.instance)
-    searches = [lambda part: direct.search(part, None)] * bool(direct)
-    searches.append(lambda part: EpsilonSearch(part, Oracle(run, "auto")))
-    return narrowing.Narrowing(run, searches * may_search)
-
-
 def tightened(instance, points, steps, may_search, bounds=None):
     ledger = Ledger(instance, bounds)
     ledger.admit(points)
@@ -91,19 +65,6 @@ def tightened(instance, points, steps, may_search, bounds=None):
     narrowing.relax(work.run, 0)
     assert work.run.stopped_by is None
     return ledger, standing(ledger, list(ledger.points), ledger.unexplored())
-
-
-def stop_after(patch, steps, head_start=0):
-    """Ctrl-C comes once the queue has recorded this many steps."""
-    count_solves, made = Run.count_solves, count(1)
-
-    def counting(run, solves=1):
-        count_solves(run, solves)
-        if run._owner is None and next(made) >= steps:
-            run.stop("interrupt")
-
-    patch.setattr(scheduler, "HEAD_START_SECONDS", head_start)
-    patch.setattr(Run, "count_solves", counting)
 
 
 @every_problem
