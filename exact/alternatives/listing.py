@@ -62,7 +62,8 @@ def with_alternatives(
 ) -> Result:
     """In the time that the request has left. An open end is dominated, so it gets none."""
     run = Run(Ledger(result.instance), request.clock, request.threads)
-    run.stopped_by = result.stopped_by
+    run.stopped_by, run.solves = result.stopped_by, result.solves
+    run.ledger.admit([point for point in result.points if not point.open])  # for the progress
     search = _Points(run, list(result.points), request, asked)
     run.execute(lambda: work_off(run, search), progress)
     is_cut_short = any(search.tasks) or any(search.running)

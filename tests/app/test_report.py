@@ -191,3 +191,18 @@ def test_ends_that_differ_in_a_whole_variable_are_not_mixed(opened):
     box = page.locator("#front .segment").bounding_box()
     page.mouse.click(box["x"] + box["width"] / 3, box["y"] + box["height"] / 3)
     assert page.inner_text("#name") == "Point 1: Pareto optimal"
+
+
+def test_alternatives_are_stepped_through_with_their_differences_marked(opened):
+    result = truefront.front("mahdavi2008", solver="cpsat", solutions="all")
+    point = next(point for point in result.points if len(point.alternatives) > 1)
+    page = opened(result)
+    page.locator("#list tbody tr").nth(result.points.index(point)).click()
+    first = plan_on(page)
+    assert page.locator("#plan tr.changed").count() == 0
+    for other in point.alternatives:
+        page.click("#next-plan")
+        assert sorted(plan_on(page)) == sorted([*map(str, row.values())] for row in other.solution)
+        changed = [row for row in plan_on(page) if row not in first]
+        assert page.locator("#plan tr.changed").count() == len(changed) > 0
+    assert page.is_disabled("#next-plan") and "no other" in page.text_content("#which-plan")

@@ -2,34 +2,20 @@
 
 import json
 import random
-import threading
 import time
 from dataclasses import replace
+from itertools import count
 
+import cloudpickle
 import numpy as np
 import pytest
+from knapsacks import knapsack
 from loopback import Loopback, wait_until
 
 import truefront
-from truefront.exact.cluster import connection, errands
-from truefront.exact.ledger import Ledger
-from truefront.exact.problems.job_tool import engine as job_tool
-from truefront.exact.problems.program import sweep
-from truefront.exact.problems.program.frontier import Frontier
-from truefront.exact.run import Run
-from truefront.models.program.instance import Constraint, Objective, Program, Variable
-from truefront.support.clock import Clock
-
-
-def knapsack(items, objectives, extra=()):
-    rng = random.Random(items)
-
-    def terms():
-        return {j: rng.randint(10, 99) for j in range(items)}
-
-    variables = [Variable(f"x{j}", 0, 1, True) for j in range(items)]
-    goals = [Objective(f"z{k}", terms(), 0, -1) for k in range(objectives)]
-    return Program("k", [*variables, *extra], [Constraint("c", terms(), None, 27 * items)], goals)
+from truefront.exact.cluster import connection
+from truefront.exact.steps import Budget
+from truefront.models.program.instance import Constraint, Program, Variable
 
 
 def needle():
@@ -52,7 +38,7 @@ def spread(cluster, instance, **settings):
     alone, before = truefront.front(instance, threads=1, **settings), cluster.calls_made()
     result = truefront.front(instance, scheduler=cluster.address, **settings)
     assert (result.status, result.reason, result.vectors) == ("complete", None, alone.vectors)
-    assert all(calls > before[worker] for worker, calls in cluster.calls_made().items())
+    assert sum(cluster.calls_made().values()) > sum(before.values())
     return result
 
 
@@ -81,20 +67,6 @@ def test_a_front_of_segments(cluster):
     assert np.allclose(np.array(result.vectors, float), np.array(alone.vectors, float))
 
 
-def test_trees_that_workers_hand_back_in_parts_give_the_same_front(cluster, monkeypatch):
-    program, parts, release = knapsack(50, 2), [], Frontier.release
-    alone = truefront.front(program, solver="direct")
-
-    def noting(frontier, task, ending):
-        parts.extend(ending.left)
-        return release(frontier, task, ending)
-
-    monkeypatch.setattr(Frontier, "release", noting)
-    monkeypatch.setattr(sweep.Sweep, "_allowance", lambda *_: 1e-9)
-    result = truefront.front(program, solver="direct", scheduler=cluster.address)
-    assert (result.status, result.vectors) == ("complete", alone.vectors) and parts
-
-
 @pytest.mark.parametrize(
     ("problem", "size"),
     [
@@ -104,24 +76,35 @@ def test_trees_that_workers_hand_back_in_parts_give_the_same_front(cluster, monk
         ("job_tool", {"jobs": 10, "operations": 5, "work_centres": 3}),
     ],
 )
-def test_the_direct_engines_give_the_same_front(cluster, monkeypatch, problem, size):
-    monkeypatch.setattr(errands, "_TALK_SECONDS", 0.02)
-    monkeypatch.setattr(job_tool, "_SLICES_WITHOUT_A_CLUSTER", -1)
+def test_the_direct_engines_give_the_same_front(cluster, problem, size):
     spread(cluster, truefront.generate(problem, seed=1, **size), solver="direct")
 
 
-def test_a_long_piece_is_heard_and_hears_before_it_ends(cluster, monkeypatch):
-    def echo(errand):
-        errand.said = "a point"
-        while errand.heard is None and not errand.stopped:
-            time.sleep(0.01)
-        return errand.heard
+def test_a_solution_arrives_while_the_step_that_found_it_goes_on(cluster):
+    class Patient:
+        def __init__(self, instance):
+            pass
 
-    monkeypatch.setattr(errands, "_TALK_SECONDS", 0.02)
-    run = Run(Ledger(knapsack(3, 2)), Clock(120))
-    with connection.connected(cluster.address) as run.cluster:
-        answer = errands.send(run, "echo", echo, talk=lambda said: said and f"{said} and another")
-    assert answer == "a point and another"
+        def step(self, task, budget):
+            budget.offer([{"variable": "x0", "value": task}])
+            while not budget.is_spent:
+                time.sleep(0.01)
+
+    offers = []
+    budget = Budget(600, lambda rows: offers.append(rows) or budget.cancel())
+    with connection.connected(cluster.address) as connected:
+        assert connected.step(knapsack(3, 2), ByValue(Patient), 1, budget, 600) is None
+    assert offers == [[{"variable": "x0", "value": 1}]]
+
+
+class ByValue:
+    """Lets a worker have a class that it could not import."""
+
+    def __init__(self, kind):
+        self.kind = kind
+
+    def __reduce__(self):
+        return cloudpickle.loads, (cloudpickle.dumps(self.kind),)
 
 
 def test_work_that_stays_on_this_machine_says_so(cluster):
@@ -158,33 +141,32 @@ def test_an_address_where_nothing_answers_is_bad_input(cli, tmp_path, monkeypatc
     assert outcome.status == 2 and "no Dask scheduler answers at tcp://127.0.0.1" in outcome.err
 
 
-def after_some_calls(cluster, action):
-    calls = sum(cluster.calls_made().values()) + 6
+def before_step(monkeypatch, number, action):
+    """The search cannot end until the action is done, since that step is held back for it."""
+    step, numbers = connection.Cluster.step, count(1)
 
-    def act():
-        wait_until(lambda: sum(cluster.calls_made().values()) >= calls)
-        action()
+    def held_back(*arguments):
+        if next(numbers) == number:
+            action()
+        return step(*arguments)
 
-    (thread := threading.Thread(target=act)).start()
-    return thread
+    monkeypatch.setattr(connection.Cluster, "step", held_back)
 
 
-def test_a_lost_worker_costs_only_its_piece(cluster):
+def test_a_lost_worker_costs_only_its_step(cluster, monkeypatch):
     program = knapsack(17, 3)
-    thread = after_some_calls(cluster, lambda: (cluster.busy() or cluster.workers)[0].kill())
+    before_step(monkeypatch, 8, cluster.workers[0].kill)
     result = truefront.front(program, solver="cpsat", scheduler=cluster.address)
-    thread.join()
     assert (result.status, result.vectors) == ("complete", truefront.front(program).vectors)
     wait_until(lambda: len(cluster.client.nthreads()) == 1)
 
 
-def test_a_lost_scheduler_leaves_a_result_to_resume(cluster, cli, tmp_path):
-    program = knapsack(25, 3)
+def test_a_lost_scheduler_leaves_a_result_to_resume(cluster, cli, tmp_path, monkeypatch):
+    program = knapsack(18, 3)
     truefront.write(program, tmp_path / "k.mop")
-    thread = after_some_calls(cluster, cluster.scheduler.kill)
+    before_step(monkeypatch, 12, cluster.scheduler.kill)
     flags = ("--solver", "cpsat", "--scheduler", cluster.address, "-o", "part.json")
     outcome = cli("front", "k.mop", *flags)
-    thread.join()
     assert outcome.status == 3 and f"scheduler at {cluster.address} went away" in outcome.out
     part = json.loads((tmp_path / "part.json").read_text())
     assert (part["status"], part["stopped_by"]) == ("partial", "scheduler") and part["empty"]

@@ -4,8 +4,8 @@ import threading
 from pathlib import Path
 
 import pytest
+from knapsacks import knapsack
 from loopback import wait_until
-from test_many_machines import knapsack
 
 import truefront
 from truefront.exact import saving
