@@ -256,7 +256,8 @@ def along(a, b, shares=(Fraction(1, 97), Fraction(1, 3), Fraction(5, 8), Fractio
     return [tuple(p + share * (q - p) for p, q in zip(a, b, strict=True)) for share in shares]
 
 
-def false_claims(result, truth):
+def false_claims(result, truth, is_steep=False):
+    """Inside a segment that `is_steep`, the tolerance in one objective is worth far more in the other."""
     vectors = result.vectors
     lines = [(vectors[a], vectors[b]) for a, b in result.segments]
     inner = [place for line in lines for place in along(*line)]
@@ -265,7 +266,10 @@ def false_claims(result, truth):
             yield f"{place} cannot be reached"
     # A place moved by a hair the other way allows for the rounding of its own digits.
     hair = -Fraction(1, 10**8)
-    for place in (*(p.vector for p in result.points if p.proven), *inner):
+    for place in inner:
+        if reaches(truth, moved(place, -1, -1)):
+            yield f"{place} is beaten in both objectives"
+    for place in [p.vector for p in result.points if p.proven] + inner * (not is_steep):
         if reaches(truth, moved(place, -1, hair)) or reaches(truth, moved(place, hair, -1)):
             yield f"{place} is dominated"
     closed = [p.vector for p in result.points if not p.open]

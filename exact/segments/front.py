@@ -12,7 +12,7 @@ from truefront.exact.floating.prover import Prover
 from truefront.exact.ledger import Ledger
 from truefront.exact.oracle import Oracle
 from truefront.exact.run import Run
-from truefront.exact.segments.geometry import DEPTH, ONE, normal, to_place
+from truefront.exact.segments.geometry import DEPTH, NOISE, ONE, moved, normal, to_place
 from truefront.exact.segments.ledger import SegmentLedger
 from truefront.exact.segments.new_envelope import Vertex
 from truefront.exact.segments.new_search import SegmentSearch
@@ -55,15 +55,14 @@ class SegmentFront:
             return
         solver, known = Oracle(run, self._request.solver).solver, self._what_is_known()
         for share in [self._gap * _SEARCH_PART, DEPTH] if self._gap else [DEPTH]:
-            self._has_ended, search = False, SegmentSearch(run, solver, known, share)
-            self._has_ended = work_off(run, search)
-            if self._has_ended and (stuck := search.stuck) and share == DEPTH:
-                raise Prover(known.problem).trouble(stuck.weights, stuck.limits)
+            self._has_ended = False
+            self._has_ended = work_off(run, SegmentSearch(run, solver, known, share))
             with ledger.lock:
                 if not known.unproved((known.root, known.root)):
                     ledger.prove_empty([ledger.root])
-                if run.stopped or share == DEPTH or self.result().status != "partial":
+                if not self._has_ended or self.result().status not in ("partial", "unknown"):
                     return
+        raise Prover(known.problem).trouble((1, 1), (math.inf, math.inf))
 
     def _what_is_known(self) -> SegmentLedger:
         if self._known is None:
@@ -102,7 +101,8 @@ class SegmentFront:
         few = thinned(known, self._gap) if self._gap else []
         status: Status = "complete"
         fields: dict[str, Any] = {"front_gap": 0.0}
-        if not all(is_proved) or 0 < len(few) < len(ends):
+        is_whole = all(is_proved) and all(end.open or known.is_optimal(end) for end in ends)
+        if not is_whole or 0 < len(few) < len(ends):
             ends = few or filled(known, ends, is_proved[1:])
             fields = self._what_is_missing(known, [end for end in ends if not end.open])
             gap = fields["front_gap"]
@@ -110,13 +110,8 @@ class SegmentFront:
                 "approximate" if self._gap and gap is not None and gap <= self._gap else "partial"
             )
         points = tuple(
-            Point(
-                point.objectives,
-                point.rows,
-                open=is_open,
-                proven=not is_open and (status == "complete" or known.is_optimal(place)),
-            )
-            for place, point, _, is_open, _ in ends
+            Point(end.point.objectives, end.point.rows, known.is_optimal(end), open=end.open)
+            for end in ends
         )
         segments = tuple((i, i + 1) for i, end in enumerate(ends) if end.joins_next)
         return run.result(status, points, self._settings, segments=segments, **fields)
@@ -159,12 +154,20 @@ def _resume(known: SegmentLedger, earlier: Result) -> None:
     for a, b in earlier.segments:
         known.add(vertices[a], vertices[b])
     ends = [v._replace(joins_next=j) for v, j in zip(vertices, earlier.joins_next, strict=True)]
-    for edge, is_segment in zip(known.edges(ends), (False, *earlier.joins_next), strict=True):
-        # A hair less deep, for the rounding of the proof's own numbers.
-        lines = (
-            known.under(edge, 0.999 * DEPTH) if is_segment or earlier.status == "complete" else []
-        )
-        for line in lines:
-            (wx, wy), ((x, y), (last_x, _)) = normal(line), line
-            least = (wx * x + wy * y) / ONE if is_segment else math.inf
-            known.proofs.add((float(last_x / ONE), float(y / ONE)), (wx, wy), least)
+    edges = zip(known.edges(ends), (False, *earlier.joins_next), strict=True)
+    lines = [
+        line
+        for edge, is_segment in edges
+        if is_segment or earlier.status == "complete"
+        for line in known.under(edge, DEPTH)
+    ]
+    lines += [
+        line
+        for end, point in zip(ends, earlier.points, strict=True)
+        if point.proven
+        for line in known.beside(end.place)
+    ]
+    for line in lines:
+        # A hair more, for the rounding of the proof's own numbers.
+        (wx, wy), (x, y), (last_x, _) = normal(line), *(moved(place, NOISE) for place in line)
+        known.proofs.add((float(last_x / ONE), float(y / ONE)), (wx, wy), (wx * x + wy * y) / ONE)

@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from truefront.exact.floating.problem import Problem
-from truefront.exact.floating.solutions import to_columns, to_solution
+from truefront.exact.floating.solutions import mixed, to_columns
 from truefront.exact.ledger import Ledger
 from truefront.exact.segments.geometry import (
     DEPTH,
@@ -27,7 +27,6 @@ from truefront.exact.segments.geometry import (
 from truefront.exact.segments.new_envelope import Envelope, Vertex
 from truefront.exact.segments.new_outline import outline
 from truefront.exact.segments.proofs import Proofs
-from truefront.exact.solvers.engine import Floats
 from truefront.models.core.numbers import Number, absolute
 from truefront.models.core.result import Point
 from truefront.models.program.instance import TOLERANCE
@@ -44,11 +43,8 @@ class SegmentLedger:
     def forget_proofs(self) -> None:
         self.proofs, self._proved = Proofs(self.root), set[tuple[Line, float]]()
 
-    def _columns(self, point: Point) -> Floats:
-        return to_columns(self.problem, self.ledger.instance.tidy(point.rows))
-
     def vertex(self, point: Point) -> Vertex:
-        integers = self._columns(point)[self.problem.integer] + 0.0
+        integers = to_columns(self.problem, point.rows)[self.problem.integer] + 0.0
         return Vertex(to_place(self.ledger.in_steps(point.vector)), point, integers.tobytes())
 
     def add(self, one: Vertex, other: Vertex) -> bool:
@@ -62,9 +58,8 @@ class SegmentLedger:
         if (key := (start.place, end.place, start.integers, x)) not in self._mixtures:
             # From the nearer end, which keeps the digits of a small step.
             near, far = sorted((start, end), key=lambda vertex: absolute(vertex.place[0] - x))
-            share = float((x - near.place[0]) / (far.place[0] - near.place[0]))
-            first, last = self._columns(near.point), self._columns(far.point)
-            solution = to_solution(self.problem, first + share * (last - first))
+            share = Fraction(x - near.place[0], far.place[0] - near.place[0])
+            solution = mixed(self.problem, near.point.rows, far.point.rows, share)
             self._mixtures[key] = self.vertex(*self.ledger.evaluated([solution]))
         return self._mixtures[key]
 
@@ -117,7 +112,10 @@ class SegmentLedger:
             self._proved.add((edge, share))
         return parts
 
-    def is_optimal(self, place: Place) -> bool:
-        """Whether nothing is better in one objective by the tolerance, and no worse in the other."""
-        x, y = moved(place, -2 * DEPTH)
-        return not any(self.proofs.unproved((p, p)) for p in ((x, place[1]), (place[0], y)))
+    def beside(self, place: Place) -> list[Line]:
+        """Better than the place by most of the tolerance in one objective, and equal in the other."""
+        x, y = moved(place, -3 * DEPTH)
+        return [(corner, corner) for corner in ((x, place[1]), (place[0], y))]
+
+    def is_optimal(self, end: Vertex) -> bool:
+        return not end.open and not any(self.unproved(edge, 0) for edge in self.beside(end.place))

@@ -10,6 +10,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import islice
 from operator import itemgetter
 
 import numpy as np
@@ -25,6 +26,7 @@ from truefront.exact.segments.geometry import (
     Pair,
     Place,
     height,
+    moved,
     normal,
 )
 from truefront.exact.segments.ledger import SegmentLedger
@@ -41,6 +43,8 @@ _SOLVER_PART, _CHORD_PART = 0.6, 0.1
 _FIRST_ATTEMPT = 1 / 10
 # The regions are listed anew once about this share of the pieces has changed.
 _STALE = 0.05
+# What a solve of its own usually proves of a segment.
+_HAIR = 1e-9
 
 
 class SegmentSearch(Search[Task]):
@@ -53,8 +57,6 @@ class SegmentSearch(Search[Task]):
         self.is_local = self._is_linear = not (lower < upper)[known.problem.integer].any()
         x, y = map(float, run.ledger.just_below(run.ledger.root))
         self._root = x, y
-        # A solve that has ended and left its region open, with no other way to ask.
-        self.stuck: Solve | None = None
         # For each line, how many of its solves have run out of time, and how many have ended.
         self._stopped, self._ended = Counter[Line](), Counter[Line]()
         # To within what share each slice has been traced. A linear program goes on where it was.
@@ -74,41 +76,56 @@ class SegmentSearch(Search[Task]):
             task = self._plan.pop()
             if envelope.misses(task.line) and proofs.unproved(task.line):
                 return task
-        self.stuck, busy = None, {task.line for task in self.running}
-        ranked = sorted(self._solves(), key=itemgetter(0))
-        self._plan = [task for _, task in ranked if task.line not in busy]
+        busy = {task.line for task in self.running}
+        ends = self.known.ends()
+        ranked = [task for _, task in sorted(self._solves(ends), key=itemgetter(0))]
+        if not ranked and self._share == DEPTH:
+            ranked = [
+                t
+                for t in self._last_looks(ends)
+                if self.known.unproved(t.line, 0) and not self._ended[t.line]
+            ]
+        self._plan = [task for task in ranked if task.line not in busy]
         self._changes_to_go = 1 + _STALE * len(envelope.pieces)
         return self._plan.pop() if self._plan else None
 
-    def _solves(self) -> Iterator[tuple[tuple[int, float], Solve]]:
+    def _solves(self, ends: Sequence[Vertex]) -> Iterator[tuple[tuple[int, float], Solve]]:
         """One for each line that is left to prove, with its urgency."""
-        known, ends = self.known, self.known.ends()
-        surveys = [(ends, self._share, False)]
+        known, surveys = self.known, [(ends, self._share, False)]
         if not self._is_linear and (self._share > DEPTH or self.run.clock.limit < math.inf):
             surveys.append((_hull(ends), _COVER if self._share == DEPTH else self._share, True))
         for outline, share, is_hull in surveys:
-            gap, hints = share * _SOLVER_PART * (share > DEPTH), [end.point.rows for end in outline]
+            gap = share * _SOLVER_PART * (share > DEPTH)
             for i, edge in enumerate(known.edges(outline)):
                 for line in known.unproved(edge, share):
-                    ways, tried = self._ways(line, outline, is_hull), self._ended[line]
-                    task = Solve(line, *ways[tried % len(ways)], hints[max(0, i - 1) :][:1], gap)
+                    chord = (ends[0].place, ends[-1].place) if ends and edge[0] == edge[1] else edge
+                    ways, tried = self._ways(line, normal(chord), is_hull), self._ended[line]
                     if tried < len(ways):
+                        hints = [end.point.rows for end in outline[max(0, i - 1) : max(1, i)]]
                         # The hull lies under the outline, so its gaps are never the wider.
-                        middle = (line[0][0] + line[1][0]) // 2, (line[0][1] + line[1][1]) // 2
-                        yield (-self._stopped[line], known.proofs.gap(middle) * (1 + is_hull)), task
-                    elif not is_hull:
-                        self.stuck = task
+                        width = known.proofs.gap(_middle(line)) * (1 + is_hull)
+                        yield (-self._stopped[line], width), Solve(line, *ways[tried], hints, gap)
 
-    def _ways(self, line: Line, ends: Sequence[Vertex], is_hull: bool) -> list[tuple[Pair, Pair]]:
+    def _ways(self, line: Line, weights: Pair, is_hull: bool) -> list[tuple[Pair, Pair]]:
         """Weights and limits that may prove a line, in the order in which to try them."""
         root = root_x, root_y = self._root
         box = x, y = self._limits((line[1][0], line[0][1]))
         if is_end := x == root_x or y == root_y:
             weights = AXES[y < root_y]
-        else:
-            weights = normal(line if line[0] != line[1] else (ends[0].place, ends[-1].place))
         narrow = [(weights, box), (AXES[0], (root_x, y)), (AXES[1], (x, root_y))]
         return [(weights, root)] * (is_hull or is_end or self._is_linear) + narrow * (not is_hull)
+
+    def _last_looks(self, ends: Sequence[Vertex]) -> Iterator[Solve]:
+        """On a steep segment, a slice that is a hair better in one objective is far better in the other."""
+        for end, edge in zip(ends, islice(self.known.edges(ends), 1, None), strict=True):
+            x, y = self._limits(end.place)
+            if not end.open:
+                left, below = self.known.beside(end.place)
+                yield Solve(left, AXES[0], (self._root[0], y), [end.point.rows], 0)
+                yield Solve(below, AXES[1], (x, self._root[1]), [end.point.rows], 0)
+            if end.joins_next and not self._is_linear:
+                middle, box = moved(_middle(edge), -_HAIR), moved((edge[1][0], edge[0][1]), -DEPTH)
+                yield Solve((middle, middle), normal(edge), self._limits(box), [end.point.rows], 0)
 
     def _limits(self, place: Place) -> Pair:
         """In doubles, rounded outwards, and within the user's bounds."""
@@ -156,6 +173,10 @@ class SegmentSearch(Search[Task]):
             for piece in known.envelope.near((vertex.place, vertex.place)):
                 known.add(vertex, piece.start)
                 known.add(vertex, piece.end)
+
+
+def _middle(line: Line) -> Place:
+    return (line[0][0] + line[1][0]) // 2, (line[0][1] + line[1][1]) // 2
 
 
 def _hull(ends: Sequence[Vertex]) -> list[Vertex]:

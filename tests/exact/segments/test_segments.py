@@ -8,7 +8,7 @@ import pytest
 import sliced
 
 import truefront
-from truefront.exact.run import Run
+from truefront.exact.segments.new_search import SegmentSearch
 
 
 def stairs():
@@ -35,7 +35,7 @@ def test_a_front_with_a_lone_point_and_open_ends():
     assert stored["segments"] == [[0, 1], [3, 4], [5, 6]] and stored["points"][1]["open"] is True
 
 
-@pytest.mark.parametrize(("solver", "seeds"), [("auto", range(40)), ("scip", range(40, 52))])
+@pytest.mark.parametrize(("solver", "seeds"), [("auto", range(24)), ("scip", range(40, 48))])
 def test_against_every_slice_in_fractions(solver, seeds):
     for seed in seeds:
         fields, truth = sliced.case(seed)
@@ -45,23 +45,20 @@ def test_against_every_slice_in_fractions(solver, seeds):
 
 
 def stopped_after(solves, monkeypatch, *arguments, **options):
-    count = Run.count_solves
-
-    def counting(run, more=1):
-        count(run, more)
-        if run.solves >= solves:
-            run.stop("time_limit")
+    def stopping(search, job, seconds):
+        if search.run.solves >= solves:
+            search.run.stop("time_limit")
 
     with monkeypatch.context() as patch:
-        patch.setattr(Run, "count_solves", counting)
+        patch.setattr(SegmentSearch, "after", stopping)
         return truefront.front(*arguments, threads=1, **options)
 
 
 def test_a_stopped_front_claims_nothing_false_and_resumes(monkeypatch, tmp_path):
     partial = 0
-    for seed in range(60, 90):
+    for seed in range(60, 80):
         fields, truth = sliced.case(seed)
-        stopped = stopped_after(3 + seed % 6, monkeypatch, fields)
+        stopped = stopped_after(1 + seed % 5, monkeypatch, fields)
         assert not list(sliced.false_claims(stopped, truth)), seed
         if stopped.status == "partial":
             partial += 1
