@@ -1,6 +1,9 @@
 """Fronts of small mixed programs at scales from 1e-4 to 1e10, against an oracle in fractions.
 
 python scales.py points|segments CASES [SOLVER] [FIRST_SEED]
+
+A front is "a hair off" if a place inside a segment is within the tolerance of the true front, but
+the segment is so steep that a solution is further ahead than that in one objective.
 """
 
 import sys
@@ -27,7 +30,10 @@ def main(kind="segments", cases="5000", solver="auto", first="0"):
             fields, solver=solver, threads=1, time_limit=[None, 60][seed // 4 % 2]
         )
         faults = list(false_claims(result, front))
-        tally[fields["name"], "false" if faults else result.status] += 1
+        is_false = faults and (kind == "points" or any(false_claims(result, front, is_steep=True)))
+        tally[
+            fields["name"], "false" if is_false else "a hair off" if faults else result.status
+        ] += 1
         if faults or result.status not in ("complete", "infeasible"):
             print(seed, fields["name"], result.status, result.reason, *faults[:2], flush=True)
     for (family, outcome), count in sorted(tally.items()):

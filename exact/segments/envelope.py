@@ -1,122 +1,77 @@
-"""The nondominated parts of a set of line segments, in two minimised objectives."""
+"""The nondominated parts of a set of segments. Where two of them cross is worked out exactly."""
 
-from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from truefront.exact.solvers.engine import Floats
-
-Pair = tuple[float, float]
-# A stretch of a piece, from 0 at its left end to 1 at its right.
-Stretch = tuple[float, float]
+from truefront.exact.segments.geometry import NOISE, Line, Place, height, moved, span_where, without
+from truefront.models.core.result import Point
 
 
-class Corner(NamedTuple):
-    x: float
-    y: float
-    columns: Floats
+class Vertex(NamedTuple):
+    """A solution that the evaluator has passed. Equal `integers` mean the same slice.
+
+    In an outline it may be an `open` end, and a segment may join it to the next one.
+    """
+
+    place: Place
+    point: Point
+    integers: bytes
+    open: bool = False
+    joins_next: bool = False
 
 
 class Piece(NamedTuple):
-    """From upper left to lower right; a lone point has the same corner twice.
+    """A part of the segment from `start` to `end`, on which every mixture is a solution."""
 
-    Both ends have the same integer values, so every mixture of the two is a solution too.
-    """
-
-    left: Corner
-    right: Corner
-
-    @property
-    def is_point(self) -> bool:
-        return self.left is self.right
-
-    @property
-    def normal(self) -> Pair:
-        """Weights, with a sum of 1, for which both ends are equally good."""
-        across, down = self.right.x - self.left.x, self.left.y - self.right.y
-        return (down / (across + down), across / (across + down)) if across + down else (0.5, 0.5)
-
-    def at(self, share: float) -> Corner:
-        if min(share, 1 - share) < 1e-13 or self.is_point:
-            return self.right if share > 0.5 else self.left
-        (x, y, columns), right = self.left, self.right
-        mixed = columns + share * (right.columns - columns)
-        return Corner(x + share * (right.x - x), y + share * (right.y - y), mixed)
+    line: Line
+    start: Vertex
+    end: Vertex
 
 
-class Slack(NamedTuple):
-    """Differences of up to `share` of a value, or up to `least`, do not count."""
-
-    share: float
-    least: Pair
-
-    def of(self, x: float, y: float) -> Pair:
-        return self.share * abs(x) + self.least[0], self.share * abs(y) + self.least[1]
-
-
-_NO_SLACK = Slack(0, (0, 0))
-
-
-def uncovered(piece: Piece, others: Sequence[Piece], slack: Slack) -> list[Stretch]:
-    """The stretches of `piece` that none of the `others` equals or beats, give or take `slack`."""
-    free: list[Stretch] = [(0, 1)]
-    for other in others:
-        first, last = _covered(piece, other, slack)
-        if first <= last:
-            parts = (((a, min(b, first)), (max(a, last), b)) for a, b in free)
-            free = [(a, b) for pair in parts for a, b in pair if a < b]
-    return free
-
-
-def _covered(piece: Piece, other: Piece, slack: Slack) -> Stretch:
-    """What a segment equals or beats is cut out by three half-planes, so this is one stretch."""
-    first, last = 0.0, 1.0
-    for (wx, wy), edge in (((1, 0), other.left), ((0, 1), other.right), (other.normal, other.left)):
-        start, end = (
-            wx * (corner.x - edge.x + ex) + wy * (corner.y - edge.y + ey)
-            for corner in piece
-            for ex, ey in [slack.of(corner.x, corner.y)]
-        )
-        if start < 0 and end < 0:
-            return 1, 0
-        if start < 0:
-            first = max(first, start / (start - end))
-        elif end < 0:
-            last = min(last, start / (start - end))
-    return first, last
+def uncovered(line: Line, pieces: Sequence[Piece], share: float = 0) -> list[Line]:
+    """The parts of a line, made worse by `share`, that no piece equals or beats."""
+    a, b = line = (moved(line[0], share), moved(line[1], share)) if share else line
+    spans = (
+        span_where((a[0] - x, b[0] - x), (a[1] - y, b[1] - y), (height(a, other), height(b, other)))
+        for other, _, _ in pieces
+        if (x := other[0][0]) <= b[0] and (y := other[1][1]) <= a[1]
+    )
+    return without(line, spans)
 
 
 class Envelope:
-    """`pieces` run from upper left to lower right, and none beats any part of another."""
+    """`pieces` run from upper left to lower right, and none beats any part of another but an end."""
 
-    def __init__(self, noise: Slack) -> None:
-        self.noise = noise
+    def __init__(self) -> None:
         self.pieces: list[Piece] = []
 
-    def _near(self, piece: Piece) -> slice:
-        """The pieces that can cover some of this one, or be covered by it."""
-        first = bisect_left(self.pieces, piece.left.x, key=lambda known: known.right.x)
-        last = bisect_left(self.pieces, -piece.right.y, key=lambda known: -known.left.y)
-        after = bisect_left(self.pieces, piece.right.x, key=lambda known: known.left.x)
-        return slice(max(0, min(first, last) - 2), max(first, last, after) + 2)
+    def _around(self, line: Line) -> slice:
+        """The pieces that can cover some of this line, or be covered by it."""
+        (x, _), (last_x, last_y) = line
+        first = bisect_left(self.pieces, x, key=lambda piece: piece.line[1][0])
+        beside = bisect_right(self.pieces, last_x, key=lambda piece: piece.line[0][0])
+        above = bisect_right(self.pieces, -last_y, key=lambda piece: -piece.line[0][1])
+        return slice(max(0, first - 1), max(beside, above) + 1)
 
-    def covers(self, piece: Piece, slack: Slack | None = None) -> bool:
-        return not uncovered(piece, self.pieces[self._near(piece)], slack or self.noise)
+    def near(self, line: Line) -> list[Piece]:
+        return self.pieces[self._around(line)]
 
-    def add(self, piece: Piece) -> None:
-        near = self._near(piece)
-        old = self.pieces[near]
-        new = list(self._left_of(piece, old))
-        # Where a new part is kept it is the lower, so it clears all beyond its two best values.
-        ideals = [Corner(part.left.x, part.right.y, part.left.columns) for part in new]
-        clearing = [Piece(ideal, ideal) for ideal in ideals]
-        kept = [part for known in old for part in self._left_of(known, clearing)] if new else old
-        merged = sorted(kept + new, key=lambda part: part.left.x + part.right.x)
-        self.pieces = [*self.pieces[: near.start], *merged, *self.pieces[near.stop :]]
+    def misses(self, line: Line) -> bool:
+        """Whether no piece equals or beats any part of the line."""
+        return uncovered(line, self.near(line)) == [line]
 
-    def _left_of(self, piece: Piece, others: Sequence[Piece]) -> Iterator[Piece]:
-        """Cut where the pieces really cross, but keep only what is better by more than noise."""
-        clear = uncovered(piece, others, self.noise)
-        for first, last in uncovered(piece, others, _NO_SLACK) if clear else ():
-            if any(a < last and first < b for a, b in clear):
-                yield piece if (first, last) == (0, 1) else Piece(piece.at(first), piece.at(last))
+    def add(self, one: Vertex, other: Vertex) -> bool:
+        """Whether the segment between two solutions of one slice improves the envelope."""
+        start, end = sorted((one, other), key=lambda vertex: vertex.place)
+        end = end if end.place[1] < start.place[1] else start
+        new = Piece((start.place, end.place), start, end)
+        near = self._around(new.line)
+        # The same piece, found twice, must not be cut where its two roundings cross.
+        if not uncovered(new.line, self.pieces[near], NOISE):
+            return False
+        old = [piece for piece in self.pieces[near] if uncovered(piece.line, [new], NOISE)]
+        fresh = [new._replace(line=part) for part in uncovered(new.line, old)]
+        kept = [p._replace(line=part) for p in old for part in uncovered(p.line, fresh)]
+        self.pieces[near] = sorted(kept + fresh, key=lambda p: p.line[0][0] + p.line[1][0])
+        return True

@@ -12,10 +12,10 @@ from truefront.exact.floating.prover import Prover
 from truefront.exact.ledger import Ledger
 from truefront.exact.oracle import Oracle
 from truefront.exact.run import Run
+from truefront.exact.segments.envelope import Vertex
 from truefront.exact.segments.geometry import DEPTH, NOISE, ONE, moved, normal, to_place
 from truefront.exact.segments.ledger import SegmentLedger
-from truefront.exact.segments.new_envelope import Vertex
-from truefront.exact.segments.new_search import SegmentSearch
+from truefront.exact.segments.search import SegmentSearch
 from truefront.exact.segments.thinning import filled, thinned
 from truefront.exact.start import Request, holds_proofs
 from truefront.exact.tasks import work_off

@@ -12,6 +12,7 @@ from itertools import pairwise
 from truefront.exact.floating.problem import Problem
 from truefront.exact.floating.solutions import mixed, to_columns
 from truefront.exact.ledger import Ledger
+from truefront.exact.segments.envelope import Envelope, Vertex
 from truefront.exact.segments.geometry import (
     DEPTH,
     FAR,
@@ -24,8 +25,7 @@ from truefront.exact.segments.geometry import (
     span_where,
     to_place,
 )
-from truefront.exact.segments.new_envelope import Envelope, Vertex
-from truefront.exact.segments.new_outline import outline
+from truefront.exact.segments.outline import outline
 from truefront.exact.segments.proofs import Proofs
 from truefront.models.core.numbers import Number, absolute
 from truefront.models.core.result import Point

@@ -1,89 +1,110 @@
-"""From an envelope to the points and segments of a result."""
+"""An envelope as a user sees it: chains of corners, without the slivers that rounding leaves.
 
-from collections.abc import Sequence
+Nothing here has to be right for a claim to hold. The ledger proves the outline, not the envelope.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
+from truefront.exact.segments.envelope import Piece
+from truefront.exact.segments.geometry import NOISE, RESOLUTION, Place, height, is_near, moved
+from truefront.models.core.numbers import Number
 
-from truefront.exact.floating.problem import Problem
-from truefront.exact.floating.solutions import to_solution
-from truefront.exact.ledger import Ledger
-from truefront.exact.segments.envelope import Corner, Piece, Slack
-from truefront.exact.segments.regions import Proofs, under
-from truefront.models.core.result import Point
+# A share of a segment's length.
+_HAIR = 1e-4
 
 
-class Outline(NamedTuple):
-    points: tuple[Point, ...]
-    segments: tuple[tuple[int, int], ...]
+class Corner(NamedTuple):
+    """A place on a piece. It is `open` if a corner of another chain equals or beats it."""
+
+    place: Place
+    piece: Piece
+    open: bool = False
 
 
-def outline(
-    pieces: Sequence[Piece],
-    noise: Slack,
-    problem: Problem,
-    ledger: Ledger,
-    proofs: Proofs | None,
-) -> Outline:
-    """Without `proofs` all is proved. With them, only the segments that they prove are listed."""
-    corners: list[Corner] = []
-    open_ends: set[int] = set()
-    segments: list[tuple[int, int]] = []
-    for piece in pieces:
-        is_listed = not piece.is_point and (proofs is None or proofs.settle(under(piece)))
-        if corners:
-            last, (ex, ey) = corners[-1], noise.of(piece.left.x, piece.left.y)
-            is_level, is_plumb = last.y - piece.left.y <= 2 * ey, piece.left.x - last.x <= 2 * ex
-            if is_level and is_plumb and _share_integers(last, piece.left, problem):
-                corners.pop()
-                piece = Piece(last, last if piece.is_point else piece.right)
-            elif is_level and is_plumb:
-                if (moved := _set_apart(piece, 4 * ex, 4 * ey)) is None:
-                    continue
-                piece = moved
-            elif is_level or is_plumb:
-                open_ends.add(len(corners) - is_plumb)
-        first = len(corners)
-        corners += piece[: 2 - piece.is_point]
-        if (
-            is_listed
-            and segments
-            and segments[-1][1] == first
-            and _is_straight(corners[-3:], noise)
-        ):
-            del corners[first]
-        elif is_listed:
-            segments.append((first, first + 1))
-    ends = {end for pair in segments for end in pair}
-    kept = [i for i in range(len(corners)) if i in ends or i not in open_ends]
-    solutions = [to_solution(problem, corners[i].columns) for i in kept]
-    points = tuple(
-        Point(
-            point.objectives,
-            point.rows,
-            proven=i not in open_ends and (proofs is None or proofs.show_optimal(corners[i][:2])),
-            open=i in open_ends,
-        )
-        for i, point in zip(kept, ledger.evaluated(solutions), strict=True)
+@dataclass
+class _Chain:
+    """Corners of one slice. `x` and `y` are the best values of all that they stand for."""
+
+    corners: list[Corner]
+    x: Number
+    y: Number
+
+
+def outline(pieces: Sequence[Piece]) -> list[list[Corner]]:
+    chains = _without_covered_points(map(_trimmed, _joined(pieces)))
+    for before, after in pairwise(chains):
+        last, first = before.corners[-1], after.corners[0]
+        is_level, is_plumb = before.y <= _reach(first)[1], after.x <= _reach(last)[0]
+        # Where two slices cross, both hold, and the second end repeats the first.
+        if is_level:
+            after.corners[0] = first._replace(open=True) if is_plumb else _opened(first, 1)
+        elif is_plumb:
+            before.corners[-1] = _opened(last, 0)
+    return [chain.corners for chain in chains]
+
+
+def _reach(corner: Corner) -> Place:
+    return moved(corner.place, RESOLUTION)
+
+
+def _opened(corner: Corner, k: int) -> Corner:
+    """An open end that objective `k` cuts a hair from its vertex goes back to that vertex."""
+    other, vertex = (corner.piece.start.place, corner.piece.end.place)[:: 1 - 2 * k]
+    is_hair = vertex[k] - corner.place[k] <= _HAIR * (vertex[k] - other[k])
+    return Corner(
+        vertex if is_hair and vertex[k] <= _reach(corner)[k] else corner.place, corner.piece, True
     )
-    place = {i: position for position, i in enumerate(kept)}
-    return Outline(points, tuple((place[a], place[b]) for a, b in segments))
 
 
-def _share_integers(a: Corner, b: Corner, problem: Problem) -> bool:
-    return np.array_equal(a.columns[problem.integer], b.columns[problem.integer])
+def _joined(pieces: Sequence[Piece]) -> Iterator[list[Corner]]:
+    chain: list[Corner] = []
+    for piece in pieces:
+        left, right = piece.line
+        if chain and not _goes_on(chain[-1], piece):
+            yield chain
+            chain = []
+        chain = chain or [Corner(left, piece)]
+        if left != right:
+            # A solver may return a solution from the middle of an edge.
+            if len(chain) > 1 and _is_straight(chain[-2].place, chain[-1].place, right):
+                chain.pop()
+            chain.append(Corner(right, piece))
+    yield from [chain] if chain else ()
 
 
-def _set_apart(piece: Piece, across: float, down: float) -> Piece | None:
-    """Where two slices meet, each needs an end of its own, and neither end may beat the other."""
-    left, right = piece
-    if right.x - left.x <= 2 * across or left.y - right.y <= 2 * down:
-        return None
-    return Piece(piece.at(max(across / (right.x - left.x), down / (left.y - right.y))), right)
+def _goes_on(last: Corner, piece: Piece) -> bool:
+    is_same_slice = last.piece.start.integers == piece.start.integers
+    return is_same_slice and (
+        last.place == piece.line[0] or is_near(last.place, piece.line[0], RESOLUTION)
+    )
 
 
-def _is_straight(three: Sequence[Corner], noise: Slack) -> bool:
-    """A solver may return a solution from the middle of an edge."""
-    left, middle, right = three
-    (wx, wy), (ex, ey) = Piece(left, right).normal, noise.of(middle.x, middle.y)
-    return abs(wx * (left.x - middle.x) + wy * (left.y - middle.y)) <= (wx * ex + wy * ey) / 100
+def _is_straight(left: Place, middle: Place, right: Place) -> bool:
+    line = left, right
+    return height(moved(middle, NOISE), line) >= 0 >= height(moved(middle, -NOISE), line)
+
+
+def _trimmed(corners: list[Corner]) -> _Chain:
+    """Without a level tail or a plumb head, which gain nothing in one objective."""
+    chain = _Chain(corners, corners[0].place[0], corners[-1].place[1])
+    x, y = moved((chain.x, chain.y), RESOLUTION)
+    while len(corners) > 1 and corners[-2].place[1] <= y:
+        corners.pop()
+    while len(corners) > 1 and corners[1].place[0] <= x:
+        corners.pop(0)
+    return chain
+
+
+def _without_covered_points(chains: Iterator[_Chain]) -> list[_Chain]:
+    kept: list[_Chain] = []
+    for chain in chains:
+        if kept and len(chain.corners) == 1 and kept[-1].y <= _reach(chain.corners[0])[1]:
+            kept[-1].y = chain.y
+            continue
+        while kept and len(kept[-1].corners) == 1 and chain.x <= _reach(kept[-1].corners[0])[0]:
+            chain.x = kept.pop().x
+        kept.append(chain)
+    return kept

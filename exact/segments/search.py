@@ -1,266 +1,197 @@
 """The search for a front of segments, after Boland, Charkhgard and Savelsbergh (2015).
 
-With its integers fixed, a program is a linear one, called a slice. A slice's front is a convex
-chain, which weighted sums between neighbouring corners trace (Aneja and Nair 1979). The chains
-found so far make an envelope. One mixed-integer solve for each region under it either proves the
-region empty or finds a slice that improves it.
+One mixed-integer solve for each region under the outline either proves the region empty, or finds
+a slice that improves the outline, which is then traced. The region with the widest gap goes first.
+Where time or proof is limited, weighted sums with no limits go before those: each bounds the whole
+front, and together they cover it soonest.
 """
 
 import math
-import threading
-from collections import deque
-from collections.abc import Sequence
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import islice
+from operator import itemgetter
 
-from truefront.exact.cluster.solves import minimise_in_doubles
-from truefront.exact.compiled import InDoubles
-from truefront.exact.floating.prover import Found, Prover
-from truefront.exact.floating.solutions import to_columns, to_solution
-from truefront.exact.fronts.optimum import Lexicographic
-from truefront.exact.oracle import Oracle
+import numpy as np
+
 from truefront.exact.run import Run
-from truefront.exact.segments.envelope import Corner, Envelope, Pair, Piece, Slack
-from truefront.exact.segments.regions import MARGIN, Proofs, Region, inside, regions, under
+from truefront.exact.segments.engine import AXES, SegmentEngine, Solve, Task, Trace
+from truefront.exact.segments.envelope import Piece, Vertex
+from truefront.exact.segments.geometry import (
+    DEPTH,
+    FAR,
+    NOISE,
+    ONE,
+    Line,
+    Pair,
+    Place,
+    height,
+    moved,
+    normal,
+)
+from truefront.exact.segments.ledger import SegmentLedger
 from truefront.exact.solvers.engine import Floats
-from truefront.models.core.evaluation import Rows
-from truefront.models.core.numbers import exact
-from truefront.models.core.result import Result
+from truefront.exact.steps import Step
+from truefront.exact.tasks import Search
 
-_NOISE = 1e-9
-# A chain is first split evenly, so that an early stop leaves corners all over it. After that,
-# neighbouring solves follow each other, which saves pivots.
-_EVEN_SPLITS = 15
+# Under a time limit, the convex hull is first bounded to within this share.
+_COVER = 0.01
+# Of a share that is to be proved, these parts go to a solver's gap and to a slice's chords.
+_SOLVER_PART, _CHORD_PART = 0.6, 0.1
+# A first attempt gets this share of a time limit, and each further one twice as much.
+_FIRST_ATTEMPT = 1 / 10
+# The regions are listed anew once about this share of the pieces has changed.
+_STALE = 0.05
+# What a solve of its own usually proves of a segment.
+_HAIR = 1e-9
 
 
-class SegmentSearch:
-    """`earlier` is a result whose proofs hold."""
+class SegmentSearch(Search[Task]):
+    """Until nothing can beat the outline by more than `share`."""
 
-    def __init__(self, run: Run, solver: str, earlier: Result | None = None) -> None:
-        self.run, self.ledger, self._solver, self._earlier = run, run.ledger, solver, earlier
-        self.envelope = Envelope(Slack(_NOISE, (1e-12, 1e-12)))
-        self.proofs = Proofs()
-        x, y = map(float, self.ledger.just_below(self.ledger.root))
-        self.root = x, y
-        self._oracle: Oracle | None = None
-        self._changed = threading.Condition(self.ledger.lock)
-        self._running: set[Region] = set()
-        self._attempts: dict[Region, int] = {}
-        self._queued: dict[Region, Piece | None] = {}
-        self._queued_for: list[Piece] | None = None
-        # For each slice met so far, whether its chain has been entered.
-        self._traced: dict[bytes, threading.Event] = {}
+    def __init__(self, run: Run, solver: str, known: SegmentLedger, share: float) -> None:
+        super().__init__(run, partial(SegmentEngine, solver, run.solver_options))
+        self.known, self._share = known, share
+        lower, upper = known.problem.limits[:2]
+        self.is_local = self._is_linear = not (lower < upper)[known.problem.integer].any()
+        x, y = map(float, run.ledger.just_below(run.ledger.root))
+        self._root = x, y
+        # For each line, how many of its solves have run out of time, and how many have ended.
+        self._stopped, self._ended = Counter[Line](), Counter[Line]()
+        # To within what share each slice has been traced. A linear program goes on where it was.
+        self._traced = {
+            p.start.integers: 0.0
+            for p in known.envelope.pieces
+            if self._is_linear and p.start is not p.end
+        }
+        self._plan: list[Solve] = []
+        self._changes_to_go = 0.0
 
-    def search(self) -> None:
-        run, ledger = self.run, self.ledger
-        if ledger.is_empty(ledger.root):
-            return
-        oracle = self._oracle = self._oracle or Oracle(run, self._solver)
-        assert isinstance(oracle.compiled, InDoubles)
-        self.problem = oracle.compiled.problem
-        lower, upper = self.problem.limits[:2]
-        self._is_linear = not (lower < upper)[self.problem.integer].any()
-        seeds = self._resume()
-        backend, ends = oracle.backend(), []
-        allowance = math.inf if self._is_linear else run.clock.remaining / 6
-        for order in ([0, 1], [1, 0]) if self.open_regions() != [] else ():
-            search = Lexicographic(run, order)
-            search.improve(oracle, backend, allowance)
-            if search.best() is None and not search.is_proven():
-                search.improve(oracle, backend)
-            ends += [self._corner_of(ledger.points[best].rows) for best in [search.best()] if best]
-        if not ends or not isinstance(backend, Prover):
-            return
-        with self._changed:
-            for most in map(ledger.just_below, ledger.empty):
-                self.proofs.add((float(most[0]), float(most[1])))
-            # Noise in a value near 0 comes from terms as large as the other values.
-            least_x, least_y = (
-                1e-12 * max(1, abs(a), abs(b))
-                for a, b in zip(ends[0][:2], ends[-1][:2], strict=True)
-            )
-            self.envelope.noise = Slack(_NOISE, (least_x, least_y))
-            for point in list(ledger.points.values()):
-                self._enter(Piece(corner := self._corner_of(point.rows), corner))
-        if self._is_linear:
-            self._trace_between(backend, sorted([*ends, *seeds], key=lambda corner: corner[:2]))
-        for end in () if self._is_linear else ends:
-            self._trace(backend, end.columns)
-        if self.open_regions():
-            run.all_hands(self._work)
+    def next_task(self) -> Task | None:
+        if self.tasks or (self._is_linear and self.running):
+            return super().next_task()
+        envelope, proofs = self.known.envelope, self.known.proofs
+        while self._plan and self._changes_to_go > 0:
+            task = self._plan.pop()
+            if envelope.misses(task.line) and proofs.unproved(task.line):
+                return task
+        busy = {task.line for task in self.running}
+        ends = self.known.ends()
+        ranked = [task for _, task in sorted(self._solves(ends), key=itemgetter(0))]
+        if not ranked and self._share == DEPTH:
+            ranked = [
+                t
+                for t in self._last_looks(ends)
+                if self.known.unproved(t.line, 0) and not self._ended[t.line]
+            ]
+        self._plan = [task for task in ranked if task.line not in busy]
+        self._changes_to_go = 1 + _STALE * len(envelope.pieces)
+        return self._plan.pop() if self._plan else None
 
-    def _resume(self) -> list[Corner]:
-        """Takes over the segments that were proved, and returns the corners that were."""
-        if not (earlier := self._earlier):
-            return []
-        corners = [self._corner_of(point.rows) for point in earlier.points]
-        with self._changed:
-            for ends in earlier.segments:
-                left, right = sorted((corners[end] for end in ends), key=lambda corner: corner.x)
-                self.proofs.take_as_proved(under(Piece(left, right)), Piece(left, right).normal)
-                self._enter(Piece(left, right))
-            if earlier.status == "complete":
-                for corner, point in zip(corners, earlier.points, strict=True):
-                    if not point.open:
-                        self._enter(Piece(corner, corner))
-                for region, piece in regions(self.envelope.pieces, self.root):
-                    self.proofs.take_as_proved(region, piece.normal if piece else (0, 0))
-        return [corner for corner, p in zip(corners, earlier.points, strict=True) if p.proven]
+    def _solves(self, ends: Sequence[Vertex]) -> Iterator[tuple[tuple[int, float], Solve]]:
+        """One for each line that is left to prove, with its urgency."""
+        known, surveys = self.known, [(ends, self._share, False)]
+        if not self._is_linear and (self._share > DEPTH or self.run.clock.limit < math.inf):
+            surveys.append((_hull(ends), _COVER if self._share == DEPTH else self._share, True))
+        for outline, share, is_hull in surveys:
+            gap = share * _SOLVER_PART * (share > DEPTH)
+            for i, edge in enumerate(known.edges(outline)):
+                for line in known.unproved(edge, share):
+                    chord = (ends[0].place, ends[-1].place) if ends and edge[0] == edge[1] else edge
+                    ways, tried = self._ways(line, normal(chord), is_hull), self._ended[line]
+                    if tried < len(ways):
+                        hints = [end.point.rows for end in outline[max(0, i - 1) : max(1, i)]]
+                        # The hull lies under the outline, so its gaps are never the wider.
+                        width = known.proofs.gap(_middle(line)) * (1 + is_hull)
+                        yield (-self._stopped[line], width), Solve(line, *ways[tried], hints, gap)
 
-    def _corner_of(self, solution: Rows) -> Corner:
-        return self._corner(to_columns(self.problem, self.run.instance.tidy(solution)))
+    def _ways(self, line: Line, weights: Pair, is_hull: bool) -> list[tuple[Pair, Pair]]:
+        """Weights and limits that may prove a line, in the order in which to try them."""
+        root = root_x, root_y = self._root
+        box = x, y = self._limits((line[1][0], line[0][1]))
+        if is_end := x == root_x or y == root_y:
+            weights = AXES[y < root_y]
+        narrow = [(weights, box), (AXES[0], (root_x, y)), (AXES[1], (x, root_y))]
+        return [(weights, root)] * (is_hull or is_end or self._is_linear) + narrow * (not is_hull)
 
-    def _corner(self, columns: Floats) -> Corner:
-        x, y = self.problem.scores(columns).tolist()
-        return Corner(x, y, columns)
+    def _last_looks(self, ends: Sequence[Vertex]) -> Iterator[Solve]:
+        """On a steep segment, a slice that is a hair better in one objective is far better in the other."""
+        for end, edge in zip(ends, islice(self.known.edges(ends), 1, None), strict=True):
+            x, y = self._limits(end.place)
+            if not end.open:
+                left, below = self.known.beside(end.place)
+                yield Solve(left, AXES[0], (self._root[0], y), [end.point.rows], 0)
+                yield Solve(below, AXES[1], (x, self._root[1]), [end.point.rows], 0)
+            if end.joins_next and not self._is_linear:
+                middle, box = moved(_middle(edge), -_HAIR), moved((edge[1][0], edge[0][1]), -DEPTH)
+                limits = self._limits((max(box[0], middle[0]), max(box[1], middle[1])))
+                yield Solve((middle, middle), normal(edge), limits, [end.point.rows], 0)
 
-    def _enter(self, piece: Piece) -> None:
-        with self._changed:
-            if any(self.proofs.contradict(corner[:2]) for corner in piece):
-                self.proofs = Proofs()
-                raise self.ledger.distrust("a solution lies in a region that was proved empty")
-            self.envelope.add(piece)
-
-    def open_regions(self) -> list[tuple[Region, Piece | None]] | None:
-        """None until some solution is known."""
-        with self._changed:
-            if not self.envelope.pieces:
-                return None
-            every = regions(self.envelope.pieces, self.root)
-            return [(region, piece) for region, piece in every if not self.proofs.settle(region)]
-
-    def _in_slice(self, prover: Prover, weights: Pair, most: Pair, columns: Floats) -> Found:
-        found = prover.minimise_slice(weights, most, columns, self.run.clock.remaining)
-        self.run.count_solves(self._is_linear)
-        if found.trouble and self._is_linear:
-            raise found.trouble
-        return found
-
-    def _trace(self, prover: Prover, columns: Floats) -> None:
-        """The chain of the slice that this solution lies in."""
-        key, mine = (columns[self.problem.integer] + 0.0).tobytes(), threading.Event()
-        if (traced := self._traced.setdefault(key, mine)) is not mine:
-            traced.wait()
-            return
-        try:
-            self._trace_between(prover, self._ends_of_slice(prover, columns))
-        finally:
-            mine.set()
-
-    def _ends_of_slice(self, prover: Prover, columns: Floats) -> list[Corner]:
-        ends = []
-        for first, second in (((1, 0), (0, 1)), ((0, 1), (1, 0))):
-            best = self._in_slice(prover, first, self.root, columns).columns
-            if best is None:
-                return []
-            x, y, _ = end = self._corner(best)
-            most = (x, self.root[1]) if first[0] else (self.root[0], y)
-            tied = self._in_slice(prover, second, most, columns).columns
-            ends.append(end if tied is None else self._corner(tied))
-        return ends
-
-    def _trace_between(self, prover: Prover, corners: Sequence[Corner]) -> None:
-        waiting, solves = deque(map(Piece._make, pairwise(corners))), len(corners)
-        while waiting and not self.run.stopped:
-            left, right = chord = waiting.popleft() if solves < _EVEN_SPLITS else waiting.pop()
-            ex, ey = self.envelope.noise.of(left.x, right.y)
-            if right.x - left.x <= ex or left.y - right.y <= ey:
-                self._enter(Piece(left, left))
-                self._enter(Piece(right, right))
-                continue
-            ideal = Corner(left.x, right.y, left.columns)
-            with self._changed:
-                if self.proofs.settle(under(chord)):
-                    self._enter(chord)
-                    continue
-                if not self._is_linear and self.envelope.covers(Piece(ideal, ideal)):
-                    continue
-            wx, wy = chord.normal
-            found = self._in_slice(prover, (wx, wy), self.root, left.columns)
-            solves += 1
-            with self._changed:
-                if self._is_linear:
-                    self.proofs.add(self.root, (wx, wy), found.bound)
-                x, y, _ = corner = left if found.columns is None else self._corner(found.columns)
-                ex, ey = self.envelope.noise.of(x, y)
-                if wx * (left.x - x - ex) + wy * (left.y - y - ey) > 0:
-                    waiting += [Piece(left, corner), Piece(corner, right)]
-                    self._enter(Piece(corner, corner))
-                else:
-                    self._enter(chord)
-
-    def _work(self) -> None:
-        assert self._oracle
-        prover = self._oracle.backend()
-        assert isinstance(prover, Prover)
-        while claimed := self._claim():
-            try:
-                self._solve(prover, *claimed)
-            finally:
-                with self._changed:
-                    self._running.remove(claimed[0])
-                    self._changed.notify_all()
-
-    def _claim(self) -> tuple[Region, Piece | None] | None:
-        with self._changed:
-            while not self.run.stopped:
-                queue = self._queue()
-                for region in [region for region in queue if region not in self._running]:
-                    if not self.proofs.settle(region):
-                        self._running.add(region)
-                        return region, queue[region]
-                    del queue[region]
-                if not self._running:
-                    break
-                self._changed.wait(0.5 if self.run.cluster else 0.05)  # a cluster has many threads
-        return None
-
-    def _queue(self) -> dict[Region, Piece | None]:
-        """The regions that may be open: the largest first, of those that were tried least often."""
-        if (pieces := self.envelope.pieces) is not self._queued_for:
-            areas = {under(p): (p.right.x - p.left.x) * (p.left.y - p.right.y) / 2 for p in pieces}
-            for (_, before), (after, _) in pairwise(pieces):
-                corner = after.x, before.y
-                areas[Region(corner, corner)] = (after.x - before.x) * (before.y - after.y)
-            every = dict(regions(pieces, self.root))
-            order = sorted(every, key=lambda r: (self._attempts.get(r, 0), -areas.get(r, math.inf)))
-            self._queued, self._queued_for = {region: every[region] for region in order}, pieces
-        return self._queued
-
-    def _solve(self, prover: Prover, region: Region, piece: Piece | None) -> None:
-        pieces = self.envelope.pieces
-        weights = (piece or Piece(pieces[0].left, pieces[-1].right)).normal
+    def _limits(self, place: Place) -> Pair:
+        """In doubles, rounded outwards, and within the user's bounds."""
         x, y = (
-            min(limit, bound) for limit, bound in zip(inside(region.box), self.root, strict=True)
+            min(math.nextafter(v / ONE, math.inf), top) if v < FAR else top
+            for v, top in zip(place, self._root, strict=True)
         )
-        if piece is None and (region.box[0] >= self.root[0] or region.box[1] >= self.root[1]):
-            weights = (1, 0) if region.box[1] >= self.root[1] else (0, 1)
-        attempts = self._attempts.get(region, 0)
-        seconds = min(1, 2**attempts / 6) * self.run.clock.remaining
-        question = weights, (x, y), [piece.left.columns] if piece else [], seconds
-        found = (
-            minimise_in_doubles(self.run, self._solver, *question)
-            if self.run.cluster
-            else prover.minimise(*question)
-        )
-        self.run.count_solves()
-        with self._changed:
-            self.proofs.add((x, y), weights, found.bound)
-            if found.bound == math.inf:
-                self.ledger.prove_empty(
-                    [tuple(v if math.isinf(v) else exact(v) for v in region.box)]
-                )
-            self._attempts[region] = attempts + 1
-            if not found.proved:
-                self._queued_for = None
-            new = None if found.columns is None else self._corner(found.columns)
-            if new is None or self.envelope.covers(
-                Piece(new, new), Slack(MARGIN.share / 4, self.envelope.noise.least)
-            ):
-                # Another thread may have changed the envelope here, and so the regions.
-                is_open = region in self._queue() and not self.proofs.settle(region)
-                if is_open and (found.trouble or found.proved):
-                    raise found.trouble or prover.trouble(weights, (x, y))
-                return
-            self._enter(Piece(new, new))
-            self.ledger.add([to_solution(self.problem, new.columns)])
-        self._trace(prover, new.columns)
+        return x, y
+
+    def seconds_for(self, task: Task) -> float:
+        if self._is_linear or isinstance(task, Trace):
+            return math.inf
+        return self.run.clock.limit * _FIRST_ATTEMPT * 2 ** self._stopped[task.line]
+
+    def record(self, task: Task, step: Step[Task]) -> None:
+        self.tasks.extend(step.tasks)
+        if step.notes is None:
+            return
+        known, (proofs, solutions, segments, has_ended) = self.known, step.notes
+        for proof in proofs if self._is_linear or isinstance(task, Solve) else ():
+            known.proofs.add(*proof)
+        vertices = [*map(known.vertex, self.ledger.evaluated(solutions))]
+        gains = [vertices[a] for a, b in segments if known.add(vertices[a], vertices[b])]
+        self.ledger.admit([vertex.point for vertex in gains])
+        if isinstance(task, Trace):
+            self.run.count_solves(len(proofs) * self._is_linear - 1)
+            return
+        (self._ended if has_ended else self._stopped)[task.line] += not gains
+        is_rough = not self._is_linear and (task.gap > 0 or not has_ended)
+        self._changes_to_go -= math.inf if is_rough else len(gains)
+        for vertex in gains:
+            self._follow(task.line, vertex, is_rough)
+
+    def _follow(self, line: Line, vertex: Vertex, is_rough: bool) -> None:
+        """Trace the slice of a new solution, or else join it to its neighbours in that slice."""
+        known = self.known
+        share = NOISE if self._share == DEPTH else self._share * _CHORD_PART
+        share = max(share, _COVER * _CHORD_PART * is_rough)
+        if share < self._traced.get(vertex.integers, math.inf):
+            self._traced[vertex.integers] = share
+            self.tasks.append(
+                Trace(line, vertex.point.rows, self._root, share, _staircase(known.envelope.pieces))
+            )
+        elif not any(isinstance(task, Trace) for task in (*self.running, *self.tasks)):
+            for piece in known.envelope.near((vertex.place, vertex.place)):
+                known.add(vertex, piece.start)
+                known.add(vertex, piece.end)
+
+
+def _middle(line: Line) -> Place:
+    return (line[0][0] + line[1][0]) // 2, (line[0][1] + line[1][1]) // 2
+
+
+def _hull(ends: Sequence[Vertex]) -> list[Vertex]:
+    """The lower convex hull, as if its edges were segments."""
+    hull: list[Vertex] = []
+    for end in (end for end in ends if not end.open):
+        while len(hull) > 1 and height(hull[-1].place, (hull[-2].place, end.place)) >= 0:
+            hull.pop()
+        hull.append(end)
+    return [end._replace(joins_next=end is not hull[-1]) for end in hull]
+
+
+def _staircase(pieces: Sequence[Piece]) -> Floats:
+    """The envelope as one path in doubles, with the corner of the box at each break."""
+    ends = np.array([piece.line for piece in pieces], float)
+    corners = np.stack((np.append(ends[1:, 0, 0], FAR * 1.0), ends[:, 1, 1]), axis=1)
+    return np.concatenate((ends, corners[:, None]), axis=1).reshape(-1, 2).T / float(ONE)

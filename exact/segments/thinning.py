@@ -3,9 +3,9 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 
+from truefront.exact.segments.envelope import Vertex
 from truefront.exact.segments.geometry import DEPTH, moved
 from truefront.exact.segments.ledger import SegmentLedger
-from truefront.exact.segments.new_envelope import Vertex
 from truefront.models.program.instance import TOLERANCE
 
 # An unproved segment that spans the whole front is cut into so many parts.

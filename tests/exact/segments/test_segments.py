@@ -8,7 +8,7 @@ import pytest
 import sliced
 
 import truefront
-from truefront.exact.segments.new_search import SegmentSearch
+from truefront.exact.segments.search import SegmentSearch
 
 
 def stairs():
