@@ -43,7 +43,7 @@ def front(
         direct_engine(instance, "direct")
     run = request.begin()
     if run.cluster and (kind := _unspread_kind(request, points)):
-        message = f"{kind} is found on this machine, and not spread over the cluster"
+        message = f"{kind} is found one solve at a time, and gains nothing from the cluster"
         warnings.warn(message, InputWarning, stacklevel=2)
     search: Callable[[], None]
     conclude: Callable[[], Result]

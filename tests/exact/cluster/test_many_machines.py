@@ -107,10 +107,10 @@ class ByValue:
         return cloudpickle.loads, (cloudpickle.dumps(self.kind),)
 
 
-def test_work_that_stays_on_this_machine_says_so(cluster):
-    with pytest.warns(UserWarning, match="a given number of points is found on this machine"):
+def test_work_that_cannot_be_spread_says_so(cluster):
+    with pytest.warns(UserWarning, match="a given number of points is found one solve"):
         truefront.front(knapsack(8, 2), points=3, scheduler=cluster.address)
-    with pytest.warns(UserWarning, match="optimum of one objective is found on this machine"):
+    with pytest.warns(UserWarning, match="optimum of one objective is found one solve"):
         truefront.front(knapsack(8, 1), scheduler=cluster.address)
 
 
