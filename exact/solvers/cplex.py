@@ -30,6 +30,7 @@ class Engine(OneSided):
     presolve = "preprocessing.presolve", 0, 1
 
     def _open(self) -> None:
+        self._options = {name.replace("_", "."): value for name, value in self._options.items()}
         self._aborter = cplex.Aborter()
 
     def _build(self, rows: csr_array) -> None:
@@ -70,9 +71,7 @@ class Engine(OneSided):
         model, solution = self._model, self._model.solution
         for name, value in settings.items():
             try:
-                parameter: Any = reduce(
-                    getattr, name.replace("_", ".").split("."), model.parameters
-                )
+                parameter: Any = reduce(getattr, name.split("."), model.parameters)
                 parameter.set(type(parameter.get())(value))
             except (CplexError, AttributeError, ValueError):
                 raise refusal("cplex", name, value) from None

@@ -161,7 +161,7 @@ class Engine(ABC):
         is_small = self.is_linear and self.matrix.height < LARGE
         settings = {name: off if is_small else on, **self._settings(call), **self._options}
         if call.second_way:
-            settings[name] = on if settings[name] == off else off
+            settings[name] = on if str(settings[name]) in (str(off), "False") else off
         reply = self._solve(call, settings)
         if reply.state == "optimal" and reply.values is not None and not call.gap:
             return reply._replace(bound=float(call.costs @ reply.values))

@@ -22,9 +22,10 @@ _STATES: dict[int, State] = {
 
 
 class Engine(OneSided):
-    presolve = "Presolve", 0, -1
+    presolve = "presolve", 0, -1
 
     def _open(self) -> None:
+        self._options = {name.lower(): value for name, value in self._options.items()}
         try:
             self._environment = gurobipy.Env(params={"OutputFlag": 0})
         except gurobipy.GurobiError as error:
@@ -57,8 +58,8 @@ class Engine(OneSided):
         model, columns, rows = self._model, self._columns, self._constraints
         for name, value in settings.items():
             try:
-                setattr(model.Params, name, value)
-            except (gurobipy.GurobiError, AttributeError, TypeError, ValueError):
+                model.setParam(name, model.getParamInfo(name)[1](value))
+            except (gurobipy.GurobiError, TypeError, ValueError):
                 raise refusal("gurobi", name, value) from None
         columns.Obj, columns.LB, columns.UB = call.costs, *call.limits[:2]
         model.ObjCon, rows.RHS = call.offset, sides

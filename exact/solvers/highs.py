@@ -8,7 +8,7 @@ import numpy as np
 from truefront.exact.errors import SolverError
 from truefront.exact.solvers import engine
 from truefront.exact.solvers.choice import refusal
-from truefront.exact.solvers.engine import Call, Floats, Limits, Options, Reply, State
+from truefront.exact.solvers.engine import LARGE, Call, Floats, Limits, Options, Reply, State
 from truefront.exact.solvers.guarded import Guarded
 
 Status = highspy.HighsModelStatus
@@ -40,6 +40,9 @@ _FOR_MANY_SOLVES = {
 }
 # Where costs have no steps to round to, keeping old cuts repays still less.
 _SMALL_CUT_POOL = {"mip_pool_soft_limit": 1, "mip_pool_age_limit": 1}
+# A large linear program is presolved only if it starts afresh, and an iteration is then several times
+# as quick. So a basis that has not led to the optimum after an iteration for so many rows is given up.
+_ROWS_A_WARM_ITERATION = 25
 # Find a conflict by an elastic linear program, and then make it irreducible.
 _IIS_STRATEGY = 2 | 4
 
@@ -120,12 +123,23 @@ class Engine(engine.Engine):
             highs.changeObjectiveOffset(call.offset)
         if call.hint is not None and not self.is_linear:
             highs.setSolution(len(call.hint), np.arange(len(call.hint), dtype=np.int32), call.hint)
+        is_warm = self.is_linear and self.matrix.height >= LARGE and highs.getBasis().valid
+        self._run(is_warm)
+        if highs.getModelStatus() == Status.kIterationLimit:
+            highs.clearSolver()
+            self._run(False)
+        _, iterations = highs.getInfoValue("simplex_iteration_count")
+        return self._reply(settings["presolve"] != "off")._replace(iterations=max(0, iterations))
+
+    def _run(self, is_warm: bool) -> None:
+        highs = self._highs
+        most = self.matrix.height // _ROWS_A_WARM_ITERATION if is_warm else highspy.kHighsIInf
+        highs.setOptionValue("simplex_iteration_limit", most)
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1 if is_warm else -1)
         # The first solve in a thread fixes HiGHS's thread count, and it may have been the user's.
         if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
             highs.setOptionValue("threads", 0)
             highs.run()
-        _, iterations = highs.getInfoValue("simplex_iteration_count")
-        return self._reply(settings["presolve"] != "off")._replace(iterations=max(0, iterations))
 
     def _reply(self, presolved: bool) -> Reply:
         highs = self._highs
