@@ -123,7 +123,7 @@ class SegmentSearch(Search[Task]):
                 left, below = self.known.beside(end.place)
                 yield Solve(left, AXES[0], (self._root[0], y), [end.point.rows], 0)
                 yield Solve(below, AXES[1], (x, self._root[1]), [end.point.rows], 0)
-            if end.joins_next and not self._is_linear:
+            if end.joins_next and end.integers in self._traced and not self._is_linear:
                 middle, box = moved(_middle(edge), -_HAIR), moved((edge[1][0], edge[0][1]), -DEPTH)
                 limits = self._limits((max(box[0], middle[0]), max(box[1], middle[1])))
                 yield Solve((middle, middle), normal(edge), limits, [end.point.rows], 0)
