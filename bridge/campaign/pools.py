@@ -61,7 +61,9 @@ def run_on_dask(tasks: Iterator[Task], finish: Finish, cluster: Cluster) -> None
     def run(task: Task) -> Record | None:
         try:
             return cluster.wait_for(Call("run", _run_on_worker, campaign, task), stopped.is_set)
-        except SolverError:
+        except SchedulerLost:
+            raise
+        except SolverError:  # its workers died
             suspects.append(task)
             return None
 
