@@ -7,9 +7,11 @@ in what the examples before it printed, except for times, counts of solves, and 
 import json
 import re
 import shlex
+import tomllib
 from pathlib import Path
 
 import pytest
+from packaging.version import Version
 
 import truefront
 
@@ -72,3 +74,13 @@ def test_the_citation_and_the_changelog_name_this_version():
 def test_the_api_reference_lists_all_that_is_public():
     listed = re.findall(r"^::: truefront\.(\w+)", (ROOT / "docs/api.md").read_text("utf-8"), re.M)
     assert sorted(listed) == sorted(dir(truefront))
+
+
+def test_the_lower_bounds_are_the_versions_that_test_oldest_installs():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    extras = project["optional-dependencies"]
+    for_users = [line for name in extras.keys() - {"dev", "docs"} for line in extras[name]]
+    pins = dict(re.findall(r"^(\S+)==(\S+)", (ROOT / "constraints-oldest.txt").read_text(), re.M))
+    for line in project["dependencies"] + for_users:
+        name, bound = re.match(r"([\w-]+)\S*>=([\d.]+)", line).groups()
+        assert Version(bound) == Version(pins[name]), line
