@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from truefront.cli import checking, exits, explaining, files, solving
+from truefront.cli import checking, compiling, exits, explaining, files, solving
 from truefront.support.clock import WORKER_NAME
 
 app = typer.Typer(
@@ -39,6 +39,7 @@ for command in (
     checking.demo,
 ):
     app.command()(command)
+app.command("compile")(compiling.compile_kernels)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,0 +1,86 @@
+"""Compiling ahead of use. Small instances are solved in every way, so no list of kernels is kept."""
+
+import logging
+import signal
+from collections.abc import Iterator
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import truefront
+
+if TYPE_CHECKING:
+    from truefront import Instance
+
+# A shop's engine is compiled for 8, 16 or 32 machines, and for single or double precision.
+_MACHINES = (2, 9, 17)
+_COST_BEYOND_SINGLE_PRECISION = 10**8 + 1
+
+
+def compile_kernels(
+    quick: Annotated[
+        bool, Option("--quick", help="Leave out shops with over 8 machines or very large costs.")
+    ] = False,
+) -> None:
+    """Compile every engine and heuristic now, for a container image, a cluster or a classroom."""
+    import multiprocessing
+
+    from truefront.cli.console import say
+    from truefront.support.cores import thread_count
+
+    instances = [*samples(), *([] if quick else further_shops())]
+    say(f"Compiling what is missing: at most about {4 if quick else 8} minutes of one core.")
+    # Leaving the pool ends its processes, on Ctrl-C too.
+    with multiprocessing.get_context("spawn").Pool(thread_count(None), _keep_quiet) as pool:
+        for done, problem in enumerate(pool.imap_unordered(use_every_kernel, instances), 1):
+            say(f"{done} of {len(instances)}: {problem}")
+
+
+def _keep_quiet() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    logging.getLogger("truefront").addFilter(lambda record: not record.msg.startswith("Compiling"))
+
+
+def samples() -> Iterator["Instance"]:
+    from truefront.models.program.instance import Constraint, Objective, Program, Variable
+    from truefront.models.registry import PROBLEMS
+
+    yield from map(truefront.generate, PROBLEMS)
+    yield truefront.generate("job_tool", jobs=3, spares=1)
+    yield truefront.generate("supply_chain", shape="shared")
+    yield Program(
+        "knapsack",
+        [Variable(f"x{j}", 0, 1, True) for j in range(6)],
+        [Constraint("room", {j: j + 2 for j in range(6)}, None, 12)],
+        [Objective(f"z{k}", {j: 1 + j * k % 5 for j in range(6)}, 0, -1) for k in (2, 3)],
+    )
+
+
+def further_shops() -> Iterator["Instance"]:
+    for machines in _MACHINES:
+        sizes = {"parts": 2, "operations": 2, "machines": machines, "tools": 2}
+        yield truefront.generate("dynamic_allocation", seed=0, **sizes)
+        yield (shop := truefront.generate("allocation", seed=0, **sizes))
+        tables = shop.to_dict()
+        tables["options"][0]["cost"] = _COST_BEYOND_SINGLE_PRECISION
+        yield truefront.read(tables)
+
+
+def use_every_kernel(instance: "Instance") -> str:
+    from truefront.exact.homes import engine_of
+    from truefront.heuristics.catalogue import VARIANTS
+
+    if engine_of(instance):
+        truefront.front(instance, solver="direct", threads=1)
+        truefront.solve(instance, solver="direct", threads=1)
+    for variant in VARIANTS:
+        if instance.problem in variant.problems:
+            evaluations = 20 if variant.method == "lns" else 5000
+            truefront.search(
+                instance, variant.method, preset=variant.presets[0], evaluations=evaluations
+            )
+    if find_spec("pymoo") and instance.problem != "program":
+        problem = truefront.as_pymoo(instance)
+        problem.evaluate(problem.xl)
+    return instance.problem

@@ -1,0 +1,31 @@
+import importlib
+import pkgutil
+import re
+from pathlib import Path
+
+import truefront
+from truefront.cli import compiling
+from truefront.support.compiling import Kernel
+
+
+def every_kernel():
+    for module in pkgutil.walk_packages(truefront.__path__, "truefront."):
+        source = Path(module.module_finder.find_spec(module.name).origin).read_text("utf-8")
+        if re.search(r"^@kernel|= kernel\(", source, re.MULTILINE):
+            values = vars(importlib.import_module(module.name)).values()
+            yield from (value for value in values if isinstance(value, Kernel))
+
+
+def test_no_kernel_is_missed(monkeypatch):
+    called, call = set(), Kernel.__call__
+
+    def noting(kernel, *arguments, **named):
+        called.add(kernel)
+        return call(kernel, *arguments, **named)
+
+    monkeypatch.setattr(Kernel, "__call__", noting)
+    for instance in compiling.samples():
+        compiling.use_every_kernel(instance)
+    kernels = set(every_kernel())
+    assert len(kernels) > 10
+    assert not [f"{k.function.__module__}.{k.function.__name__}" for k in kernels - called]
