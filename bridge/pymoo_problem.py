@@ -6,7 +6,7 @@ A solution is a vector of keys in [0, 1], so any of pymoo's real-valued algorith
 import numpy as np
 from pymoo.core.problem import Problem
 
-from truefront.heuristics.spaces.keys import Decoder
+from truefront.heuristics.problems.keys import Decoder
 from truefront.models.core.instance import Instance
 
 

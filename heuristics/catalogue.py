@@ -6,6 +6,7 @@ Nothing here is compiled, so listing or checking a method is quick.
 from typing import NamedTuple
 
 from truefront.heuristics.running.parameters import Parameter as P
+from truefront.models.registry import HOMES
 from truefront.support.errors import InputError, quote
 
 PRESETS = ("tuned", "paper")
@@ -49,8 +50,7 @@ def _walk(moves: float) -> tuple[P, ...]:
     )
 
 
-# The problems that have a module in `spaces`.
-ENCODED = ("allocation", "supply_chain", "job_tool", "dynamic_allocation")
+ENCODED = tuple(problem for problem, homes in HOMES.items() if homes.heuristics)
 
 VARIANTS = (
     Variant("paco", ("paper",), ("allocation",), "paco.paper_allocation", (
@@ -118,7 +118,7 @@ VARIANTS = (
     Variant("dispatch", PRESETS, ("job_tool",), "dispatch.rules", (
         P("rule", "all", "the priority rule; all gives the best of them", choices=("all", *RULES)),
     )),
-    Variant("lns", ("tuned",), (*ENCODED, "program"), None, (
+    Variant("lns", ("tuned",), tuple(HOMES), None, (
         P("work", 0.1, "limit on one solve by a general solver, in counted work of about a second", 1e-3, 1000),
         P("heuristic", 1.0, "claim of smosa (on job_tool, aco) on the work; 0 leaves it out", 0, 100),
     ), endless=True),

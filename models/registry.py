@@ -19,7 +19,8 @@ class Homes(NamedTuple):
 
     model: type[Instance]
     exact: str
-    heuristics: str
+    # A program has no structure for a heuristic to know.
+    heuristics: str | None
 
 
 _EXACT, _HEURISTICS = "truefront.exact.problems", "truefront.heuristics.problems"
@@ -32,7 +33,7 @@ HOMES = {
         Homes(
             DynamicAllocation, f"{_EXACT}.dynamic_allocation", f"{_HEURISTICS}.dynamic_allocation"
         ),
-        Homes(Program, f"{_EXACT}.program", f"{_HEURISTICS}.program"),
+        Homes(Program, f"{_EXACT}.program", None),
     )
 }
 # Those that are made of tables.

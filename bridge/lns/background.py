@@ -1,10 +1,10 @@
 """A solver's call in a thread of its own, so that the loop still sees the clock and Ctrl-C."""
 
-import threading
 import time
 from collections.abc import Callable, Generator
 from concurrent.futures import Future, wait
-from typing import TypeVar
+from threading import Thread
+from typing import Any, TypeVar
 
 from truefront.support.clock import WORKER_NAME
 
@@ -14,16 +14,17 @@ _POLL_SECONDS, _GRACE_SECONDS = 0.02, 0.3
 
 
 class Background:
-    def __init__(self) -> None:
-        self._thread: threading.Thread | None = None
+    def __init__(self, interrupt: Callable[[], None]) -> None:
+        self._interrupt = interrupt
+        self._future: Future[Any] | None = None
 
     @property
     def is_busy(self) -> bool:
-        return self._thread is not None
+        return self._future is not None
 
     def result_of(self, call: Callable[[], R]) -> Generator[float, None, R]:
         """Yields no work while it waits. `call` must change nothing that the loop reads."""
-        future: Future[R] = Future()
+        future = self._future = Future[R]()
 
         def body() -> None:
             try:
@@ -31,17 +32,15 @@ class Background:
             except BaseException as error:
                 future.set_exception(error)
 
-        self._thread = threading.Thread(target=body, name=WORKER_NAME, daemon=True)
-        self._thread.start()
+        Thread(target=body, name=WORKER_NAME, daemon=True).start()
         while not wait([future], _POLL_SECONDS).done:
             yield 0.0
-        self._thread.join()
-        self._thread = None
+        self._future = None
         return future.result()
 
-    def abandon(self, interrupt: Callable[[], None]) -> None:
+    def abandon(self) -> None:
         """A solver misses a request that comes before it has begun, so the request is repeated."""
         give_up = time.perf_counter() + _GRACE_SECONDS
-        while self._thread and self._thread.is_alive() and time.perf_counter() < give_up:
-            interrupt()
-            self._thread.join(_POLL_SECONDS)
+        while self._future and not self._future.done() and time.perf_counter() < give_up:
+            self._interrupt()
+            wait([self._future], _POLL_SECONDS)

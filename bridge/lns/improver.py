@@ -3,51 +3,44 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from truefront.bridge.lns.problems import Wish
+from truefront.exact.homes import Method
 from truefront.exact.run import Run
-from truefront.heuristics.catalogue import find_variant
-from truefront.heuristics.running.order import Order
-from truefront.heuristics.running.parameters import settle
+from truefront.exact.steps import Budget
+from truefront.heuristics.running.order import evaluated, tuned
 from truefront.heuristics.running.stopping import Stop
 from truefront.models.core.dominance import Vector
-from truefront.models.core.result import Point
 from truefront.support.clock import Clock, loading
 
 if TYPE_CHECKING:
-    from truefront.bridge.lns.running import NeighbourhoodSearch
+    from truefront.bridge.lns.search import NeighbourhoodSearch
 
-# A sub-solve that has begun may take this many times a step's own time.
+# A subproblem that has begun may take this many times a step's own time.
 _OVERRUN = 3
 
 
-class Improver:
+class Improver(Method):
     def __init__(self, run: Run) -> None:
         self._run, self._clock = run, Clock()
         self._exchanged: set[Vector] = set()
 
     @cached_property
-    def _search(self) -> "NeighbourhoodSearch":
+    def _lns(self) -> "NeighbourhoodSearch":
         with loading():
-            from truefront.bridge.lns.running import NeighbourhoodSearch
-        instance = self._run.instance
-        variant = find_variant("lns", "tuned", instance.problem)
-        parameters = settle(variant.parameters, {})
-        search = NeighbourhoodSearch(Order(instance, variant, parameters, Stop(), self._clock, 1))
-        self._run.interrupts.append(search.sub_solves.interrupt)
-        return search
+            from truefront.bridge.lns.search import NeighbourhoodSearch
+        return NeighbourhoodSearch(tuned(self._run.instance, "lns", Stop(), self._clock))
 
-    def step(self, seconds: float, threads: int) -> bool:
-        with loading():
-            from truefront.exact.bounds.methods import openings
-        run, search, clock = self._run, self._search, self._clock
-        search.wishes[:] = [Wish(box, corner) for _, box, corner in openings(run.ledger)]
-        clock.limit = clock.seconds + min(_OVERRUN * seconds, run.clock.remaining)
+    def step(self, budget: Budget | float, threads: int = 1) -> bool:
+        budget = budget if isinstance(budget, Budget) else Budget(budget)
+        run, lns, clock = self._run, self._lns, self._clock
+        clock.limit = clock.seconds + min(_OVERRUN * budget.seconds, run.clock.remaining)
         self._take_points()
-        until = clock.seconds + min(seconds, 0.8 * run.clock.remaining)
-        has_work, solver = True, search.sub_solves.background
-        while has_work and (clock.seconds < until or solver.is_busy) and not run.stopped:
-            has_work = next(search.slices, StopIteration) is not StopIteration
-            search.pool.after_slice()
+        has_work, background = True, lns.subproblems.background
+        while has_work and not (run.stopped or budget.is_cancelled):
+            has_work = next(lns.slices, StopIteration) is not StopIteration
+            lns.search.after_slice()
+            if budget.is_spent and not background.is_busy:
+                break
+        background.abandon()
         self._give_points()
         return has_work
 
@@ -56,22 +49,14 @@ class Improver:
             points = dict(self._run.ledger.points)
         for vector, point in points.items():
             if vector not in self._exchanged and self._clock.remaining > 0:
-                self._search.pool.plant(point)
+                self._lns.search.plant(point)
                 self._exchanged.add(vector)
 
     def _give_points(self) -> None:
-        run, pool = self._run, self._search.pool
-        members = enumerate(map(tuple, pool.vectors() or ()))
+        run, search = self._run, self._lns.search
+        members = enumerate(map(tuple, search.vectors() or ()))
         fresh = {vector: i for i, vector in members if vector not in self._exchanged}
         self._exchanged.update(fresh)
-        solutions = [pool.solution(member) for member in fresh.values()]
-        points = [
-            Point(evaluation.objectives, rows)
-            for rows, evaluation in zip(
-                solutions, run.instance.evaluate_all(solutions), strict=True
-            )
-            if evaluation.objectives is not None and evaluation.feasible
-        ]
-        if points:
+        if points := evaluated(run.instance, [search.solution(i) for i in fresh.values()]):
             run.using("lns")
             run.ledger.admit(points)

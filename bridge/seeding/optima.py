@@ -20,7 +20,7 @@ def exact_seeds(
     seeds: list[Point] = []
     objectives = len(instance.objectives)
     remaining = objectives + len(_mixes(objectives))
-    for objective, weights in _aims(instance, seeds):
+    for objective, weights in _scalarisations(instance, seeds):
         share, known = Clock(clock.remaining / remaining), tuple(seeds)
         result = solve(Request(instance, share, threads=threads, points=known), objective, weights)
         seeds += [point for point in result.points if point.vector not in {s.vector for s in seeds}]
@@ -40,7 +40,7 @@ def _mixes(objectives: int) -> list[tuple[int, ...]]:
     return [(1,) * objectives, *pairs] if pairs else []
 
 
-def _aims(
+def _scalarisations(
     instance: Instance, seeds: Sequence[Point]
 ) -> Iterator[tuple[str | None, dict[str, Fraction] | None]]:
     """Each objective first, and then mixes scaled by the ranges that `seeds` has reached by then."""

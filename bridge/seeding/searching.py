@@ -25,7 +25,7 @@ _NOMINAL_SECONDS = 50
 def run_method(order: Order) -> Result:
     with loading():
         if order.variant.module is None:
-            from truefront.bridge.lns.running import run_lns as run
+            from truefront.bridge.lns.search import run_lns as run
         else:
             from truefront.heuristics.running.driver import run_search as run
     return run(order)

@@ -5,12 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from truefront.bridge.lns.improver import Improver
-from truefront.bridge.lns.problems import WarmUp, about
 from truefront.bridge.seeding.searching import run_method
 from truefront.exact.start import Request, holds_proofs
-from truefront.heuristics.catalogue import find_variant
-from truefront.heuristics.running.order import Order
-from truefront.heuristics.running.parameters import settle
+from truefront.heuristics.homes import home_of
+from truefront.heuristics.running.order import tuned
 from truefront.models.core.result import Result
 from truefront.support.clock import Clock, OnProgress
 from truefront.support.errors import InputError
@@ -34,16 +32,17 @@ def with_warm_up(
     wanted = request.solver == "auto" and not resumed
     if request.solver == "auto" and clock.stated_limit is not None:
         request = replace(request, improver=Improver)
-    plan: WarmUp | None = about(instance).warm_up(instance, one_point) if wanted else None
-    if plan is None or clock.remaining < 0.05 or instance.why_infeasible():
+    home = home_of(instance) if wanted else None
+    stop = home and home.warm_up(instance)
+    if not home or not stop or clock.remaining < 0.05 or instance.why_infeasible():
         return prove(request)
-    variant = find_variant(plan.method, "tuned", instance.problem)
+    method = "lns" if home.operators else home.method
     seconds = min(
         _MOST_SECONDS if clock.limit == math.inf else math.inf, _SHARE_OF_TIME * clock.remaining
     )
     if request.save:  # nothing is saved until the proof begins
         seconds = min(seconds, _MOST_UNSAVED_SECONDS)
-    order = Order(instance, variant, settle(variant.parameters, {}), plan.stop, Clock(seconds))
+    order = tuned(instance, method, stop, Clock(seconds))
     try:
         found = run_method(order._replace(start=request.points, progress=progress))
     except InputError:  # numbers too large for the kernels; a solver may still carry them
@@ -53,9 +52,7 @@ def with_warm_up(
     result = prove(replace(request, points=found.points))
     return replace(
         result,
-        engine="+".join(dict.fromkeys([variant.method, *result.engine.split("+")])).removesuffix(
-            "+none"
-        ),
+        engine="+".join(dict.fromkeys([method, *result.engine.split("+")])).removesuffix("+none"),
         evaluations=found.evaluations,
         stopped_by="interrupt" if found.stopped_by == "interrupt" else result.stopped_by,
     )

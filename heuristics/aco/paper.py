@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from truefront.heuristics.problems.job_tool.encoding import Space, draw_stock, lay_out, score
 from truefront.heuristics.running.archive import Archive, is_running, offer
 from truefront.heuristics.running.randomness import roulette
 from truefront.heuristics.running.state import Search
-from truefront.heuristics.spaces.job_tool import Space, draw_stock, lay_out, score
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import copy_into, helper, kernel
 

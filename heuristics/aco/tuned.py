@@ -9,14 +9,18 @@ import numpy as np
 
 from truefront.heuristics.aco import beam as ants_abreast
 from truefront.heuristics.aco.clashes import foresee, no_clashes
-from truefront.heuristics.dispatch.rules import dispatched, offer_schedule, stocks
+from truefront.heuristics.dispatch.rules import dispatched, stocks
+from truefront.heuristics.problems.job_tool.encoding import (
+    ANY,
+    Space,
+    following,
+    lay_in_stock,
+    stock_of,
+)
 from truefront.heuristics.running.archive import BUDGET, EVALUATIONS
 from truefront.heuristics.running.state import Search
 from truefront.heuristics.running.walk import new_walker
 from truefront.heuristics.smosa.tuned import anneal
-from truefront.heuristics.spaces.job_tool import ANY, Space, following, lay_in_stock, stock_of
-from truefront.support.by_reference import by_reference
-from truefront.support.compiled import kernel
 
 _MOST_CELLS = 16_000_000
 _ANTS_A_SLICE = 20_000
@@ -34,9 +38,9 @@ def run(
 ) -> Iterator[None]:
     space, shop, jobs = search.space, search.space.shop, search.space.jobs
     draws = np.random.default_rng(int(search.rng[0]))
-    walker, vector = new_walker(search, moves, heat, penalty), np.zeros(len(search.steps), np.int64)
+    walker = new_walker(search, moves, heat, penalty)
     for stock in stocks(space):
-        offer_schedule(space, search.archive, dispatched(space, "fcfs", stock), vector)
+        search.offer(dispatched(space, "fcfs", stock))
         yield
     copy_free = space.copy_free.copy()
     widest = max(
@@ -54,7 +58,7 @@ def run(
         makespan, best = vectors[chosen, 0], solutions[chosen]
         stock = stock_of(space, best)
         if len(copy_free):
-            _lay_in(space, stock, copy_free)
+            lay_in_stock(space, stock, copy_free)
         if width > 1 or search.seeded:
             pheromone = np.maximum(_LEAST_PHEROMONE, (1 - rho) * pheromone)
             pheromone[best[:jobs], np.arange(jobs)] += rho
@@ -74,18 +78,13 @@ def run(
         beam = ants_abreast.new_beam(shop, width, weights, trail_cost, copy_free, clashes)
         x = yield from _build(search, beam, width, stock)
         count[EVALUATIONS] += width - 1  # the other ants, none of which did better
-        offer_schedule(space, search.archive, x, vector)
+        search.offer(x)
         yield
         # Ants that look ahead are dear, and an evaluation should cost about the same in any shop.
         moves_an_ant = 20 if len(stock) or shop.centres == jobs else 9 if clashes.waits.size else 3
         for evaluations in search.slices(width * moves_an_ant):
             anneal(space, search.archive, walker, search.rng, 0.02, evaluations)
             yield
-
-
-@kernel
-def _lay_in(space: Space, stock: np.ndarray, copy_free: np.ndarray) -> None:
-    lay_in_stock(by_reference(space), stock, copy_free)
 
 
 def _build(

@@ -5,18 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from truefront.heuristics.catalogue import RULES
-from truefront.heuristics.running.archive import Archive, offer
+from truefront.heuristics.problems.job_tool.encoding import ANY, Space, following, stock_limits
 from truefront.heuristics.running.state import Search
-from truefront.heuristics.spaces.job_tool import ANY, Space, following, score, stock_limits
-from truefront.support.by_reference import by_reference
-from truefront.support.compiled import kernel
 
 
 def run(search: Search[Space], rule: str) -> Iterator[None]:
-    space, vector = search.space, np.zeros(len(search.steps), np.int64)
-    for stock in stocks(space):
+    for stock in stocks(search.space):
         for name in RULES if rule == "all" else (rule,):
-            offer_schedule(space, search.archive, dispatched(space, name, stock), vector)
+            search.offer(dispatched(search.space, name, stock))
             yield
 
 
@@ -47,9 +43,3 @@ def dispatched(space: Space, rule: str, stock: np.ndarray) -> np.ndarray:
     }[rule]
     ranks = np.argsort(np.argsort(priority, kind="stable"))
     return following(space, np.argsort(ranks[shop.first_operation[:-1]]), any_centre, ranks, stock)
-
-
-@kernel
-def offer_schedule(space: Space, archive: Archive, x: np.ndarray, vector: np.ndarray) -> None:
-    feasible = score(by_reference(space), x, vector) == 0
-    offer(by_reference(archive), x, vector, feasible)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from truefront.heuristics.gga import grouping
+from truefront.heuristics.problems.allocation.encoding import Space, randomise
 from truefront.heuristics.running.archive import (
     EVALUATIONS,
     LAST_CHANGE,
@@ -21,7 +22,6 @@ from truefront.heuristics.running.archive import (
 from truefront.heuristics.running.randomness import below, uniform
 from truefront.heuristics.running.state import Search
 from truefront.heuristics.running.walk import Walker, choose_base, draw_slopes, new_walker, walk
-from truefront.heuristics.spaces.allocation import Space, randomise
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import copy_into, helper, kernel
 
@@ -134,7 +134,7 @@ def _breed(
     operations = len(walker.x)
     for parent in range(2 if turn == 0 or pool.elitism > 0 else 0):
         if archive.counters[SIZE] > 0 and uniform(rng) < pool.elitism:
-            # The host is drawn last, so the local search aims at the host's part of the front.
+            # The host is drawn last, so the local search heads for the host's part of the front.
             role = (parent + turn) % 2
             copy_into(pool.parents[role], archive.solutions[choose_base(archive, walker, rng)])
             grouping.with_random_order(space, pool.parents[role], rng)

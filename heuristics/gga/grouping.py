@@ -6,16 +6,16 @@ operation's option, then the groups in their order, then END.
 
 import numpy as np
 
-from truefront.heuristics.running.randomness import below, shuffle
-from truefront.heuristics.spaces.allocation import Space
-from truefront.heuristics.spaces.options import any_option
-from truefront.heuristics.spaces.shop_plan import (
+from truefront.heuristics.problems.allocation.encoding import Space
+from truefront.heuristics.problems.allocation.tally import (
     UNASSIGNED,
     assign,
     count_plan,
     misfit,
     reinsert_all,
 )
+from truefront.heuristics.problems.options import any_option
+from truefront.heuristics.running.randomness import below, shuffle
 from truefront.support.compiled import copy_into, helper
 
 END = -1

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from truefront.heuristics.problems.allocation.encoding import Space, score
+from truefront.heuristics.problems.allocation.tally import UNASSIGNED, assign, count_plan, has_copy
 from truefront.heuristics.running.archive import LAST_CHANGE, Archive, is_running, offer
 from truefront.heuristics.running.randomness import below, roulette, uniform
 from truefront.heuristics.running.state import Search
-from truefront.heuristics.spaces.allocation import Space, score
-from truefront.heuristics.spaces.shop_plan import UNASSIGNED, assign, count_plan, has_copy
 from truefront.models.allocation.instance import Allocation
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import copy_into, helper, kernel

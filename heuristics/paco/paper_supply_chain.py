@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from truefront.heuristics.problems.supply_chain.encoding import Space, score
 from truefront.heuristics.running.archive import SIZE, Archive, is_running, offer
 from truefront.heuristics.running.randomness import roulette
 from truefront.heuristics.running.state import Search
-from truefront.heuristics.spaces.supply_chain import Space, score
 from truefront.models.supply_chain.instance import SupplyChain
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import kernel

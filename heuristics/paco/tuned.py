@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from truefront.heuristics.problems.generic import SomeSpace, rebuild
 from truefront.heuristics.running.archive import EVALUATIONS, SIZE, Archive, extent, is_running
 from truefront.heuristics.running.randomness import log_uniform, uniform
 from truefront.heuristics.running.state import Search
 from truefront.heuristics.running.walk import Walker, choose_base, draw_slopes, new_walker, walk
-from truefront.heuristics.spaces import SomeSpace, rebuild
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import copy_into, helper, kernel
 
@@ -44,7 +44,8 @@ def run(
     heat: float,
     penalty: float,
 ) -> Iterator[None]:
-    visibility = search.space_module.visibility(search.space)
+    assert search.encoding.visibility
+    visibility = search.encoding.visibility(search.space)
     pheromone = np.full_like(visibility, 0.1)
     colony = Colony(
         alpha, beta, rho, ants, rebuild, pheromone, visibility, np.zeros(visibility.shape[1])

@@ -13,7 +13,7 @@ from truefront.support.compiled import copy_into, helper, kernel
 
 # Cells of `Archive.counters`.
 SIZE, EVALUATIONS, BUDGET, LAST_CHANGE, PATIENCE, STOPPED, LAST_WINNER = range(7)
-RUNNING, BY_EVALUATIONS, BY_STAGNATION, BY_TARGET, BY_TIME = range(5)
+RUNNING, BY_EVALUATIONS, BY_STAGNATION, BY_TARGET = range(4)
 NEVER = 2**62
 
 

@@ -6,6 +6,9 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from truefront.heuristics.catalogue import ENCODED
+from truefront.heuristics.homes import home_of
+from truefront.heuristics.problems.generic import SomeSpace, score
 from truefront.heuristics.running import archive as cell
 from truefront.heuristics.running.randomness import new_state
 from truefront.heuristics.running.stopping import Stop
@@ -13,10 +16,12 @@ from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import ratio, whole_units
 from truefront.models.core.result import Point
-from truefront.support.clock import load
+from truefront.support.by_reference import by_reference
+from truefront.support.clock import loading
+from truefront.support.compiled import kernel
 from truefront.support.errors import InputError
 
-S = TypeVar("S", covariant=True)
+S = TypeVar("S", bound=SomeSpace, covariant=True)
 
 _GENES_A_SLICE = 100_000
 _CAUSES = {
@@ -33,16 +38,20 @@ class Search(Generic[S]):
 
     def __init__(self, instance: Instance, seed: int, stop: Stop | None = None) -> None:
         self.instance = instance
-        self.space_module = load(f"truefront.heuristics.spaces.{instance.problem}")
+        if (home := home_of(instance)) is None:
+            raise InputError(
+                f"a {instance.problem} has no encoding: there is one for {', '.join(ENCODED)}"
+            )
+        with loading():
+            self.encoding = home.encoding()
         if cause := instance.why_too_large():
             raise InputError(f"the heuristics cannot take this instance: {cause}. Round the data")
-        self.space: S = self.space_module.new_space(instance)
-        self.genes: int = self.space_module.genes(self.space)
-        self.decisions: int = self.space_module.decisions(self.space)
+        self.space: S = self.encoding.new_space(instance)
+        self.genes, self.decisions = self.encoding.sizes(self.space)
         self.steps = np.array([float(step) for step in instance.steps])
         self.rng = new_state(seed)
         self.obey(stop or Stop())
-        self.slice_size = 1
+        self.slice_size, self.longest_slice = 1, _GENES_A_SLICE // self.genes
         self.seeded = False
         # Solutions set aside, which return to the archive if the search ends now.
         self.held_back: tuple[np.ndarray, np.ndarray] | None = None
@@ -63,12 +72,9 @@ class Search(Generic[S]):
         table = np.array(targets, np.int64).reshape(len(targets), len(self.steps))
         self.archive = cell.new_archive(len(self.steps), self.genes, budget, patience, table)
 
-    @property
-    def default_stop(self) -> Stop:
-        return self.stop._replace(
-            evaluations=1 + _DEFAULT_GENES // self.genes,
-            stagnation=_DEFAULT_PATIENCE_A_DECISION * self.decisions,
-        )
+    def limit_by_default(self) -> None:
+        budget, patience = _DEFAULT_GENES // self.genes, _DEFAULT_PATIENCE_A_DECISION
+        self.obey(Stop(1 + budget, patience * self.decisions, self.stop.targets))
 
     @property
     def evaluations(self) -> int:
@@ -91,13 +97,29 @@ class Search(Generic[S]):
         self.seeded = True
 
     def encode(self, rows: Rows) -> np.ndarray:
-        return self.space_module.encode(self.instance, self.space, rows)
+        return self.encoding.encode(self.instance, self.space, rows)
 
     def decode(self, x: np.ndarray) -> Rows:
-        return self.space_module.decode(self.instance, self.space, x)
+        return self.encoding.decode(self.instance, self.space, x)
+
+    def offer(self, x: np.ndarray, is_given: bool = True) -> None:
+        """Score a solution, which is one evaluation."""
+        _offer(self.space, self.archive, x, np.zeros(len(self.steps), np.int64), is_given)
+
+    def offer_rows(self, rows: Rows | None) -> None:
+        """What a solver found. To have found nothing is an evaluation too."""
+        self.offer(self.encode(rows) if rows else np.zeros(self.genes, np.int64), bool(rows))
+
+    def table(self) -> np.ndarray:
+        """The archive's vectors, in steps."""
+        return self.archive.vectors[: len(self)].copy()
+
+    def solution(self, member: int) -> Rows:
+        return self.decode(self.archive.solutions[member].copy())
 
     def vectors(self) -> list[list[int]] | None:
-        return None if self.held_back else self.archive.vectors[: len(self)].tolist()
+        """None while the archive is not what the method would answer."""
+        return None if self.held_back else self.table().tolist()
 
     def __len__(self) -> int:
         return int(self.archive.counters[cell.SIZE])
@@ -106,12 +128,12 @@ class Search(Generic[S]):
         if self.held_back:
             self.insert(*self.held_back)
             self.held_back = None
-        return [self.decode(x) for x in self.members()[1]]
+        return [self.solution(member) for member in range(len(self))]
 
     def after_slice(self) -> None:
         """Slices start short, so that the history shows the first steps."""
         self.archive = cell.with_room(self.archive)
-        self.slice_size = 1 + min(3 * self.slice_size // 2, _GENES_A_SLICE // self.genes)
+        self.slice_size = 1 + min(3 * self.slice_size // 2, self.longest_slice)
 
     def slices(self, evaluations: int, cost: int = 1) -> Iterator[int]:
         """Cut work into pieces of a few milliseconds. `cost` is relative to a plain evaluation."""
@@ -121,8 +143,7 @@ class Search(Generic[S]):
             yield size
 
     def members(self) -> tuple[np.ndarray, np.ndarray]:
-        size = self.archive.counters[cell.SIZE]
-        return self.archive.vectors[:size].copy(), self.archive.solutions[:size].copy()
+        return self.table(), self.archive.solutions[: len(self)].copy()
 
     def insert(
         self,
@@ -132,3 +153,11 @@ class Search(Generic[S]):
         for vector, solution in zip(vectors, solutions, strict=True):
             cell.insert(self.archive, solution, vector)
             self.archive = cell.with_room(self.archive)
+
+
+@kernel
+def _offer(
+    space: SomeSpace, archive: cell.Archive, x: np.ndarray, vector: np.ndarray, is_given: bool
+) -> None:
+    feasible = is_given and score(by_reference(space), x, vector) == 0
+    cell.offer(by_reference(archive), x, vector, feasible)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from truefront.heuristics.problems.generic import SomeSpace, narrow, perturb, score, widen
 from truefront.heuristics.running.archive import (
     EVALUATIONS,
     SIZE,
@@ -21,7 +22,6 @@ from truefront.heuristics.running.archive import (
 )
 from truefront.heuristics.running.randomness import below, log_uniform, uniform
 from truefront.heuristics.running.state import Search
-from truefront.heuristics.spaces import SomeSpace, narrow, perturb, score, widen
 from truefront.support.compiled import copy_into, helper
 
 _ROAMING_SHARE = 0.15
@@ -76,7 +76,7 @@ def draw_slopes(archive: Archive, walker: Walker, rng: np.ndarray) -> None:
 
 @helper
 def choose_base(archive: Archive, walker: Walker, rng: np.ndarray) -> int:
-    """Aim the next chain, and return the member of the archive that it should start from."""
+    """Weigh the next chain, and return the member of the archive that it should start from."""
     draw_slopes(archive, walker, rng)
     kind = uniform(rng)
     if kind < _ROAMING_SHARE:
@@ -84,12 +84,12 @@ def choose_base(archive: Archive, walker: Walker, rng: np.ndarray) -> int:
             walker.slope[below(rng, len(walker.slope))] *= 100
         return best_member(archive, walker.slope)
     base = below(rng, archive.counters[SIZE])
-    aim_around(archive.vectors[base], walker, rng)
+    _wall_around(archive.vectors[base], walker, rng)
     return base
 
 
 @helper
-def aim_around(vector: np.ndarray, walker: Walker, rng: np.ndarray) -> None:
+def _wall_around(vector: np.ndarray, walker: Walker, rng: np.ndarray) -> None:
     """Minimise one objective, with the others held at or just under the vector's."""
     free = below(rng, len(vector))
     for k in range(len(vector)):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from truefront.heuristics.problems.generic import SomeSpace, mutate, randomise, score
 from truefront.heuristics.running.archive import SIZE, Archive, best_member, is_running, offer
 from truefront.heuristics.running.randomness import below, uniform
 from truefront.heuristics.running.state import Search
-from truefront.heuristics.spaces import SomeSpace, mutate, randomise, score
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import copy_into, helper, kernel
 

@@ -1,14 +1,14 @@
-"""SMOSA with repair, temperatures fitted as it runs, and a new aim at each return to base."""
+"""SMOSA with repair, temperatures fitted as it runs, and new weights at each return to base."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from truefront.heuristics.problems.generic import SomeSpace, randomise
 from truefront.heuristics.running.archive import EVALUATIONS, SIZE, Archive, is_running
 from truefront.heuristics.running.randomness import uniform
 from truefront.heuristics.running.state import Search
 from truefront.heuristics.running.walk import Walker, choose_base, draw_slopes, new_walker, walk
-from truefront.heuristics.spaces import SomeSpace, randomise
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import copy_into, kernel
 

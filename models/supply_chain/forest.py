@@ -51,7 +51,12 @@ def new_forest(chain: ChainArrays, seed: int = 0) -> Forest:
     return Forest(
         float(np.median(chain.time[chain.time > 0])) if chain.time.any() else 1.0,
         np.array([1 + seed % (_MODULUS - 1)], np.int64),
-        *np.zeros((6, stages), np.int64),
+        reference=np.zeros(stages, np.int64),
+        hurried=np.zeros(stages, np.int64),
+        latest=np.zeros(stages, np.int64),
+        customer=np.zeros(stages, np.int64),
+        release=np.zeros(stages, np.int64),
+        last_moment=np.zeros(stages, np.int64),
         urgency=np.zeros(stages),
         least=np.zeros((stages, MOMENTS)),
         choice=np.zeros((stages, MOMENTS), np.int32),

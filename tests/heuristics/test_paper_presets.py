@@ -11,9 +11,9 @@ from truefront.heuristics.aco import paper as aco_paper
 from truefront.heuristics.gga import grouping
 from truefront.heuristics.paco import paper_allocation as paco_allocation
 from truefront.heuristics.paco import paper_supply_chain as paco_supply_chain
+from truefront.heuristics.problems.job_tool import encoding as job_tool
 from truefront.heuristics.running.state import Search
 from truefront.heuristics.smosa.paper import acceptance_probability
-from truefront.heuristics.spaces import job_tool
 from truefront.support.by_reference import by_reference
 
 

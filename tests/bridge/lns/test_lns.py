@@ -16,7 +16,6 @@ from tiny import PROBLEMS, true_front
 
 import truefront
 from truefront.bridge.lns import background
-from truefront.bridge.lns.learning import Learner, Move
 from truefront.support.clock import WORKER_NAME
 
 CASES = Path(__file__).parents[2] / "cases"
@@ -170,15 +169,6 @@ def test_a_time_limit_and_ctrl_c_reach_into_a_solve_that_would_take_hours():
         if thread.name == WORKER_NAME:
             thread.join(60)
             assert not thread.is_alive()
-
-
-def test_work_goes_to_the_move_that_pays_and_none_is_forgotten():
-    learner = Learner([Move(name, iter) for name in "ab"] + [Move("dear", iter, waits=1000)])
-    turns = []
-    for _ in range(200):
-        turns.append(move := learner.choose())
-        learner.learn(move, gain=float(move == 1), work=1.0)
-    assert turns.count(1) > 4 * turns.count(0) > 40 and turns.count(2) == 0
 
 
 def test_front_uses_it_on_a_shop_that_it_cannot_finish():

@@ -2,30 +2,22 @@
 
 import numpy as np
 
-from truefront.heuristics.catalogue import ENCODED
+from truefront.heuristics.problems.generic import SomeSpace, repair, score
 from truefront.heuristics.running.state import Search
-from truefront.heuristics.spaces import SomeSpace, repair, score
 from truefront.models.core.instance import Instance
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import kernel
-from truefront.support.errors import InputError
 
 
 class Decoder:
     def __init__(self, instance: Instance) -> None:
-        if instance.problem not in ENCODED:
-            raise InputError(
-                f"a {instance.problem} has no encoding: there is one for {', '.join(ENCODED)}"
-            )
         self._search: Search[SomeSpace] = Search(instance, 0)
         self.keys = self._search.genes
 
     def _decoded(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         search = self._search
         inside = np.clip(np.asarray(keys, float), 0, 1 - 1e-12)
-        solutions = np.ascontiguousarray(
-            search.space_module.from_keys(search.space, inside), np.int64
-        )
+        solutions = np.ascontiguousarray(search.encoding.from_keys(search.space, inside), np.int64)
         vectors, violations = (
             np.zeros((len(keys), len(search.steps)), np.int64),
             np.zeros(len(keys)),

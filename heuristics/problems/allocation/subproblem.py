@@ -1,9 +1,10 @@
 """The best options for a few freed operations, with the rest of the plan held.
 
-The aim is a weighted sum of machining and handling, plus the rent of the capacity used, plus a
-little noise on each option. Branch and bound takes the operations in working order. Its bound is
-the cheapest route through the remaining ones, found by dynamic programming, as if they did not
-compete for tools or capacity. That is valid since rent only rises with use.
+The objective is an augmented Lagrangian: a weighted sum of machining and handling, plus a penalty
+for the capacity used, plus a little noise on each option. Branch and bound takes the operations in
+working order. Its bound is the cheapest route through the remaining ones, found by dynamic
+programming, as if they did not compete for tools or capacity. That is valid since the penalty only
+rises with use.
 """
 
 import math
@@ -11,32 +12,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truefront.heuristics.running.randomness import below
-from truefront.heuristics.spaces.shop_plan import (
+from truefront.heuristics.problems.allocation.tally import (
     UNASSIGNED,
     Tally,
     assign,
     handling_around,
     has_copy,
 )
+from truefront.heuristics.running.randomness import below
 from truefront.models.allocation.arrays import ShopArrays
 from truefront.support.compiled import helper
 
 MOST_FREED = 48
-# Cells of `Aim.weights`, and rows of `Aim.price`.
+# Cells of `Lagrangian.weights`, and rows of `Lagrangian.multiplier`.
 MACHINING, HANDLING, TEMPERATURE, STIFFNESS = range(4)
 TIME, SLOTS = range(2)
 _FORBIDDEN = 1000.0
 _NODES_AN_OPERATION = 12
 
 
-class Aim(NamedTuple):
+class Lagrangian(NamedTuple):
     """Costs are scaled so that a typical choice is worth about 1."""
 
     weights: np.ndarray
-    # By machine: whether it may work, and the price of a typical use of its time and its magazine.
+    # By machine: whether it may work, and the multiplier on a typical use of its time and its magazine.
     is_open: np.ndarray
-    price: np.ndarray
+    multiplier: np.ndarray
     # 1 / a typical use of each.
     scale: np.ndarray
     noise: np.ndarray
@@ -72,96 +73,106 @@ def new_tree(shop: ShopArrays) -> Tree:
 
 
 @helper
-def _rent(aim: Aim, kind: int, machine: int, over: int, more: int) -> float:
-    """What `more` of a capacity costs that is `over` its limit: the price rises linearly with use."""
-    stiffness = aim.weights[STIFFNESS]
-    before = aim.price[kind, machine] + stiffness * over * aim.scale[kind]
-    after = max(0.0, before + stiffness * more * aim.scale[kind])
+def _penalty(lagrangian: Lagrangian, kind: int, machine: int, over: int, more: int) -> float:
+    """What `more` of a capacity costs that is `over` its limit: the multiplier rises linearly with use."""
+    stiffness = lagrangian.weights[STIFFNESS]
+    before = lagrangian.multiplier[kind, machine] + stiffness * over * lagrangian.scale[kind]
+    after = max(0.0, before + stiffness * more * lagrangian.scale[kind])
     before = max(0.0, before)
     return (after * after - before * before) / (2 * stiffness)
 
 
 @helper
-def _cost_of_wear(shop: ShopArrays, tally: Tally, aim: Aim, option: int) -> float:
+def _cost_of_wear(shop: ShopArrays, tally: Tally, lagrangian: Lagrangian, option: int) -> float:
     """For the machine's time and the tool's life. Other operations can only raise it."""
     machine, load = shop.machine[option], shop.load[option]
-    cost = _rent(aim, TIME, machine, tally.machine_load[machine] - shop.available[machine], load)
+    cost = _penalty(
+        lagrangian, TIME, machine, tally.machine_load[machine] - shop.available[machine], load
+    )
     worn_out = tally.pair_load[shop.pair[option]] + load - shop.life[shop.tool[option]]
     if worn_out > 0:
-        cost += _FORBIDDEN * min(load, worn_out) * aim.scale[TIME]
+        cost += _FORBIDDEN * min(load, worn_out) * lagrangian.scale[TIME]
     return cost
 
 
 @helper
-def _cost_of_placing(shop: ShopArrays, tally: Tally, aim: Aim, option: int) -> float:
+def _cost_of_placing(shop: ShopArrays, tally: Tally, lagrangian: Lagrangian, option: int) -> float:
     if tally.pair_users[shop.pair[option]] > 0:
         return 0.0
     machine, tool = shop.machine[option], shop.tool[option]
-    cost = _rent(
-        aim, SLOTS, machine, tally.slots[machine] - shop.magazine[machine], shop.slots[tool]
+    cost = _penalty(
+        lagrangian, SLOTS, machine, tally.slots[machine] - shop.magazine[machine], shop.slots[tool]
     )
     return cost + 10 * _FORBIDDEN * (tally.copies[tool] >= shop.copies[tool])
 
 
 @helper
 def _list_branches(
-    shop: ShopArrays, tally: Tally, aim: Aim, tree: Tree, x: np.ndarray, rng: np.ndarray, size: int
+    shop: ShopArrays,
+    tally: Tally,
+    lagrangian: Lagrangian,
+    tree: Tree,
+    x: np.ndarray,
+    rng: np.ndarray,
+    size: int,
 ) -> None:
     """Each freed operation's present option, and the others that have a tool and an open machine."""
-    branch, draw = 0, below(rng, len(aim.noise) - len(tree.option))
+    branch, draw = 0, below(rng, len(lagrangian.noise) - len(tree.option))
     for depth in range(size):
         operation = tree.freed[depth]
         tree.first_branch[depth] = branch
         for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
             machine = shop.machine[option]
-            usable = aim.is_open[machine] and has_copy(shop, tally, option)
+            usable = lagrangian.is_open[machine] and has_copy(shop, tally, option)
             if usable or option == tree.present[depth]:
                 tree.option[branch] = option
                 tree.own[branch] = (
-                    aim.weights[MACHINING] * shop.cost[option]
-                    + aim.weights[HANDLING] * handling_around(shop, x, operation, machine)
-                    + aim.weights[TEMPERATURE] * aim.noise[draw + branch]
-                    + _FORBIDDEN * (not aim.is_open[machine])
+                    lagrangian.weights[MACHINING] * shop.cost[option]
+                    + lagrangian.weights[HANDLING] * handling_around(shop, x, operation, machine)
+                    + lagrangian.weights[TEMPERATURE] * lagrangian.noise[draw + branch]
+                    + _FORBIDDEN * (not lagrangian.is_open[machine])
                 )
                 branch += 1
     tree.first_branch[size] = branch
 
 
 @helper
-def _fare(shop: ShopArrays, aim: Aim, tree: Tree, depth: int) -> float:
+def _move_weight(shop: ShopArrays, lagrangian: Lagrangian, tree: Tree, depth: int) -> float:
     """The weight of a move from the operation above, if that is its predecessor. Else 0."""
     operation = tree.freed[depth]
     linked = depth > 0 and shop.follows[operation] and tree.freed[depth - 1] == operation - 1
-    return aim.weights[HANDLING] * shop.batch[operation] if linked else 0.0
+    return lagrangian.weights[HANDLING] * shop.batch[operation] if linked else 0.0
 
 
 @helper
-def _bound_the_rest(shop: ShopArrays, tally: Tally, aim: Aim, tree: Tree, size: int) -> None:
+def _bound_the_rest(
+    shop: ShopArrays, tally: Tally, lagrangian: Lagrangian, tree: Tree, size: int
+) -> None:
     """From the last operation back: rest[a] = min over b of move(a, b) + own[b] + wear[b] + rest[b]."""
     first = tree.first_branch
     tree.rest[first[size - 1] : first[size]] = 0.0
     for depth in range(size - 1, 0, -1):
-        least, fare = math.inf, _fare(shop, aim, tree, depth)
+        least, weight = math.inf, _move_weight(shop, lagrangian, tree, depth)
         for b in range(first[depth], first[depth + 1]):
             tree.bound[b] = (
-                tree.own[b] + tree.rest[b] + _cost_of_wear(shop, tally, aim, tree.option[b])
+                tree.own[b] + tree.rest[b] + _cost_of_wear(shop, tally, lagrangian, tree.option[b])
             )
             least = min(least, tree.bound[b])
         for a in range(first[depth - 1], first[depth]):
-            if fare > 0:
+            if weight > 0:
                 least, origin = math.inf, shop.machine[tree.option[a]]
                 for b in range(first[depth], first[depth + 1]):
                     move = shop.move[origin, shop.machine[tree.option[b]]]
-                    least = min(least, fare * move + tree.bound[b])
+                    least = min(least, weight * move + tree.bound[b])
             tree.rest[a] = least
 
 
 @helper
 def _weigh_branches(
-    shop: ShopArrays, tally: Tally, aim: Aim, tree: Tree, x: np.ndarray, depth: int
+    shop: ShopArrays, tally: Tally, lagrangian: Lagrangian, tree: Tree, x: np.ndarray, depth: int
 ) -> None:
-    fare = _fare(shop, aim, tree, depth)
-    origin = shop.machine[x[tree.freed[depth] - 1]] if fare > 0 else 0
+    weight = _move_weight(shop, lagrangian, tree, depth)
+    origin = shop.machine[x[tree.freed[depth] - 1]] if weight > 0 else 0
     for b in range(tree.first_branch[depth], tree.first_branch[depth + 1]):
         option = tree.option[b]
         if option != tree.present[depth] and not has_copy(shop, tally, option):
@@ -170,16 +181,22 @@ def _weigh_branches(
         tree.bound[b] = (
             tree.spent[depth]
             + tree.own[b]
-            + fare * shop.move[origin, shop.machine[option]]
-            + _cost_of_wear(shop, tally, aim, option)
-            + _cost_of_placing(shop, tally, aim, option)
+            + weight * shop.move[origin, shop.machine[option]]
+            + _cost_of_wear(shop, tally, lagrangian, option)
+            + _cost_of_placing(shop, tally, lagrangian, option)
             + tree.rest[b]
         )
 
 
 @helper
 def solve(
-    shop: ShopArrays, tally: Tally, aim: Aim, tree: Tree, x: np.ndarray, rng: np.ndarray, size: int
+    shop: ShopArrays,
+    tally: Tally,
+    lagrangian: Lagrangian,
+    tree: Tree,
+    x: np.ndarray,
+    rng: np.ndarray,
+    size: int,
 ) -> int:
     """Re-decide the operations `tree.freed[:size]`, which are sorted. Returns the nodes searched.
 
@@ -188,12 +205,12 @@ def solve(
     for depth in range(size):
         tree.present[depth] = x[tree.freed[depth]]
         assign(shop, tally, x, tree.freed[depth], UNASSIGNED)
-    _list_branches(shop, tally, aim, tree, x, rng, size)
-    _bound_the_rest(shop, tally, aim, tree, size)
+    _list_branches(shop, tally, lagrangian, tree, x, rng, size)
+    _bound_the_rest(shop, tally, lagrangian, tree, size)
     depth, nodes, to_beat, descended = 0, 0, math.inf, True
     while depth >= 0:
         if descended:
-            _weigh_branches(shop, tally, aim, tree, x, depth)
+            _weigh_branches(shop, tally, lagrangian, tree, x, depth)
             nodes += 1
         else:
             assign(shop, tally, x, tree.freed[depth], UNASSIGNED)

@@ -4,14 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truefront.heuristics.running.randomness import below, roulette, uniform
-from truefront.heuristics.spaces.options import (
-    option_on,
-    options_from_keys,
-    other_option,
-    visibility_of,
-)
-from truefront.heuristics.spaces.shop_plan import (
+from truefront.heuristics.problems.allocation.tally import (
     COPIES,
     UNASSIGNED,
     WEAR,
@@ -22,6 +15,14 @@ from truefront.heuristics.spaces.shop_plan import (
     new_tally,
     reinsert_all,
 )
+from truefront.heuristics.problems.generic import Encoding
+from truefront.heuristics.problems.options import (
+    option_on,
+    options_from_keys,
+    other_option,
+    visibility_of,
+)
+from truefront.heuristics.running.randomness import below, roulette, uniform
 from truefront.models.allocation.arrays import ShopArrays
 from truefront.models.allocation.instance import Allocation
 from truefront.models.core.evaluation import Rows
@@ -55,11 +56,8 @@ def new_space(instance: Allocation) -> Space:
     )
 
 
-def genes(space: Space) -> int:
-    return len(space.shop.batch)
-
-
-decisions = genes
+def sizes(space: Space) -> tuple[int, int]:
+    return len(space.shop.batch), len(space.shop.batch)
 
 
 def encode(instance: Allocation, space: Space, rows: Rows) -> np.ndarray:
@@ -280,3 +278,22 @@ def _exchange_machines(space: Space, x: np.ndarray, rng: np.ndarray, a: int, b: 
         if a != b and (machine == a) | (machine == b):
             option = option_on(shop, rng, operation, a + b - machine, shop.tool[present])
             assign(shop, space.tally, x, operation, option)
+
+
+ENCODING = Encoding(
+    Space,
+    new_space,
+    sizes,
+    encode,
+    decode,
+    from_keys,
+    score,
+    randomise,
+    mutate,
+    perturb,
+    repair,
+    narrow,
+    widen,
+    rebuild,
+    visibility,
+)

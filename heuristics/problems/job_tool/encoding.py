@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from truefront.heuristics.problems.generic import Encoding
 from truefront.heuristics.running.randomness import below, shift, shuffle, uniform
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.numbers import whole_units
@@ -76,12 +77,8 @@ def new_space(instance: JobTool) -> Space:
     )
 
 
-def decisions(space: Space) -> int:
-    return len(space.start)
-
-
-def genes(space: Space) -> int:
-    return 2 * space.jobs + len(space.start) + len(space.for_sale)
+def sizes(space: Space) -> tuple[int, int]:
+    return 2 * space.jobs + len(space.start) + len(space.for_sale), len(space.start)
 
 
 def stock_of(space: Space, x: np.ndarray) -> np.ndarray:
@@ -130,11 +127,11 @@ def decode(instance: JobTool, space: Space, x: np.ndarray) -> Rows:
 def from_keys(space: Space, keys: np.ndarray) -> np.ndarray:
     """Centres stay free, so their keys go unused. Half of all keys mean no handicap."""
     ends = np.cumsum([space.jobs, space.jobs, len(space.start)])
-    turns, centres, handicaps, shares = np.split(keys, ends, axis=1)
+    order, centres, handicaps, shares = np.split(keys, ends, axis=1)
     delays = np.maximum(0, handicaps - 0.5) * 4 * space.longest
     least, most = stock_limits(space)
     stock = least + shares * (most + 1 - least)
-    return np.hstack((np.argsort(turns, axis=1), np.full(centres.shape, ANY), delays, stock))
+    return np.hstack((np.argsort(order, axis=1), np.full(centres.shape, ANY), delays, stock))
 
 
 @kernel
@@ -304,3 +301,8 @@ def _reorder(space: Space, x: np.ndarray, rng: np.ndarray) -> None:
         x[a], x[b] = x[b], x[a]
     else:
         shift(x, a, b)
+
+
+ENCODING = Encoding(
+    Space, new_space, sizes, encode, decode, from_keys, score, randomise, mutate, perturb
+)

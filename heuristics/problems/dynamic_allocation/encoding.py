@@ -1,20 +1,21 @@
-"""`x` is each operation's option, then a sequence of parts, then each tool's wish for a home.
+"""`x` is each operation's option, then a sequence of parts, then each tool's preferred home.
 
 The n-th mention of a part in the sequence starts its n-th operation, as early as it can. A tool
-that does not work on the machine it wishes for is at home where it first works.
+that does not work on the machine that it prefers is at home where it first works.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from truefront.heuristics.running.randomness import below, shift, shuffle, uniform
-from truefront.heuristics.spaces.options import (
+from truefront.heuristics.problems.generic import Encoding
+from truefront.heuristics.problems.options import (
     any_option,
     option_on,
     options_from_keys,
     other_option,
 )
+from truefront.heuristics.running.randomness import below, shift, shuffle, uniform
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.numbers import simplest
 from truefront.models.dynamic_allocation.arrays import DynamicArrays
@@ -57,12 +58,8 @@ def new_space(instance: DynamicAllocation) -> Space:
     )
 
 
-def decisions(space: Space) -> int:
-    return len(space.part)
-
-
-def genes(space: Space) -> int:
-    return 2 * len(space.part) + len(space.tools)
+def sizes(space: Space) -> tuple[int, int]:
+    return 2 * len(space.part) + len(space.tools), len(space.part)
 
 
 def encode(instance: DynamicAllocation, space: Space, rows: Rows) -> np.ndarray:
@@ -89,8 +86,8 @@ def decode(instance: DynamicAllocation, space: Space, x: np.ndarray) -> Rows:
 
 
 def from_keys(space: Space, keys: np.ndarray) -> np.ndarray:
-    options, turns, homes = np.split(keys, [len(space.part), 2 * len(space.part)], axis=1)
-    sequence = space.part[np.argsort(turns, axis=1)]
+    options, order, homes = np.split(keys, [len(space.part), 2 * len(space.part)], axis=1)
+    sequence = space.part[np.argsort(order, axis=1)]
     return np.hstack(
         (options_from_keys(space.shop.first_option, options), sequence, homes * len(space.machines))
     )
@@ -202,3 +199,8 @@ def perturb(space: Space, x: np.ndarray, rng: np.ndarray) -> None:
             tool = shop.tool[x[operation]] if uniform(rng) < 0.5 else -1
             option = option_on(shop, rng, operation, there, tool)
             x[operation] = option if option >= 0 else x[operation]
+
+
+ENCODING = Encoding(
+    Space, new_space, sizes, encode, decode, from_keys, score, randomise, mutate, perturb
+)

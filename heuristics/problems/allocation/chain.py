@@ -1,8 +1,8 @@
-"""A chain of sub-solves towards one aim, which cools as it goes.
+"""A chain of subproblems with one set of weights, which cools as it goes.
 
-Machine time and magazine slots are rented, not rationed (an augmented Lagrangian). Each price
-follows how far its machine is from full. Rent is gentle at first, so that work can pass through a
-full machine, and ends steep, so that the plans at the end of a chain are feasible.
+Machine time and magazine slots are relaxed, in an augmented Lagrangian. Each multiplier follows how
+far its machine is from full. The penalty is gentle at first, so that work can pass through a full
+machine, and ends steep, so that the plans at the end of a chain are feasible.
 """
 
 import math
@@ -10,45 +10,38 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truefront.bridge.lns.problems.allocation.subproblem import (
-    HANDLING,
-    MACHINING,
+from truefront.heuristics.problems.allocation.encoding import Space, score
+from truefront.heuristics.problems.allocation.subproblem import (
     MOST_FREED,
     SLOTS,
     STIFFNESS,
     TEMPERATURE,
     TIME,
-    Aim,
+    Lagrangian,
     Tree,
     solve,
 )
+from truefront.heuristics.problems.allocation.tally import COPIES, WEAR, count_plan
 from truefront.heuristics.running.archive import Archive, is_running, offer
-from truefront.heuristics.running.randomness import below, roulette
-from truefront.heuristics.spaces.allocation import Space, score
-from truefront.heuristics.spaces.shop_plan import COPIES, WEAR, count_plan
+from truefront.heuristics.running.randomness import below
 from truefront.models.allocation.arrays import ShopArrays
 from truefront.support.by_reference import by_reference
 from truefront.support.compiled import helper, kernel
 
-# What a sub-solve frees: all that could use one tool; a stretch of a part's route; or the users of
+# What a subproblem frees: all that could use one tool; a stretch of a part's route; or the users of
 # two tools, which serve consecutive operations, compete for one operation, or are any two.
-TOOL, ROUTE, NEIGHBOURS, RIVALS, STRANGERS = NEIGHBOURHOODS = range(5)
-_STEPS_A_PRICE = 8
-_HIGHEST_PRICE = 30.0
+TOOL, ROUTE, NEIGHBOURS, RIVALS, STRANGERS = range(5)
+_STEPS_AN_UPDATE, _LARGEST_MULTIPLIER = 8, 30.0
+# The temperature and the penalty's stiffness, at the start of a chain and at its end.
+_HOT, _COLD, _GENTLE, _STEEP = 0.27, 0.04, 0.1, 1.5
 
 
 class Chain(NamedTuple):
     x: np.ndarray
     vector: np.ndarray
-    # `Aim.weights` at the start and at the end.
-    ends: np.ndarray
     # By tool: the operations that could use it.
     first_candidate: np.ndarray
     candidates: np.ndarray
-    # By neighbourhood: how often it is drawn, the nodes that it has taken and the plans that it changed.
-    chance: np.ndarray
-    nodes: np.ndarray
-    changes: np.ndarray
 
 
 def new_chain(shop: ShopArrays) -> Chain:
@@ -57,12 +50,8 @@ def new_chain(shop: ShopArrays) -> Chain:
     return Chain(
         x=np.zeros(operations, np.int64),
         vector=np.zeros(3, np.int64),
-        ends=np.zeros((2, 4)),
         first_candidate=np.searchsorted(tools, np.arange(len(shop.life) + 1)),
         candidates=candidates,
-        chance=np.ones(len(NEIGHBOURHOODS)),
-        nodes=np.zeros(len(NEIGHBOURHOODS), np.int64),
-        changes=np.zeros(len(NEIGHBOURHOODS), np.int64),
     )
 
 
@@ -116,29 +105,29 @@ def _choose_operations(space: Space, chain: Chain, tree: Tree, rng: np.ndarray, 
 
 
 @helper
-def _adjust_aim(space: Space, chain: Chain, aim: Aim, progress: float) -> None:
-    shop, tally, weights = space.shop, space.tally, aim.weights
-    for k in (MACHINING, HANDLING):
-        weights[k] = chain.ends[0, k] + progress * (chain.ends[1, k] - chain.ends[0, k])
-    for k in (TEMPERATURE, STIFFNESS):
-        weights[k] = chain.ends[0, k] * (chain.ends[1, k] / chain.ends[0, k]) ** progress
-    rent = opened = 0.0
-    for machine in range(len(aim.is_open)):
-        rent += aim.is_open[machine] * aim.price[TIME, machine]
-        opened += aim.is_open[machine]
+def _update_multipliers(
+    space: Space, chain: Chain, lagrangian: Lagrangian, progress: float
+) -> None:
+    shop, tally, weights = space.shop, space.tally, lagrangian.weights
+    on_time = opened = 0.0
+    for machine in range(len(lagrangian.is_open)):
+        on_time += lagrangian.is_open[machine] * lagrangian.multiplier[TIME, machine]
+        opened += lagrangian.is_open[machine]
     # Where time is dear it is most of what a choice costs, and the noise must keep up with it.
-    dearness = math.hypot(1.0, 0.6 * rent / opened)
-    weights[TEMPERATURE] *= dearness
-    weights[STIFFNESS] *= dearness
-    # Aiming a little under each limit lets all of them hold at once.
+    dearness = math.hypot(1.0, 0.6 * on_time / opened)
+    weights[TEMPERATURE] = dearness * _HOT * (_COLD / _HOT) ** progress
+    weights[STIFFNESS] = dearness * _GENTLE * (_STEEP / _GENTLE) ** progress
+    # Keeping a little under each limit lets all of them hold at once.
     margin = progress * math.sqrt(weights[TEMPERATURE] / weights[STIFFNESS])
     rate = math.sqrt(weights[STIFFNESS] * dearness) / len(chain.x)
-    for machine in range(len(aim.is_open)):
-        time = (tally.machine_load[machine] - shop.available[machine]) * aim.scale[TIME]
-        slots = (tally.slots[machine] - shop.magazine[machine]) * aim.scale[SLOTS]
+    for machine in range(len(lagrangian.is_open)):
+        time = (tally.machine_load[machine] - shop.available[machine]) * lagrangian.scale[TIME]
+        slots = (tally.slots[machine] - shop.magazine[machine]) * lagrangian.scale[SLOTS]
         for kind, over in ((TIME, time), (SLOTS, slots)):
-            price = aim.price[kind, machine] + rate * min(3.0, max(-3.0, over + margin))
-            aim.price[kind, machine] = min(_HIGHEST_PRICE, max(0.0, price))
+            multiplier = lagrangian.multiplier[kind, machine] + rate * min(
+                3.0, max(-3.0, over + margin)
+            )
+            lagrangian.multiplier[kind, machine] = min(_LARGEST_MULTIPLIER, max(0.0, multiplier))
 
 
 @helper
@@ -156,30 +145,28 @@ def advance(
     space_: Space,
     archive_: Archive,
     chain_: Chain,
-    aim_: Aim,
+    lagrangian_: Lagrangian,
     tree_: Tree,
     rng: np.ndarray,
     first: int,
     last: int,
     length: int,
-) -> None:
-    """Take these steps of a chain of this length. Each is one sub-solve, and one evaluation."""
+) -> int:
+    """Take these steps of a chain of this length. Each is one evaluation. Returns the nodes."""
     space, archive, chain = by_reference(space_), by_reference(archive_), by_reference(chain_)
-    aim, tree = by_reference(aim_), by_reference(tree_)
+    lagrangian, tree = by_reference(lagrangian_), by_reference(tree_)
     count_plan(space.shop, space.tally, chain.x)
+    nodes = 0
     for step in range(first, last):
         if not is_running(archive):
-            return
-        if step % _STEPS_A_PRICE == 0:
-            _adjust_aim(space, chain, aim, step / length)
-        kind = roulette(rng, chain.chance)
-        size = _choose_operations(space, chain, tree, rng, kind)
-        chain.nodes[kind] += 2 * size + solve(
-            space.shop, space.tally, aim, tree, chain.x, rng, size
-        )
+            break
+        if step % _STEPS_AN_UPDATE == 0:
+            _update_multipliers(space, chain, lagrangian, step / length)
+        size = _choose_operations(space, chain, tree, rng, below(rng, STRANGERS + 1))
+        nodes += 2 * size + solve(space.shop, space.tally, lagrangian, tree, chain.x, rng, size)
         changed = step == 0
         for depth in range(size):
             changed |= tree.best[depth] != tree.present[depth]
-        chain.changes[kind] += changed
         is_news = changed and _fits(space) and score(space, chain.x, chain.vector) == 0
         offer(archive, chain.x, chain.vector, is_news)
+    return nodes

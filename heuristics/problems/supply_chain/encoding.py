@@ -4,16 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truefront.heuristics.running.randomness import below, roulette, uniform
-from truefront.heuristics.spaces.options import (
+from truefront.heuristics.problems.generic import Encoding
+from truefront.heuristics.problems.options import (
     any_option,
     options_from_keys,
     other_option,
     visibility_of,
 )
+from truefront.heuristics.running.randomness import below, roulette, uniform
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.picks import Picks
 from truefront.models.supply_chain.arrays import ChainArrays
+from truefront.models.supply_chain.forest import earliest_finishes
 from truefront.models.supply_chain.instance import SupplyChain
 from truefront.support.compiled import helper
 
@@ -31,11 +33,8 @@ def new_space(instance: SupplyChain) -> Space:
     return Space(instance.arrays, *np.zeros((2, len(instance.stages)), np.int64))
 
 
-def genes(space: Space) -> int:
-    return len(space.finish)
-
-
-decisions = genes
+def sizes(space: Space) -> tuple[int, int]:
+    return len(space.finish), len(space.finish)
 
 
 def encode(instance: SupplyChain, space: Space, rows: Rows) -> np.ndarray:
@@ -70,11 +69,7 @@ def _start(space: Space, stage: int) -> int:
 
 @helper
 def lead_time_of(space: Space, x: np.ndarray) -> int:
-    lead_time = 0
-    for stage, option in enumerate(x):
-        space.finish[stage] = _start(space, stage) + space.chain.time[option]
-        lead_time = max(lead_time, space.finish[stage])
-    return lead_time
+    return earliest_finishes(space.chain, x, space.finish)
 
 
 @helper
@@ -202,3 +197,20 @@ def _spend_slack(space: Space, x: np.ndarray, rng: np.ndarray, deadline: int, sp
             space.finish[stage] = start + chain.time[x[stage]]
         else:
             _pass_tail_back(space, x, stage)
+
+
+ENCODING = Encoding(
+    Space,
+    new_space,
+    sizes,
+    encode,
+    decode,
+    from_keys,
+    score,
+    randomise,
+    mutate,
+    perturb,
+    repair,
+    rebuild=rebuild,
+    visibility=visibility,
+)
