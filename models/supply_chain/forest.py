@@ -77,11 +77,6 @@ def improve(chain: ChainArrays, forest: Forest, x: np.ndarray, deadline: int) ->
 
 
 @helper
-def suppliers_of(chain: ChainArrays, stage: int) -> np.ndarray:
-    return chain.supplier[chain.first_supplier[stage] : chain.first_supplier[stage + 1]]
-
-
-@helper
 def earliest_finishes(chain: ChainArrays, x: np.ndarray, finish: np.ndarray) -> int:
     """Fills in `finish`, and returns the lead time."""
     lead_time = 0
@@ -111,9 +106,9 @@ def _schedule(
 ) -> int:
     """Each stage uses this share of its slack. Returns the lead time."""
     lead_time, latest = earliest_finishes(chain, x, finish), forest.latest
-    latest[:] = lead_time
+    latest[:], links = lead_time, chain.first_supplier
     for stage in range(len(x) - 1, -1, -1):
-        for supplier in suppliers_of(chain, stage):
+        for supplier in chain.supplier[links[stage] : links[stage + 1]]:
             latest[supplier] = min(latest[supplier], latest[stage] - chain.time[x[stage]])
         finish[stage] += int(lateness * (latest[stage] - finish[stage]))
     return lead_time
@@ -141,17 +136,17 @@ def _draw_reference(chain: ChainArrays, forest: Forest, x: np.ndarray, deadline:
 def _cut_links(
     chain: ChainArrays, forest: Forest, x: np.ndarray, deadline: int, stride: int
 ) -> None:
-    reference, last_moment = forest.reference, forest.last_moment
+    reference, last_moment, links = forest.reference, forest.last_moment, chain.first_supplier
     noise = _some_time(forest, _NOISES)
     forest.customer[:], forest.urgency[:], forest.release[:] = _NOBODY, math.inf, 0
     for stage, option in enumerate(x):
         last_moment[stage] = min(MOMENTS - 1, _MIDDLE + (deadline - reference[stage]) // stride)
-        for supplier in suppliers_of(chain, stage):
+        for supplier in chain.supplier[links[stage] : links[stage + 1]]:
             urgency = reference[stage] - chain.time[option] + noise * _uniform(forest)
             if urgency < forest.urgency[supplier]:
                 forest.customer[supplier], forest.urgency[supplier] = stage, urgency
     for stage, option in enumerate(x):
-        for supplier in suppliers_of(chain, stage):
+        for supplier in chain.supplier[links[stage] : links[stage + 1]]:
             if forest.customer[supplier] != stage:
                 slack = max(0, reference[stage] - chain.time[option] - reference[supplier])
                 delay = min(slack, int(_uniform(forest) * (slack + 1)))
@@ -163,12 +158,12 @@ def _cut_links(
 def _fill_in(chain: ChainArrays, forest: Forest, stage: int, stride: int) -> None:
     """least[stage, j] = min over options of its cost + Σ least[supplier, its moment by the start]."""
     least, trial, moments = forest.least[stage], forest.trial, forest.last_moment[stage] + 1
-    least[:] = math.inf
+    least[:], links = math.inf, chain.first_supplier
     for option in range(chain.first_option[stage], chain.first_option[stage + 1]):
         start = forest.reference[stage] - chain.time[option]
         first = max(0, _MIDDLE - (start - forest.release[stage]) // stride)
         trial[:] = chain.cost[option]
-        for supplier in suppliers_of(chain, stage):
+        for supplier in chain.supplier[links[stage] : links[stage + 1]]:
             if forest.customer[supplier] == stage:
                 shift = (start - forest.reference[supplier]) // stride
                 below, last = forest.least[supplier], forest.last_moment[supplier]
