@@ -15,6 +15,7 @@ from truefront.support.percent import gap_in_words
 
 _INDICATORS = {
     "recall": "The share of the true front that was found. 1 is best.",
+    "solution_recall": "The share of the Pareto optimal solutions that was found. 1 is best.",
     "hypervolume_ratio": "The volume that the candidates dominate, over the front's. 1 is best.",
     "igd_plus": "How far the candidates fall short of a point of the front, on average. 0 is best.",
     "epsilon_additive": "How far they fall short of the front at worst, over its range. 0 is best.",

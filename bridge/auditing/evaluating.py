@@ -5,9 +5,10 @@ from fractions import Fraction
 
 from truefront.bridge.auditing.claims import Claims, label, score, segment_name
 from truefront.models.core.choosing import between
-from truefront.models.core.dominance import nondominated
+from truefront.models.core.dominance import at_most, nondominated
 from truefront.models.core.evaluation import Evaluation
-from truefront.models.core.numbers import Number, absolute
+from truefront.models.core.numbers import Number, absolute, exact
+from truefront.models.core.result import Point, minimised
 from truefront.support.errors import InputError
 
 # At so irregular a share, a mix of two solutions is whole only if their integers are the same.
@@ -31,6 +32,9 @@ def plain_faults(claims: Claims) -> Iterator[str]:
             for v, b in zip(vectors[n], claims.bounds, strict=True)
         ):
             faults.append("does not keep to the result's bounds on the objectives")
+        faults += (
+            _faults_of_alternatives(claims, point) if point.alternatives and not faults else ()
+        )
         yield from (f"point {n + 1} {label(point.vector)} {fault}" for fault in faults)
     if all(evaluation.feasible for evaluation in evaluations):
         yield from _faults_of_segments(claims)
@@ -49,6 +53,20 @@ def _faults_of_a_solution(claims: Claims, vector: Iterable[Number], found: Evalu
     if not all(_agree(claims, a, b) for a, b in zip(vector, values, strict=False)):
         faults.append(f"is misreported: its solution comes to {label(values)}")
     return faults
+
+
+def _faults_of_alternatives(claims: Claims, point: Point) -> Iterator[str]:
+    instance, within = claims.instance, exact(claims.settings.get("within") or 0)
+    worst = [v + within * abs(v) + claims.slack(v) for v in minimised(instance, point.vector)]
+    seen = {instance.choices(point.rows): 0}
+    evaluations = instance.evaluate_all([other.rows for other in point.alternatives])
+    for n, (other, found) in enumerate(zip(point.alternatives, evaluations, strict=True), 1):
+        faults = _faults_of_a_solution(claims, other.vector, found)
+        if not at_most(minimised(instance, other.vector), tuple(worst)):
+            faults.append("is worse than the result allows")
+        if found.feasible and seen.setdefault(instance.choices(other.rows), n) != n:
+            faults.append("makes the same choices as an earlier one")
+        yield from (f"has an alternative, number {n}, that {fault}" for fault in faults)
 
 
 def _faults_of_segments(claims: Claims) -> Iterator[str]:

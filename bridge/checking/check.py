@@ -71,6 +71,7 @@ def check(
 
     if len(instance.objectives) == 1:
         (bound,) = run.ledger.to_box((run.ledger.least(0, run.ledger.root),))
+        bound = next((p.vector[0] for p in proofs.known.values() if proofs.is_complete), bound)
         verdicts = [_with_gap(instance, verdict, proofs.known, bound) for verdict in verdicts]
     with without_collection():
         everyone = population.verdicts(verdicts) if population else verdicts
@@ -85,7 +86,8 @@ def check(
     return Check(
         instance,
         tuple(everyone),
-        quality.indicators(sum(verdict.verdict in OUT_OF_REACH for verdict in everyone)),
+        quality.indicators(sum(verdict.verdict in OUT_OF_REACH for verdict in everyone))
+        | quality.solution_recall(start.result),
         proofs.front(),
         proofs.is_complete,
         clock.seconds,

@@ -1,6 +1,6 @@
 """How close a set of vectors is to a front. All vectors are exact and minimised."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from functools import reduce
 from itertools import pairwise
@@ -8,15 +8,7 @@ from itertools import pairwise
 import moocore
 import numpy as np
 
-from truefront.models.core.dominance import Vector, _Block
-
-
-def pairs_at_most(
-    points: np.ndarray, corners: np.ndarray
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    if len(points) and len(corners):
-        yield from _Block([], points).pairs(np.ascontiguousarray(corners.T), -1, every=True)
-
+from truefront.models.core.dominance import Vector, pairs_at_most
 
 NAMES = (
     "recall",

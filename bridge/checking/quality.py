@@ -12,6 +12,7 @@ from truefront.bridge.checking.verdicts import OUT_OF_REACH, Verdict, vector_of
 from truefront.exact.bounds.coverage import rounded_down
 from truefront.exact.bounds.gap import gap_of
 from truefront.exact.bounds.standing import Standing, standing
+from truefront.exact.start import holds_proofs
 from truefront.models.core.dominance import Vector, nondominated, reached
 from truefront.models.core.instance import Instance
 from truefront.models.core.result import Result, minimised
@@ -61,6 +62,25 @@ class Quality:
             return without_front(vectors)
         return self.yardstick.measure(vectors, unreachable, self.dominated, self.their_pieces)
 
+    def solution_recall(self, reference: Result | None) -> Indicators:
+        """The share of the Pareto optimal solutions that was found, if the reference has them all."""
+        instance = self.instance
+        if not (reference and _has_every_solution(reference, instance) and self.proofs.is_complete):
+            return {}
+        optimal = {
+            (vector, instance.choices(solution.rows))
+            for point in reference.points
+            if (vector := minimised(instance, point.vector)) in self.proofs.known
+            for solution in (point, *point.alternatives)
+        }
+        found = {
+            (vector_of(instance, verdict), instance.choices(verdict.rows))
+            for verdict in self.verdicts
+            if verdict.verdict == "pareto_optimal" and verdict.rows is not None
+        }
+        is_all = optimal and len({vector for vector, _ in optimal}) == len(self.proofs.known)
+        return {"solution_recall": len(found & optimal) / len(optimal)} if is_all else {}
+
     def weigh_reference(self, given: Sequence[Verdict]) -> tuple[Indicators | None, str | None]:
         """Indicators against a reference that is not proved, and what there is to say of it."""
         listed, known = self.proofs.judged(given), self.proofs.known
@@ -88,13 +108,13 @@ class Quality:
             *compress(unsettled, reached(unsettled, list(proofs.known))),
             *chain(*self.their_pieces),
         ]
-        if self.pieces:
+        if proofs.is_complete:
             # No place on a piece of the front beats the piece's best corner.
             left = uncovered([*self.pieces, *((v, v) for v in proofs.known)], self.their_lines)
-            proved = Standing(gap_of(held, [tuple(map(min, *piece)) for piece in left]), (), None)
+            best = [held[i] for i in nondominated(held)]
+            proved = Standing(gap_of(best, [tuple(map(min, *piece)) for piece in left]), (), None)
         else:
-            with ledger.lock:
-                proved = standing(ledger, [*map(proofs.in_steps, held)], ledger.unexplored())
+            proved = standing(ledger, [*map(proofs.in_steps, held)], ledger.unexplored())
         if proved.front_gap == 0 and held:
             return proved._replace(hypervolume_ratio_bound=1.0)
         if len(ledger.root) == 1 and proved.front_gap is not None and proved.lower_bounds:
@@ -104,6 +124,13 @@ class Quality:
         return proved._replace(
             hypervolume_ratio_bound=rounded_down(yardstick.hypervolume_ratio(held))
         )
+
+
+def _has_every_solution(result: Result, instance: Instance) -> bool:
+    is_whole = result.status == "complete" and not (
+        result.segments or result.settings.get("within")
+    )
+    return is_whole and all(p.exhaustive for p in result.points) and holds_proofs(result, instance)
 
 
 def _can_be_mixed(instance: Instance, *ends: Verdict) -> bool:

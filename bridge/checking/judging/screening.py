@@ -8,12 +8,11 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from truefront.bridge.checking.indicators import pairs_at_most
 from truefront.bridge.checking.judging.candidate import against, printed_margins
 from truefront.bridge.checking.judging.segments import Segments
 from truefront.bridge.checking.noise import MOST_NOISE
 from truefront.bridge.checking.verdicts import Verdict, vector_of
-from truefront.models.core.dominance import Vector, at_most, doubles
+from truefront.models.core.dominance import Vector, at_most, doubles, pairs_at_most
 from truefront.models.core.instance import Instance
 from truefront.models.core.result import Point
 

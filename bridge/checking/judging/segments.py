@@ -99,6 +99,8 @@ def cut_up(lines: Sequence[Line], count: int = 1000) -> list[Line]:
 
 def uncovered(pieces: Sequence[Line], lines: Sequence[Line]) -> list[Line]:
     """The pieces that no single line equals or beats from end to end, but for the last digits."""
+    if not lines:
+        return list(pieces)
     ends = np.array(pieces, float).reshape(-1, 2, 2)
     firsts, seconds = np.moveaxis(ends + 1e-10 * np.abs(ends) + 1e-12, 2, 0)
     is_covered = np.zeros(len(ends), bool)

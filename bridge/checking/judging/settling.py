@@ -11,13 +11,13 @@ from truefront.bridge.checking.judging.screening import against_all
 from truefront.bridge.checking.judging.segments import Segments
 from truefront.bridge.checking.verdicts import Verdict
 from truefront.bridge.seeding.warm_up import with_warm_up
-from truefront.exact.bounds.escort import relax
+from truefront.exact.bounds.narrowing import relax
 from truefront.exact.errors import Unbounded
 from truefront.exact.fronts.front import front
 from truefront.exact.oracle import Oracle
 from truefront.exact.region import replaced
-from truefront.exact.start import Request
-from truefront.models.core.dominance import Vector, at_most
+from truefront.exact.start import Request, holds_proofs
+from truefront.models.core.dominance import Vector, at_most, reached
 from truefront.models.core.result import Point, minimised
 from truefront.support.clock import Clock, OnProgress
 
@@ -48,38 +48,45 @@ class Proofs:
             share = _SHARE_FOR_THE_FRONT if size > 1 else 1
             seconds = max(min(_LEAST_SECONDS_FOR_A_GAP, clock.limit / 4), share * clock.remaining)
         self._prove_front(seconds)
-        self._take_stock()
 
     def _prove_front(self, seconds: float) -> None:
         request, prove = self._request, partial(front, progress=self.progress)
+        result = request.earlier if _has_the_front(request) else None
         try:
-            attempt = replace(request, clock=Clock(seconds))
-            result = with_warm_up(attempt, prove, False, self.progress) if self._has_front else None
+            if result is None and self._has_front:
+                result = with_warm_up(
+                    replace(request, clock=Clock(seconds)), prove, False, self.progress
+                )
         except Unbounded as error:
-            result, self._has_front, self.endless = None, False, str(error).rpartition(":")[0]
-        if result is None:
-            self.run = request.begin()
-            return
-        self._request = replace(
-            request, points=[p for p in result.points if not p.open], earlier=result
-        )
-        self.run, self.segments = (
-            self._request.begin(),
-            Segments(result) if result.segments else None,
-        )
-        self.run.reason = result.reason
-        if result.stopped_by == "interrupt":
+            self._has_front, self.endless = False, str(error).rpartition(":")[0]
+        if result:
+            self._request = replace(
+                request, points=[p for p in result.points if not p.open], earlier=result
+            )
+        self.segments = Segments(result) if result and result.segments else None
+        self._is_whole = result is not None and result.status in ("complete", "infeasible")
+        # The boxes around a whole front cost more than all the rest, and nothing more is to be proved.
+        self.run = (
+            replace(request, points=(), earlier=None) if self._is_whole else self._request
+        ).begin()
+        self.run.reason = result.reason if result else None
+        if (
+            result is not None
+            and result is not request.earlier
+            and result.stopped_by == "interrupt"
+        ):
             self.run.stop("interrupt")
+        self._take_stock()
 
     def _take_stock(self) -> None:
-        ledger, lines = self.run.ledger, self.segments.result if self.segments else None
-        with ledger.lock:
-            self.is_complete = lines.status == "complete" if lines else not ledger.unexplored()
-            vectors = [] if lines and self.is_complete else sorted(ledger.points)
-            points = [*ledger.marked(vectors, all_proven=self.is_complete)]
-        points += [point for point in (lines.points if lines else ()) if point.proven]
+        ledger, listed = self.run.ledger, self._request.points
+        self.is_complete = self._is_whole or not (self.segments or ledger.unexplored())
+        points = [*ledger.marked(sorted(ledger.points), self.is_complete)]
+        points += (p for p in listed if self._is_whole or (self.segments and p.proven))
         self.known = {
-            minimised(self.instance, p.vector): replace(p, seeded=False) if p.seeded else p
+            minimised(self.instance, p.vector): Point(
+                p.objectives, p.rows, p.proven or self._is_whole
+            )
             for p in points
         }
 
@@ -129,8 +136,9 @@ class Proofs:
         ):  # to narrow the gap, or finish the front
             self._request = replace(self._request, points=list(run.ledger.points.values()))
             self._prove_front(seconds)
-            self.run.ledger.admit(list(run.ledger.points.values()))
-            self.run.ledger.prove_empty(run.ledger.largest_empty())
+            if not self._is_whole:
+                self.run.ledger.admit(list(run.ledger.points.values()))
+                self.run.ledger.prove_empty(run.ledger.largest_empty())
         self._take_stock()
         return self.judged(verdicts)
 
@@ -180,10 +188,23 @@ class Proofs:
         """Whether a proven point is the candidate, or some point beats all that it can stand for."""
         ledger, best, worst = self.run.ledger, self.in_steps(reach.best), self.in_steps(reach.worst)
         with ledger.lock:
-            rivals = [vector for vector in ledger.points if at_most(vector, worst)]
+            rivals = [v for v in ledger.points_in(ledger.just_above(worst)) if at_most(v, worst)]
             equals = [vector for vector in rivals if at_most(best, vector)]
             if any(point.proven for point in ledger.marked(equals)):
                 return True
         if self._is_dense:
             return any(at_most(vector, best) for vector in rivals if vector not in equals)
         return bool(rivals) and not equals
+
+
+def _has_the_front(request: Request) -> bool:
+    """Whether the reference is the front that is asked for, and no candidate's solution gainsays it."""
+    instance, earlier = request.instance, request.earlier
+    if not (earlier and earlier.status == "complete" and holds_proofs(earlier, instance)):
+        return False
+    given, listed = (
+        [minimised(instance, p.vector) for p in ps] for ps in (request.points, earlier.points)
+    )
+    return (earlier.settings.get("bounds") or {}) == request.settings["bounds"] and all(
+        reached(given, listed)
+    )

@@ -158,3 +158,48 @@ def test_a_result_must_keep_to_its_bounds_and_be_whole_within_them():
 def test_a_heuristic_result_has_nothing_to_audit():
     with pytest.raises(truefront.InputError, match="no proof to audit"):
         truefront.audit("mahdavi2008", truefront.search("mahdavi2008", evaluations=5))
+
+
+def twins():
+    """Each of the two points has two solutions."""
+    options = enumerate([(1, 5), (1, 5), (4, 2), (4, 2), (5, 5)])
+    return truefront.SupplyChain(
+        stages=[{"id": "s", "demand": 1}],
+        options=[{"stage": "s", "option": n, "cost": c, "time": t} for n, (c, t) in options],
+    )
+
+
+@pytest.mark.parametrize("solver", ["auto", "cpsat"])
+def test_alternatives_are_evaluated_and_a_whole_list_is_proved_again(solver):
+    result = truefront.front(twins(), solutions="all", solver="highs")
+    first, second = result.points
+    assert first.exhaustive and verdict(result, solver) == "confirmed"
+    for changes, expected in [
+        ({"alternatives": ()}, "refuted"),
+        ({"alternatives": (), "exhaustive": False}, "confirmed"),
+        ({"alternatives": (replace(first, alternatives=()),)}, "refuted"),
+        ({"alternatives": second.alternatives}, "refuted"),
+        (
+            {"alternatives": (replace(second.alternatives[0], objectives=first.objectives),)},
+            "refuted",
+        ),
+    ]:
+        assert verdict(result, solver, points=(replace(first, **changes), second)) == expected
+
+
+def test_a_check_gives_the_share_of_the_optimal_solutions():
+    every = truefront.front(twins(), solutions="all")
+    found = [[{"stage": "s", "option": n}] for n in (0, 1, 1, 2, 4)]
+    indicators = truefront.check(twins(), found, reference=every).indicators
+    assert (indicators["recall"], indicators["solution_recall"]) == (1, 3 / 4)
+    some = truefront.front(twins(), solutions=1)
+    assert "solution_recall" not in truefront.check(twins(), found, reference=some).indicators
+
+
+def test_an_unbounded_model_refutes_any_claim():
+    Path("up.lp").write_text(
+        "Maximize\n gain: x\nSubject To\n c: x - y >= 0\nGenerals\n x y\nEnd\n"
+    )
+    program = truefront.read("up.lp")
+    result = truefront.Result(program, "infeasible", (), 0, "scip", {"command": "solve"}, {})
+    assert truefront.audit(program, result).verdict == "refuted"

@@ -13,13 +13,13 @@ EARLY = Path(__file__).parents[2] / "stored" / "format-1" / "early-segments"
 SOLVERS = ["highs", "scip"]
 
 
-@pytest.mark.filterwarnings("ignore:.*proofs are not used")
 @pytest.mark.parametrize("name", ["lost-end", "lost-segment"])
 def test_what_an_early_release_stored_is_refuted_and_lends_no_proofs(name):
     stored = truefront.Result.load(EARLY / f"{name}.json")
     assert not stored.edited and stored.status == "complete"
     assert truefront.audit(stored.instance, stored, threads=1).verdict == "refuted"
-    checked = truefront.check(stored.instance, [(3.2, 18)], reference=stored, time_limit=0)
+    with pytest.warns(truefront.InputWarning, match="proofs are not used"):
+        checked = truefront.check(stored.instance, [(3.2, 18)], reference=stored, time_limit=0)
     assert not checked.front_is_complete and checked.points[0].verdict == "unsettled"
 
 

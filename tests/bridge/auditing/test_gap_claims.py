@@ -7,14 +7,14 @@ from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
+from stepping import narrowing_of, take_steps
 
 import truefront
 from truefront.bridge.auditing import audit as auditing
 from truefront.bridge.campaign import runner
 from truefront.bridge.checking import check
 from truefront.exact.bounds.gap import gap_of
-from truefront.exact.bounds.tightening import Tightening
-from truefront.exact.fronts import front
+from truefront.exact.fronts.boxes import BoxFront
 from truefront.support.percent import percent
 
 CHAIN = truefront.generate("supply_chain", seed=3, stages=10, shape="shared")
@@ -25,14 +25,11 @@ TRUTH = truefront.front(CHAIN)
 def only_relaxing(monkeypatch):
     """`front` gets three of the true points, and has time only for the relaxation."""
 
-    def execute(run, *_, **__):
-        run.ledger.admit(TRUTH.points[:: len(TRUTH.points) // 2])
-        tightening = Tightening(run.ledger, run.clock, 1, may_search=False)
-        while tightening.step():
-            pass
-        tightening.hand_over()
+    def search(front):
+        front._run.ledger.admit(TRUTH.points[:: len(TRUTH.points) // 2])
+        take_steps(narrowing_of(front._run.ledger, may_search=False), 100)
 
-    monkeypatch.setattr(front, "execute_with_bounds", execute)
+    monkeypatch.setattr(BoxFront, "search", search)
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """What a verdict rests on, fronts with no end, bounds on the objectives, and large sets."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import moocore
@@ -126,3 +127,9 @@ def test_the_filter_finds_what_a_comparison_of_all_pairs_does(most_pairs, monkey
     assert ((screen.near >= 0) == (np.abs(offsets) <= 0.5).all(axis=2).any(axis=1)).all()
     assert (screen.is_reached == (offsets <= 0.5).all(axis=2).any(axis=1)).all()
     assert (front[screen.witness] <= values)[screen.witness >= 0].all()
+
+
+def test_a_solution_that_beats_a_sealed_reference_is_not_passed_over():
+    short = replace(MAHDAVI, points=MAHDAVI.points[1:])
+    with pytest.raises(truefront.InputError, match="proved empty"):
+        truefront.check("mahdavi2008", MAHDAVI.points[:1], reference=short)

@@ -41,7 +41,10 @@ def test_noise_is_forgiven_in_words_and_can_be_turned_off(cli):
 def test_single_precision(name):
     true = truefront.front(name)
     single = np.array(true.vectors, np.float32)
-    printed = [[str(value) for value in row] for row in single]
+    # As NumPy prints them from 2.3 on. A bare 228662990.0 would be off by whole units.
+    printed = [
+        [np.format_float_scientific(v) if v >= 1e6 else str(v) for v in row] for row in single
+    ]
     for given in (single, printed):
         assert set(verdicts(name, given, reference=true)) == {"pareto_optimal"}
 

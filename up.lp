@@ -1,0 +1,7 @@
+Maximize
+ gain: x
+Subject To
+ c: x - y >= 0
+Generals
+ x y
+End
