@@ -11,7 +11,7 @@ from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
 
 from truefront.exact.errors import Contradiction
 from truefront.exact.explaining.findings import Answer, Findings, Levels, Plan, share_out, size_of
-from truefront.exact.explaining.portfolio import Portfolio
+from truefront.exact.explaining.strategies import Strategies
 from truefront.exact.run import Run
 from truefront.models.core.limits import Choice, Choices, Limit, Load
 from truefront.models.core.numbers import Number, common_unit, ratio, simplest, whole_units
@@ -54,7 +54,7 @@ class ChoiceTrials:
             if (most := max((sum(load.values()) for load in loads), default=0)) > limit.value
         }
         self.limits: Sequence[Limit] = list(self._scales)
-        self._portfolio = Portfolio(run, self._enter)
+        self._strategies = Strategies(run, self._enter)
 
     def _variables(self, group: Sequence[Choice]) -> list[IntVar]:
         for choice in group:
@@ -69,7 +69,7 @@ class ChoiceTrials:
     def suspects(self, kept: Sequence[Limit]) -> Sequence[Limit]:
         model, holds = self._with_switches(kept)
         model.add_assumptions(holds.values())
-        core = self._portfolio.core(model)
+        core = self._strategies.core(model)
         return [limit for limit in kept if holds[limit].index in core]
 
     def fewest(self) -> bool:
@@ -77,7 +77,7 @@ class ChoiceTrials:
         model.add_bool_or(~holds[limit] for limit in self._findings.conflict)
         broken = len(holds) - LinearExpr.sum(list(holds.values()))
         below = len(self._findings.best.needs) if self._findings.best else len(holds) + 1
-        return self._portfolio.descend(model, broken, below, self._steering(self.limits))
+        return self._strategies.descend(model, broken, below, self._steering(self.limits))
 
     def least(self, best: Plan) -> bool:
         single = len(best.needs) == 1
@@ -121,7 +121,7 @@ class ChoiceTrials:
             heaviest = model.new_int_var(0, below, "")
             for load in others:
                 model.add(load <= heaviest)
-        return self._portfolio.descend(model, heaviest, below, None, efforts)
+        return self._strategies.descend(model, heaviest, below, None, efforts)
 
     def _least_of_several(self, best: Plan) -> bool:
         model, holds = self._with_switches(self.limits)
@@ -136,7 +136,7 @@ class ChoiceTrials:
         weights = [min(max(1, round(rate / step)), 2 * _FINEST_OBJECTIVE) for rate, _ in terms]
         goal = LinearExpr.weighted_sum([amount for _, amount in terms], weights)
         below = math.ceil(ratio(best.excess, step))
-        return self._portfolio.descend(model, goal, below, self._steering(self.limits))
+        return self._strategies.descend(model, goal, below, self._steering(self.limits))
 
     def _excess(
         self, model: CpModel, limit: Limit, holds: IntVar, most: Number
@@ -180,7 +180,7 @@ class ChoiceTrials:
         model = self._base.clone()
         for limit, level in levels.items():
             self._hold(model, limit, level)
-        return self._portfolio.has_solution(model, self._steering(levels), effort)
+        return self._strategies.has_solution(model, self._steering(levels), effort)
 
     def _steering(self, limits: Iterable[Limit]) -> LinearExpr:
         """The sum of the loads, each as a share of its limit, roughly."""

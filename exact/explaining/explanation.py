@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, TypedDict
+from typing import Any, NamedTuple
 
 from truefront.exact.explaining import words
 from truefront.exact.explaining.findings import relimited
@@ -30,21 +30,6 @@ class Change(NamedTuple):
     @property
     def limit(self) -> Limit:
         return Limit(self.table, self.id, self.column, self.value)
-
-
-class StoredExplanation(TypedDict):
-    instance: object
-    feasible: bool | None
-    conflict: list[dict[str, object]]
-    repair: list[dict[str, object]]
-    solution: Rows | None
-    unsettled: list[dict[str, object]]
-    repair_is_fewest: bool
-    repair_is_least: bool
-    tolerance: float | None
-    seconds: float
-    stopped_by: str | None
-    reason: str | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -126,7 +111,7 @@ def _limit(cell: Mapping[str, object]) -> Limit:
     return Limit(str(cell["table"]), str(cell["id"]), str(cell["column"]), exact(cell["value"]))
 
 
-def from_fields(fields: StoredExplanation) -> Explanation:
+def from_fields(fields: Mapping[str, Any]) -> Explanation:
     """A stored explanation, whose solution is evaluated again."""
     explanation = Explanation(
         from_dict(fields["instance"]),

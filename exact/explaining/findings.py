@@ -7,6 +7,8 @@ from fractions import Fraction
 from typing import NamedTuple, Protocol
 
 from truefront.exact.run import Run
+from truefront.exact.steps import Budget, Step
+from truefront.exact.tasks import Search, work_off
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
 from truefront.models.core.limits import Limit
@@ -87,15 +89,17 @@ class Trials(Protocol):
         """The same for the least excess, among plans that break as few limits as `best`."""
 
 
-def share_out(run: Run, tasks: Sequence[Callable[[], object]]) -> None:
-    """Runs the tasks in order, as many at once as the run has threads."""
-    waiting = iter(tasks)
+class _Caller:
+    """An engine whose tasks are calls, each made to its end."""
 
-    def work() -> None:
-        for task in waiting:
-            task()
+    def step(self, task: Callable[[], object], budget: Budget) -> Step[Callable[[], object]]:
+        task()
+        return Step()
 
-    run.side_by_side(work, max(1, min(run.threads, len(tasks))))
+
+def share_out(run: Run, calls: Sequence[Callable[[], object]]) -> None:
+    """In order, and as many at once as the run has threads."""
+    work_off(run, Search(run, lambda _: _Caller(), calls))
 
 
 def _rank(plan: Plan) -> tuple[int, Number]:

@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Collection, Iterator, Sequence
+from itertools import product
+
+import numpy as np
 
 from truefront.exact.errors import Declined
 from truefront.exact.explaining.conflicts import EFFORTS, first_pass
 from truefront.exact.explaining.elastic import elastic
 from truefront.exact.explaining.findings import Answer, Findings, Plan, relimited_program
-from truefront.exact.explaining.guesses import relaxation_conflict, smallest_hitting_set
+from truefront.exact.explaining.strategies import smallest_hitting_set
+from truefront.exact.floating.problem import Problem
 from truefront.exact.fronts import optimum
 from truefront.exact.run import Run
+from truefront.exact.solvers import highs
 from truefront.exact.start import Request
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.limits import Limit
@@ -20,6 +25,9 @@ from truefront.support.clock import Clock, Progress
 
 # Branching on a whole variable that has no bounds may never end.
 _MOST_SECONDS_WITHOUT_BOUNDS = 10
+_MOST_SECONDS_TO_GUESS = 10
+# The four arrays of a problem's limits.
+_SIDES = list(product(("variables", "constraints"), ("lower", "upper")))
 _FENCE = 20
 _WIDE_ROWS_TO_TRY = 5
 
@@ -53,8 +61,17 @@ class ProgramTrials:
         return Answer()
 
     def suspects(self, kept: Sequence[Limit]) -> Sequence[Limit]:
-        guess = relaxation_conflict(self._keeping(kept)[0], min(10, self._run.clock.remaining / 4))
-        return [limit for limit in kept if limit[:3] in guess]
+        """HiGHS's conflict for the linear relaxation, which is empty if that has a solution."""
+        trial = self._keeping(kept)[0]
+        problem, engine = Problem(trial), highs.Engine(fine=False, many_solves=False)
+        engine.load(problem.matrix, np.zeros_like(problem.integer))
+        with self._run.interrupting(engine.interrupt):
+            found = engine.conflict(
+                problem.limits, min(_MOST_SECONDS_TO_GUESS, self._run.clock.remaining / 4)
+            )
+        items = (trial.variables, trial.constraints)
+        guess = {(*_SIDES[side], items[side // 2][i].name) for side, i in found}
+        return [limit for limit in kept if (limit.table, limit.column, limit.id) in guess]
 
     def fewest(self) -> bool:
         """A repair changes a limit of every conflict. So try the smallest set that meets all those
