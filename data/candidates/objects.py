@@ -1,239 +1,260 @@
-"""Candidates as Python objects, or as the JSON that stands for those."""
+"""Candidates as Python objects, or as the JSON or the arrays that stand for those.
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import cast
+Points in our own form are passed on as they are, so that a malformed one gets its own verdict.
+Anything else is a table.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 
-from truefront.data.candidates.arrays import arrays_grid, cells_of
-from truefront.data.candidates.candidate import Candidate, Hints, Reading
-from truefront.data.candidates.headers import objective_named
-from truefront.data.candidates.layout import UNCLEAR_ORDER
-from truefront.data.candidates.nesting import may_be_a_solution
-from truefront.data.candidates.slots import Slot, Slots, truth_as_number
-from truefront.data.candidates.tables import read_grids
-from truefront.data.sheets.grids import Cell, Grid
-from truefront.models.core.evaluation import Rows
-from truefront.models.core.instance import Instance, check_format
+from truefront.data.candidates.candidate import Candidate, Hints, Reading, warn
+from truefront.data.candidates.columns import cells_of, is_for_objectives, is_label
+from truefront.data.candidates.slots import Slots, truth_as_number
+from truefront.data.candidates.tables import read_tables
+from truefront.data.sheets.grids import Cell
+from truefront.data.sheets.tables import Column, Table
+from truefront.models.core.instance import check_format
 from truefront.models.core.result import Point, Result
 from truefront.models.core.tables import canonical
 from truefront.support.errors import InputError, quote
 
-
-def read_object(source: object, slots: Slots, hints: Hints, file: str = "") -> Reading:
-    instance = slots.instance
-    if isinstance(source, Result):
-        _check_problem(source.problem, instance)
-        if source.instance is instance or source.instance == instance:
-            return Reading([Candidate(p.objectives, p.rows) for p in source.points], source)
-        candidates = [Candidate(p.objectives, _respelt(p.rows, slots)) for p in source.points]
-        return Reading(candidates, source)
-    if grid := _as_grid(source, slots, hints, file):
-        return read_grids([grid], slots, Hints(hints.columns, True))
-    if isinstance(source, Mapping):
-        fields = {canonical(name): value for name, value in source.items()}
-        check_format(fields.get("format"))
-        _check_problem(fields.get("problem", instance.problem), instance)
-        if "points" in fields and not isinstance(fields["points"], Mapping):
-            points = _by_name(fields["points"], fields.get("objectives"), instance)
-            return read_object(points, slots, hints, file)
-        described = ("solution", "objectives", *map(canonical, instance.objectives))
-        if fields.keys().isdisjoint(described) and not any(slots.named(str(n)) for n in source):
-            return read_object(_contents(source, slots), slots, hints, file)
-        return read_object([source], slots, hints, file)
-    if isinstance(source, Point):
-        source = [source]
-    if isinstance(source, str) or not isinstance(source, Iterable):
-        raise InputError(f"expected a list of points, not {quote(source)}")
-    if not isinstance(source, list):
-        return read_object(list(source), slots, hints, file)
-    if source and all(_is_solution_row(point, slots) for point in source):
-        source = [source]
-    return Reading([_candidate(point, slots) for point in source])
+_OWN_FIELDS = ("solution", "objectives", "alternatives")
 
 
-def _by_name(points: object, names: object, instance: Instance) -> object:
-    """Vectors follow the object's own list of objectives, if it has one."""
-    if not (isinstance(points, list) and isinstance(names, list)):
-        return points
-    meant = [objective_named(str(name), instance) for name in names]
-    if meant == list(instance.objectives) or set(meant) != set(instance.objectives):
-        return points
-    return [
-        dict(zip(meant, point, strict=True))
-        if isinstance(point, list) and len(point) == len(meant) and _is_flat(point)
-        else point
-        for point in points
-    ]
+class ObjectReader:
+    def __init__(self, slots: Slots, hints: Hints, file: str = "") -> None:
+        self.slots, self.hints, self.file, self.size = slots, hints, file, len(slots.objectives)
+        # Of a row that holds a solution.
+        self.widths = {width + more for width in slots.widths for more in (0, self.size)}
 
+    def read(self, source: Any) -> Reading:
+        if isinstance(source, Result):
+            self._check_problem(source.problem)
+            return self._points(source.points)._replace(result=source)
+        if hasattr(source, "columns") and hasattr(source, "iloc"):  # a DataFrame
+            frame = source.reset_index() if any(source.index.names) else source
+            series = (frame.iloc[:, at] for at in range(frame.shape[1]))
+            pairs = (zip(cells_of(s.to_numpy()), s.isna(), strict=True) for s in series)
+            return self._table(frame.columns, [[None if na else c for c, na in p] for p in pairs])
+        if isinstance(source, np.ndarray) and source.dtype.names:
+            return self.read({name: source[name].ravel() for name in source.dtype.names})
+        if isinstance(source, np.ndarray) and source.dtype != object and source.size:
+            rows = source.reshape(-1, 1) if source.ndim < 2 and self.size == 1 else source
+            return self._table([], list(map(cells_of, self._upright(np.atleast_2d(rows)).T)))
+        if isinstance(source, Mapping):
+            return self._mapping(source)
+        if isinstance(source, str) or not isinstance(source, Iterable | Point):
+            raise InputError(f"expected a list of points, not {quote(source)}")
+        return self._list([source] if isinstance(source, Point) else list(source))
 
-def _contents(source: Mapping[object, object], slots: Slots) -> object:
-    """The candidates in an object that also holds such things as a seed."""
-    lists = {name: value for name, value in source.items() if isinstance(value, list) and value}
-    records = [value for value in lists.values() if isinstance(value[0], Mapping)]
-    matrices = {name: value for name, value in lists.items() if isinstance(value[0], list)}
-    if values := _as_column(source):
-        return values
-    if len(records) == 1:
-        return records[0]
-    if not records and len(set(map(len, matrices.values()))) == 1:
-        return matrices
-    if not records and len(slots.instance.objectives) in map(len, lists.values()):
-        return [source]
-    raise InputError(
-        "there are no 'points': give a list of points, each with a solution, objectives or both"
-    )
+    def _table(self, header: Iterable[object], cells: Sequence[Sequence[Cell]]) -> Reading:
+        """With no header, the columns are one run with no names."""
+        columns = [
+            Column("", column, at, "") if name is None else Column(str(name).strip(), column, at)
+            for at, (name, column) in enumerate(zip_longest(header, cells, fillvalue=None))
+            if column is not None
+        ]
+        table = Table(self.file, columns, range(1, len(cells[0]) + 1 if cells else 0))
+        return read_tables([table], self.slots, self.hints)
 
-
-def _check_problem(problem: object, instance: Instance) -> None:
-    if instance.problem != "program" and canonical(str(problem)) != instance.problem:
-        raise InputError(
-            f"these points are for the problem {quote(problem)}, and the instance is {instance.problem}"
+    def _upright(self, array: np.ndarray) -> np.ndarray:
+        """With a row for each candidate. Runs that lie along a further axis follow one another."""
+        height, width = array.shape[-2:]
+        is_turned = height in (self.size, *self.slots.widths) and width not in (
+            self.size,
+            self.size + 1,
+            *self.widths,
         )
+        rows = array.swapaxes(-1, -2) if is_turned else array
+        return rows.reshape(-1, rows.shape[-1])
 
-
-def _is_flat(values: Iterable[object]) -> bool:
-    return not any(isinstance(value, Mapping | list | tuple | np.ndarray) for value in values)
-
-
-def _as_grid(source: object, slots: Slots, hints: Hints, file: str) -> Grid | None:
-    """An array, a DataFrame, or any of the shapes in which pandas writes one as JSON."""
-    header: Sequence[Cell]
-    rows: Iterable[Sequence[Cell]]
-    if isinstance(source, Mapping) and not source:
-        return None
-    if isinstance(source, np.ndarray) and source.dtype != object and source.size:
-        return arrays_grid({"": source}, file, slots, hints)
-    if hasattr(source, "columns") and hasattr(source, "iloc"):
-        frame = source.reset_index() if any(source.index.names) else source  # type: ignore[attr-defined]
-        header = list(frame.columns)
-        columns = (frame.iloc[:, at] for at in range(len(header)))
-        rows = zip(*(_blanked(cells_of(c.to_numpy()), c.isna()) for c in columns), strict=True)
-    elif isinstance(source, Mapping) and isinstance(source.get("data"), list):
-        if "columns" not in source:
-            return _as_grid(source["data"], slots, hints, file)
-        header, rows = source["columns"], source["data"]
-        if not isinstance(header, list) or not all(isinstance(row, list) for row in rows):
-            return None
-    elif isinstance(source, Mapping) and _is_by_index(source):
-        return _as_grid(list(source.values()), slots, hints, file)
-    elif isinstance(source, Mapping) and _is_by_column(source):
-        header = list(source)
-        rows = zip(*map(_as_column, source.values()), strict=True)
-    elif isinstance(source, list) and source and all(isinstance(row, Mapping) for row in source):
-        if not _are_table_rows(source, slots):
-            return None
-        header = list(dict.fromkeys(name for row in source for name in row))
-        rows = ([row.get(name) for name in header] for row in source)
-    elif isinstance(source, list) and source and (file or hints.columns):
-        if not all(isinstance(row, list | tuple) and row and _is_flat(row) for row in source):
-            return None
-        header, rows = [f"V{n + 1}" for n in range(len(source[0]))], source
-    else:
-        return None
-    return Grid(
-        file, [(0, header), *((n, row) for n, row in enumerate(rows, 1) if row)] if header else []
-    )
-
-
-def _blanked(cells: list[Cell], is_missing: Iterable[bool]) -> list[Cell]:
-    return [None if missing else cell for cell, missing in zip(cells, is_missing, strict=True)]
-
-
-def _is_by_index(source: Mapping[object, object]) -> bool:
-    """Rows by their numbers, with columns by name."""
-    return all(
-        str(key).isdecimal() and isinstance(row, Mapping) and not "".join(map(str, row)).isdecimal()
-        for key, row in source.items()
-    )
-
-
-def _as_column(values: object) -> Sequence[Cell]:
-    """Empty unless these are values for each row: in order, or by the rows' numbers."""
-    if isinstance(values, Mapping):
-        return list(values.values()) if "".join(map(str, values)).isdecimal() else []
-    is_array = isinstance(values, np.ndarray) and values.ndim
-    return (
-        list(cast(Iterable[Cell], values)) if is_array or isinstance(values, list | tuple) else []
-    )
-
-
-def _is_by_column(source: Mapping[object, object]) -> bool:
-    columns = {canonical(name): _as_column(values) for name, values in source.items()}
-    lengths = set(map(len, columns.values()))
-    if len(lengths) != 1 or lengths == {0} or "points" in columns:
-        return False
-    if any(
-        isinstance(values, list) and isinstance(values[0], Mapping) for values in source.values()
-    ):
-        return False
-    return not any(_is_flat(columns[name]) for name in columns.keys() & {"solution", "objectives"})
-
-
-def _are_table_rows(records: list[Mapping[object, object]], slots: Slots) -> bool:
-    """Whether they are neither points in our own form, nor the rows of one solution."""
-    names = set(map(canonical, {name for record in records for name in record}))
-    if "solution" in names and not all(_is_flat(record.values()) for record in records):
-        return False
-    if "objectives" in names:
-        others = {n: v for n, v in records[0].items() if canonical(n) != "objectives"}
-        return "solution" not in names and any(
-            slots.named(str(name)) or may_be_a_solution(value, slots)
-            for name, value in others.items()
-        )
-    is_plain = names <= {"solution", *map(canonical, slots.instance.objectives)}
-    return not (is_plain or names <= {*slots.key_names, *slots.fields})
-
-
-def _is_solution_row(row: object, slots: Slots) -> bool:
-    return isinstance(row, Mapping) and slots.key_names[0] in map(canonical, row)
-
-
-def _candidate(point: object, slots: Slots) -> Candidate:
-    if isinstance(point, Point):
-        return Candidate(point.objectives, point.rows)
-    if isinstance(point, Mapping):
-        fields = {canonical(name): value for name, value in point.items()}
-        if "solution" in fields or "objectives" in fields:
-            return Candidate(fields.get("objectives"), _solution(fields, slots))
-        return Candidate(point)
-    if isinstance(point, Iterable) and not isinstance(point, str):
-        items = list(point)
-        has_rows = any(
-            isinstance(item, Mapping) for item in items if type(item) not in (int, float)
-        )
-        return Candidate(None, _respelt(items, slots)) if has_rows else Candidate(items)
-    return Candidate([point])
-
-
-def _solution(point: Mapping[str, object], slots: Slots) -> Rows | None:
-    """Rows, from values by name or in order. Anything else is left for the evaluator to fault."""
-    given, claimed = point.get("solution"), point.get("objectives")
-    places: Sequence[Slot | None] | None = None
-    cells: list[Cell] = []
-    if isinstance(given, Mapping):
-        places, cells = [slots.named(str(name)) for name in given], list(given.values())
-    elif isinstance(given, list | tuple | np.ndarray) and len(given) and _is_flat(given):
-        cells = given.tolist() if isinstance(given, np.ndarray) else list(given)
-        if isinstance(claimed, Mapping):
-            claimed = [claimed.get(name) for name in slots.instance.objectives]
-        claims = [[value] for value in _as_column(claimed)]
-        places = slots.in_order([[cell] for cell in cells], claims, are_sure=True)
-        if not places and len(cells) in slots.widths:
-            raise InputError(f"a solution is a list of values, but {UNCLEAR_ORDER}")
-    if places and all(places):
-        try:
-            return slots.solution(
-                {p: truth_as_number(c) for p, c in zip(places, cells, strict=True) if p}
+    def _list(self, items: list[Any]) -> Reading:
+        if all(isinstance(item, Mapping) for item in items) and not self._are_own(items):
+            header = list(dict.fromkeys(name for item in items for name in item))
+            return self._table(header, [[item.get(name) for item in items] for name in header])
+        # Vectors of the objectives alone need no table, unless they come from a file.
+        is_table = (
+            self.file
+            or self.hints.columns
+            or (
+                _is_vector(first := items[0] if items else ())
+                and len(first) in self.widths - {self.size}
             )
-        except ValueError as error:
-            raise InputError(str(error)) from None
-    return _respelt(given, slots) if isinstance(given, list) else cast(Rows | None, given)
+        )
+        if is_table and all(map(_is_vector, items)):
+            return self._table([], list(zip_longest(*items)))
+        return self._points(items)
+
+    def _are_own(self, records: list[Mapping[object, object]]) -> bool:
+        """With solutions as rows or by name; or with nothing but objectives."""
+        names = {canonical(name) for record in records for name in record}
+        solutions = [v for r in records for name, v in r.items() if canonical(name) == "solution"]
+        if any(
+            isinstance(solution, (Mapping, Sequence)) and type(solution) is not str
+            for solution in solutions
+        ):
+            return len(solutions) < len(records) or not all(map(_is_vector, solutions))
+        return names <= {*_OWN_FIELDS, *map(canonical, self.slots.objectives)} and all(
+            s is None for s in solutions
+        )
+
+    def _mapping(self, source: Mapping[Any, Any]) -> Reading:
+        fields = {canonical(name): value for name, value in source.items()}
+        if (
+            _is_by_number(source)
+            and not all(map(_is_by_number, source.values()))
+            and fields.keys() != self.slots.ids
+        ):
+            return self.read(list(source.values()))
+        if isinstance(fields.get("data"), list) and isinstance(fields.get("columns"), list):
+            return self._table(fields["columns"], list(zip(*fields["data"], strict=False)))
+        check_format(fields.get("format"))
+        self._check_problem(fields.get("problem"))
+        parts = dict(_leaves(source, self.slots))
+        lists = [name for name, value in parts.items() if isinstance(value, list)]
+        held = [name for name in lists if canonical(name) == "points"]
+        own = [fields[name] for name in ("solution", "objectives") if name in fields]
+        if own and not held and not any(_is_matrix(v) or _is_by_number(v) for v in own):
+            return self.read([source])
+        held = held or [
+            name for name in lists if parts[name] and isinstance(parts[name][0], Mapping)
+        ]
+        if len(held) != 1:
+            return self._columns(source, parts)
+        if "status" not in fields:  # a result's other fields are its own affair
+            self._leave_out(parts, [*held, "objectives"])
+        # Vectors follow the object's own list of objectives, if it has one.
+        points, names = parts[held[0]], fields.get("objectives", ())
+        is_headed = _is_vector(names) and all(map(self.slots.objective_named, map(str, names)))
+        if is_headed and all(_is_vector(point) and len(point) == len(names) for point in points):
+            return self._table(names, list(zip(*points, strict=True)))
+        return self.read(points)
+
+    def _columns(self, source: Mapping[Any, Any], parts: dict[str, Any]) -> Reading:
+        """The fields that are as long as the objectives' own. Without such, it is a single point."""
+        columns: dict[str, Any] = {
+            name: cells_of(self._upright(v) if v.ndim > 1 else v)
+            if isinstance(v, np.ndarray)
+            else v
+            for name, v in parts.items()
+            if _is_list(v)
+        }
+        if len(parts) == len(columns) == 1 and isinstance(only := parts[min(parts)], np.ndarray):
+            return self.read(only)
+
+        def likeness(name: str) -> tuple[bool, ...]:
+            """How like the objectives a field is, by the surest sign first."""
+            width = len(columns[name][0]) if _is_list(columns[name][0]) else 0
+            is_chosen, fits = name in (self.hints.columns or ()), width == self.size
+            return (
+                is_chosen,
+                self.slots.knows(name),
+                fits and is_for_objectives(name),
+                fits,
+                width > 0,
+            )
+
+        best = max(map(likeness, columns), default=())
+        by_height = {len(columns[name]): name for name in columns if likeness(name) == best}
+        if len(by_height) != 1 and not any(best):
+            return self.read([source])
+        if len(names := list(by_height.values())) > 1:
+            raise InputError(
+                f"{', '.join(names)} differ in length: name the one that holds the objectives, "
+                f"as in --columns {names[0]}"
+            )
+        kept = {name: cells for name, cells in columns.items() if len(cells) in by_height}
+        self._leave_out(parts, kept)
+        return self._table(kept, list(kept.values()))
+
+    def _leave_out(self, parts: Mapping[str, object], used: Collection[str]) -> None:
+        """A lone number or word, such as a seed, tells of the run and not of any candidate."""
+        self._warn_of(name for name, value in parts.items() if name not in used and _is_list(value))
+
+    def _warn_of(self, fields: Iterable[str]) -> None:
+        if names := [name for name in fields if not is_label(name.partition(".")[0])]:
+            warn(self.file, f"left out {', '.join(names)}, as neither objectives nor a solution")
+
+    def _check_problem(self, problem: object) -> None:
+        own = self.slots.instance.problem
+        if isinstance(problem, str) and own not in ("program", canonical(problem)):
+            raise InputError(
+                f"these points are for the problem {quote(problem)}, and the instance is {own}"
+            )
+
+    def _points(self, points: Iterable[object]) -> Reading:
+        strangers: set[str] = set()
+        candidates = [c for point in points for c in self._candidates(point, strangers)]
+        self._warn_of(sorted(strangers))
+        return Reading(candidates)
+
+    def _candidates(self, point: Any, strangers: set[str]) -> Iterator[Candidate]:
+        """The point itself, and then its alternatives. Its other fields are added to `strangers`."""
+        alternatives = getattr(point, "alternatives", ())
+        if isinstance(point, Point):
+            yield Candidate(point.objectives, point.rows)
+        elif isinstance(point, Mapping):
+            own = {canonical(n): v for n, v in point.items() if canonical(n) in _OWN_FIELDS}
+            others = {str(n): v for n, v in point.items() if canonical(n) not in _OWN_FIELDS}
+            named = {
+                meant: v for n, v in others.items() if (meant := self.slots.objective_named(n))
+            }
+            strangers.update(
+                n for n in others if "objectives" in own or not self.slots.objective_named(n)
+            )
+            yield Candidate(
+                own.get("objectives", named or None), self._solution(own.get("solution"))
+            )
+            alternatives = own.get("alternatives")
+        else:
+            items = (
+                list(point)
+                if isinstance(point, Iterable) and not isinstance(point, str)
+                else [point]
+            )
+            yield (
+                Candidate(None, items)
+                if items and isinstance(items[0], Mapping)
+                else Candidate(items)
+            )
+        for alternative in alternatives or ():
+            yield from self._candidates(alternative, strangers)
+
+    def _solution(self, given: Any) -> Any:
+        """Rows, from values by name or in order. Anything else is left for the evaluator to fault."""
+        if isinstance(given, Mapping) and self.slots.instance.problem == "program":
+            return [{"variable": str(n), "value": truth_as_number(v)} for n, v in given.items()]
+        if _is_vector(given) or (isinstance(given, Mapping) and given):
+            return self._table(["solution"], [[given]]).candidates[0].solution
+        return given
 
 
-def _respelt(rows: Rows, slots: Slots) -> Rows:
-    """A model's file spells its variables in its own way, such as x(1_a) for x[1,a]."""
-    names = [row.get("variable") if isinstance(row, Mapping) else None for row in rows]
-    if slots.instance.problem != "program" or not all(isinstance(name, str) for name in names):
-        return rows
-    return rows if slots.ids.issuperset(names) else slots.respelt(rows)
+def _is_list(value: Any) -> bool:
+    return (isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0) and len(value) > 0
+
+
+def _is_vector(value: Any) -> bool:
+    return _is_list(value) and not any(
+        isinstance(v, Mapping | list | tuple | np.ndarray) for v in value
+    )
+
+
+def _is_matrix(value: Any) -> bool:
+    return _is_list(value) and _is_vector(value[0])
+
+
+def _is_by_number(value: object) -> bool:
+    return isinstance(value, Mapping) and "".join(map(str, value)).isdecimal()
+
+
+def _leaves(source: Mapping[Any, Any], slots: Slots, path: str = "") -> Iterator[tuple[str, Any]]:
+    """Every field, however deep. A column by the numbers of its rows, as pandas writes, is a tuple."""
+    for key, value in source.items():
+        name = str(key) if slots.knows(str(key)) else f"{path}{key}"
+        if isinstance(value, Mapping) and not _is_by_number(value):
+            yield from _leaves(value, slots, f"{name}.")
+        else:
+            yield name, tuple(value.values()) if isinstance(value, Mapping) else value

@@ -3,7 +3,8 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import product
 from operator import itemgetter
@@ -42,7 +43,7 @@ def words(name: object) -> Words:
 
 class Slots:
     def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+        self.instance, self.objectives = instance, instance.objectives
         columns = instance.solution_columns
         names = [column.name for column in columns]
         depth = 2 if "operation" in names else 1
@@ -70,6 +71,9 @@ class Slots:
             for row in sorted(rows, key=lambda row: (place[row[0]], row[1:depth])):
                 options = self.choices.setdefault(row[:depth], [])
                 options += [row[depth : len(table.key)]] * (len(table.key) > depth)
+        self.only_field = self.needed[0] if len(self.needed) == 1 else None
+        self._chosen_ids = {str(i) for each in self.choices.values() for ids in each for i in ids}
+        self._has_decimal_ids = has_decimal_ids(self._chosen_ids)
         self.ids = {str(key[0]) for key in self.choices}
         self.widths = {len(self.choices), len(self.choices) - len(self.implied)}
 
@@ -87,13 +91,12 @@ class Slots:
         return tuple(word for word in spelling if word not in _FILLERS)
 
     def named(self, header: str) -> Slot | None:
-        only = self.needed[0] if len(self.needed) == 1 else None
         if (header,) in self.choices:
-            return Slot((header,), only)
+            return Slot((header,), self.only_field)
         spelling = words(header)
         for rest in (spelling, spelling[1:]) if set(spelling[:1]) & set(_PREFIXES) else (spelling,):
             if key := self._by_words.get(self._significant(rest)):
-                return Slot(key, only)
+                return Slot(key, self.only_field)
             for field in self.fields:
                 others = tuple(word for word in rest if word != words(field)[-1])
                 if others != rest and (key := self._by_words.get(self._significant(others))):
@@ -131,8 +134,30 @@ class Slots:
         ways = product(("", stem), (0, 1), (0, 1))
         return [{spelt(key, *way): key for key in self.choices} for way in ways]
 
-    def missing(self, slots: Sequence[Slot]) -> list[str]:
-        given = self.implied | {slot.key for slot in slots}
+    def objective_named(self, header: str) -> str | None:
+        """Also with a unit in brackets, or with what Optuna puts before a name."""
+        if header in self.objectives:
+            return header
+        bare = re.sub(r"^values?_|\s*[(\[][^\d()\[\]][^()\[\]]*[)\]]$", "", header)
+        for spelling in (words(header), words(bare)):
+            found = [name for name in self.objectives if spelling and words(name) == spelling]
+            if len(found) == 1:
+                return found[0]
+        return None
+
+    def knows(self, header: str) -> bool:
+        return bool(self.objective_named(header) or self.named(header))
+
+    def objective_equal_to(self, header: str) -> str | None:
+        """The objective that is just the variable of this name."""
+        if not isinstance(self.instance, Program) or not (slot := self.named(header)):
+            return None
+        terms = {self.instance.variable_index[str(slot.key[0])]: 1}
+        goals = self.instance.goals
+        return next((g.name for g in goals if g.terms == terms and not g.constant), None)
+
+    def missing(self, keys: Iterable[Key]) -> list[str]:
+        given = self.implied.union(keys)
         return [" operation ".join(map(str, key)) for key in self.choices if key not in given]
 
     def in_order(
@@ -152,11 +177,9 @@ class Slots:
             if votes[0] == votes[1]:
                 return None
             orders = [orders[votes.index(max(votes))]]
-        field = self.needed[0] if len(self.needed) == 1 else None
         fitting = sum(all(map(self._may_be, orders[0], row)) for row in rows)
-        if are_sure or 2 * fitting > len(rows):
-            return [Slot(key, field) for key in orders[0]]
-        return None
+        fits = are_sure or 2 * fitting > len(rows)
+        return [Slot(key, self.only_field) for key in orders[0]] if fits else None
 
     @property
     def has_one_order(self) -> bool:
@@ -182,33 +205,31 @@ class Slots:
         program = self.instance
         if not isinstance(program, Program) or len(claimed) != len(program.goals):
             return False
-        try:
-            cells = self._fixed | dict(zip(keys, row, strict=True))
-            values = [_as_float(cells.get(key, 0)) for key in self.choices]
-            totals = (
-                g.constant + sum(w * values[j] for j, w in g.terms.items()) for g in program.goals
-            )
-            return all(
-                math.isclose(abs(total), abs(_as_float(claim)), rel_tol=1e-4)
-                for total, claim in zip(totals, claimed, strict=True)
-            )
-        except ValueError:
-            return False
+        cells = self._fixed | dict(zip(keys, row, strict=True))
+        values = [_as_float(cells.get(key, 0)) for key in self.choices]
+        totals = (
+            g.constant + sum(w * values[j] for j, w in g.terms.items()) for g in program.goals
+        )
+        pairs = zip(totals, map(_as_float, claimed), strict=True)
+        return all(math.isclose(abs(total), abs(claim), rel_tol=1e-4) for total, claim in pairs)
 
     def _may_be(self, key: Key, cell: Cell) -> bool:
-        try:
-            if options := self.choices[key]:
+        if options := self.choices[key]:
+            with suppress(ValueError):
                 return tuple(self._choice(key, {None: cell}).values()) in options
-            value = _as_float(cell)
-        except ValueError:
             return False
+        value = _as_float(cell)
         if not isinstance(self.instance, Program):
             return value > -1e-3
         _, lower, upper, integer = self.instance.variables[
             self.instance.variable_index[str(key[0])]
         ]
         inside = (lower is None or value > lower - 1e-3) and (upper is None or value < upper + 1e-3)
-        return inside and (not integer or abs((value + 0.5) % 1 - 0.5) < 1e-3)
+        return (
+            not math.isnan(value)
+            and inside
+            and (not integer or abs((value + 0.5) % 1 - 0.5) < 1e-3)
+        )
 
     def solution(self, cells: Mapping[Slot, Cell]) -> Rows:
         """Raises `ValueError` for cells that do not say what was chosen."""
@@ -224,15 +245,10 @@ class Slots:
             for key, given in by_key.items()
         ]
 
-    @cached_property
-    def _chosen_ids(self) -> set[str]:
-        return {str(i) for options in self.choices.values() for option in options for i in option}
-
     def _choice(self, key: Key, given: Mapping[str | None, Cell]) -> dict[str, Cell]:
         """The ids in a row. One that is left out is filled in where only one option has the others."""
-        keep_decimals = self._has_decimal_ids
         ids: dict[str | None, str] = {
-            field: identifier(id_text(cell, keep_decimals))
+            field: identifier(id_text(cell, self._has_decimal_ids))
             for field, cell in given.items()
             if field not in self.numeric
         }
@@ -260,18 +276,13 @@ class Slots:
             ids |= {field: str(value) for field, value in fitting[0].items()}
         return {field: ids[field] for field in self.fields if field in ids}
 
-    @cached_property
-    def _has_decimal_ids(self) -> bool:
-        return has_decimal_ids(self._chosen_ids)
-
 
 def _as_float(cell: Cell) -> float:
-    return float(str(truth_as_number(cell)))
+    try:
+        return float(str(truth_as_number(cell)))
+    except ValueError:
+        return math.nan
 
 
 def truth_as_number(cell: Cell) -> Cell:
-    if isinstance(cell, bool):
-        return int(cell)
-    return (
-        {"true": 1, "false": 0}.get(cell.strip().lower(), cell) if isinstance(cell, str) else cell
-    )
+    return {"true": 1, "false": 0}.get(str(cell).strip().lower(), cell)

@@ -36,7 +36,7 @@ _FORMS = {
     "Gurobi": (
         r"# (Solution for model|Objective value =|MIP start)",
         r"(?s)\n(.*)",
-        rf"(?m)^(?P<name>[^#\s]\S*) (?P<value>{_NUMBER})\s*$",
+        rf"(?m)^(?P<name>[^#\s].*?) +(?P<value>{_NUMBER})\s*$",
     ),
     "Gurobi, in JSON": (
         r'\{\s*"SolutionInfo"',

@@ -2,81 +2,124 @@
 
 import os
 import re
-import warnings
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from truefront.data.candidates.arrays import arrays_grid, holds_arrays, load_arrays
-from truefront.data.candidates.candidate import NO_HINTS, Candidate, Hints, Reading
+from truefront.data.candidates.arrays import holds_arrays, load_arrays
+from truefront.data.candidates.candidate import NO_HINTS, Candidate, Hints, Reading, warn
 from truefront.data.candidates.headers import as_table, is_figure, named_header
-from truefront.data.candidates.layout import UNCLEAR_ORDER, order_in_words
-from truefront.data.candidates.nesting import spread
-from truefront.data.candidates.objects import read_object
-from truefront.data.candidates.slots import Slots, truth_as_number
+from truefront.data.candidates.objects import ObjectReader
+from truefront.data.candidates.slots import Slots
 from truefront.data.candidates.solver_files import read_solver_file
-from truefront.data.candidates.tables import read_grids
+from truefront.data.candidates.tables import laid_out, read_tables
 from truefront.data.candidates.text import text_grid
+from truefront.data.formats.draft import some
 from truefront.data.instances import PAPERS
 from truefront.data.sheets.grids import Grid
+from truefront.data.sheets.tables import Table
 from truefront.data.sheets.workbooks import is_workbook, read_workbook
 from truefront.models.core.instance import Instance
 from truefront.models.core.tables import canonical
-from truefront.support.errors import InputError, InputWarning
-from truefront.support.files import FilePath, decode, naming, parse_json, read_bytes, read_text
+from truefront.support.errors import InputError
+from truefront.support.files import decode, naming, parse_json, read_bytes, read_text
 
 _NOT_READ = {
     rb"\x80[\x02-\x05]": "a pickle, and reading one could run code",
     rb"PAR1|ARROW1|\x89HDF|RD[XA][23]\n|X\n\0\0": "a binary table of a kind that is not read",
 }
 _JMETAL = re.compile(r"(FUN|VAR)(?![a-zA-Z]).*")
+_SOLUTIONS_TRIED = 20
 
 
 def read_candidates(source: object, instance: Instance, hints: Hints = NO_HINTS) -> Reading:
     slots = Slots(instance)
     if not isinstance(source, str | os.PathLike):
-        return read_object(source, slots, hints)
-    path = _locate(source)
-    with naming(path):
-        if _JMETAL.fullmatch(path.name) and not hints.columns:
-            return _read_jmetal(path, slots, hints)
-        return _read_file(path, slots, hints)
-
-
-def _locate(source: FilePath) -> Path:
-    """A path, or the name of a bundled table such as `mahdavi2008.claims`."""
+        return _in_own_names(ObjectReader(slots, hints).read(source), slots, "")
     bundled = {path.stem: path for path in PAPERS.glob("*.claims.json")}
-    return Path(source) if os.path.exists(source) else bundled.get(str(source), Path(source))
+    path = Path(source) if os.path.exists(source) else bundled.get(str(source), Path(source))
+    with naming(path):
+        return _in_own_names(_read_file(path, slots, hints), slots, str(path))
+
+
+def _in_own_names(reading: Reading, slots: Slots, file: str) -> Reading:
+    """Accounts for the names in the solutions. One that a few solutions have is their own fault,
+    and left for the evaluator. One that all have comes from another model, or another spelling.
+    """
+    instance, key = slots.instance, slots.key_names[0]
+    if reading.result and (
+        reading.result.instance is instance or reading.result.instance == instance
+    ):
+        return reading
+    solutions = {
+        n: rows
+        for n, (_, rows) in enumerate(reading.candidates)
+        if rows
+        and isinstance(rows, Sequence)
+        and all(isinstance(r, Mapping) and key in r for r in rows)
+    }
+    if instance.problem == "program":  # a model's file has its own spelling: x(1_a) for x[1,a]
+        solutions = {n: slots.respelt(rows) for n, rows in solutions.items()}
+    names = [{str(row[key]) for row in rows} for rows in solutions.values()]
+    used = set[str]().union(*names)
+    strangers = sorted(used.intersection(*names) - slots.ids)
+    if used and slots.ids.isdisjoint({*used, *(name.removesuffix(".0") for name in used)}):
+        raise InputError(
+            f"no {key} in the solutions is the instance's: they name {some(sorted(used))}, "
+            f"and it has {some(sorted(slots.ids))}"
+        )
+    if instance.problem != "program" or not used:
+        return reading
+    absent = slots.missing((name,) for name in used)
+    if strangers and absent:
+        raise InputError(
+            f"the solutions name {some(strangers)}, which the model lacks, and give no value to "
+            f"{some(absent)}: are they of this model, with its names?"
+        )
+    if strangers:
+        warn(file, f"left out {some(strangers)}, which the model has no variable for")
+        solutions = {
+            n: [r for r in rows if r[key] not in strangers] for n, rows in solutions.items()
+        }
+    tried = list(solutions.values())[:_SOLUTIONS_TRIED]
+    if absent and not any(found.feasible for found in instance.evaluate_all(tried)):
+        warn(file, f"no solution gives a value to {some(absent)}, which is taken as 0")
+    candidates = [Candidate(c[0], solutions.get(n, c[1])) for n, c in enumerate(reading.candidates)]
+    return reading._replace(candidates=candidates)
 
 
 def _read_file(path: Path, slots: Slots, hints: Hints) -> Reading:
-    content = read_bytes(path)
+    content, objects = read_bytes(path), ObjectReader(slots, hints, str(path))
     for mark, what in _NOT_READ.items():
         if re.match(mark, content):
             raise InputError(f"this is {what}: save the candidates as CSV")
     if holds_arrays(content):
-        grid = arrays_grid(load_arrays(content), str(path), slots, hints)
-        return read_grids([grid], slots, Hints(hints.columns, True))
+        return objects.read(load_arrays(content))
     if is_workbook(content):
-        return read_grids(_sheets(path, slots), slots, hints)
+        tables = [as_table(grid, slots, hints.header) for grid in _sheets(path, slots)]
+        return read_tables(tables, slots, hints)
     text = decode(content)
     if "\0" in text[:1000]:
         raise InputError("this is a binary file of a kind that is not read: save it as CSV")
     if saved := read_solver_file(text):
-        solutions = (slots.respelt(candidate.solution or ()) for candidate in saved.candidates)
-        return saved._replace(candidates=[Candidate(None, rows) for rows in solutions])
+        return saved
     if (fields := _json(text, path)) is None:
-        return read_grids([text_grid(text, str(path), slots)], slots, hints)
-    reading = read_object(fields, slots, hints, str(path))
+        table = as_table(text_grid(text, str(path), slots), slots, hints.header)
+        if _JMETAL.fullmatch(path.name) and not hints.columns:
+            table = _with_its_other_half(table, path, slots, hints)
+        return read_tables([table], slots, hints)
     if isinstance(fields, dict) and "instance_hash" in fields:
         from truefront.data.results.reader import from_fields
 
         with suppress(InputError):  # its points can still be judged one by one
             result = from_fields(fields, slots.instance)
-            if result.instance != slots.instance:
-                return Reading(reading.candidates, result)
-            pairs = zip(reading.candidates, result.points, strict=True)
-            return Reading([given._replace(solution=point.rows) for given, point in pairs], result)
-    return reading
+            # The claims are the values as printed, and the solutions as the result holds them.
+            pairs = zip(
+                objects.read(fields).candidates, objects.read(result).candidates, strict=True
+            )
+            return Reading([Candidate(a.objectives, b.solution) for a, b in pairs], result)
+    return objects.read(fields)
 
 
 def _json(text: str, path: Path) -> object:
@@ -96,58 +139,49 @@ def _json(text: str, path: Path) -> object:
 def _sheets(path: Path, slots: Slots) -> list[Grid]:
     sheets = {}
     for name, grid in read_workbook(path).items():
-        header = named_header(grid, slots)
-        rows = [
+        header = named_header(grid.rows, slots)
+        kept = (
             r
             for n, r in enumerate(grid.rows)
             if n == header or not re.match(r"[#%]+\s", str(r[1][0]))
-        ]
-        if rows:
+        )
+        if rows := list(kept):
             sheets[canonical(name)] = grid._replace(rows=rows)
-    ours = [sheets[name] for name in ("points", "solutions") if name in sheets]
-    headed = [grid for grid in sheets.values() if named_header(grid, slots) is not None]
-    size = len(slots.instance.objectives)
+    ours = [name for name in ("points", "solutions") if name in sheets]
+    headed = [name for name, grid in sheets.items() if named_header(grid.rows, slots) is not None]
     numeric = [
-        grid
-        for grid in sheets.values()
-        if any(sum(map(is_figure, row)) >= size for _, row in grid.rows[:100])
+        name
+        for name, grid in sheets.items()
+        if any(sum(map(is_figure, row)) >= len(slots.objectives) for _, row in grid.rows[:100])
     ]
-    likely = headed or numeric or list(sheets.values())
-    if not ours and len(likely) > 1:
+    chosen = ours or headed or numeric or list(sheets)
+    if not ours and len(chosen) > 1:
         raise InputError(
             "several sheets could hold the candidates: name the right one 'points' or 'solutions'"
         )
-    return ours or likely
+    if others := [name for name in sheets if name not in (*chosen, "about")]:
+        warn(path, f"left out the sheet {', '.join(others)}")
+    return [sheets[name] for name in chosen]
 
 
-def _read_jmetal(path: Path, slots: Slots, hints: Hints) -> Reading:
+def _with_its_other_half(table: Table, path: Path, slots: Slots, hints: Hints) -> Table:
     """jMetal writes objectives to FUN and, line for line, solutions to VAR. Either brings the other."""
-    fun, var = (path.with_name(stem + path.name[3:]) for stem in ("FUN", "VAR"))
-    claims = _read_file(fun, slots, hints) if fun == path or fun.is_file() else Reading([])
-    if not var.is_file() and var != path:
-        return claims
-    grid = text_grid(read_text(var), str(var), slots)
-    table = spread(as_table(grid, slots, hints.header), slots)
-    columns = [cells for cells in table.columns if any(cells)]
-    vectors = [c.objectives for c in claims.candidates if isinstance(c.objectives, tuple)]
-    places = slots.in_order(columns, list(zip(*vectors, strict=True)))
-    if not places or len(claims.candidates) not in (0, len(table.rows)):
-        if var == path and table.header:
-            return _read_file(path, slots, hints)
-        cause = f"its rows are not values for the instance's {slots.key_names[-1]}s, in order"
-        if len(columns) in slots.widths and not slots.has_one_order:
-            cause = UNCLEAR_ORDER
-        if var == path:
-            raise InputError(f"{cause}. Add a header that names the columns, or check {fun.name}")
-        warnings.warn(f"{var} is left out: {cause}", InputWarning, stacklevel=2)
-        return claims._replace(notes=(*claims.notes, f"{var.name} is left out: {cause}."))
-    try:
-        solutions = [
-            slots.solution(dict(zip(places, map(truth_as_number, row), strict=True)))
-            for row in zip(*columns, strict=True)
-        ]
-    except ValueError as error:
-        raise InputError(f"{var.name}: {error}") from None
-    claimed = [candidate.objectives for candidate in claims.candidates] or [None] * len(solutions)
-    note = f"Read solutions from {var.name}, {order_in_words(places)}."
-    return Reading(list(map(Candidate, claimed, solutions)), None, (*claims.notes, note))
+    is_fun = path.name.startswith("FUN")
+    other = path.with_name(("VAR" if is_fun else "FUN") + path.name[3:])
+    if not other.is_file():
+        return table
+    half = as_table(text_grid(read_text(other), str(other), slots), slots, hints.header)
+    fun, var = (table, half) if is_fun else (half, table)
+    columns = [
+        replace(column, group=group) if column.group == "" else column
+        for group, part in (("FUN", fun), ("VAR", var))
+        for column in part.columns
+    ]
+    both = replace(table, columns=columns)
+    if len(fun.numbers) == len(var.numbers) > 0 and laid_out(both, slots, hints).wide:
+        return both
+    cause = f"its rows are not values for the instance's {slots.key_names[-1]}s, in a known order"
+    if not is_fun:
+        raise InputError(f"{cause}. Add a header that names the columns, or check {other.name}")
+    warn("", f"{other} is left out, so only the vectors are judged: {cause}")
+    return table

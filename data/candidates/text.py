@@ -21,7 +21,7 @@ _REMARK = re.compile(r"^([-+\d\s.,;eE]+?)[,;]?\s*#(?![A-Z/0]+[!?]|N/A).*")
 _SPACED = re.compile(r"\s*(-?\d+(,\d+)?\s*)*+")
 # What Python and R print around the numbers of an array.
 _AS_PRINTED = re.compile(r"\[\d+,\](?= )|\[,\d+\]|np\.\w+|array|dtype=\w+|[()\[\],]")
-_FORTRAN_EXPONENT = re.compile(r"(\.\d+)D(?=[-+]\d\d)")
+_FORTRAN_EXPONENT = re.compile(r"D(?<=[\d.]\dD)(?=[-+]\d\d)")
 _NSGA2_COUNTS = re.compile(r"# of objectives = (\d+), # of constraints = (\d+)(.*)")
 _MOEA_COUNT = re.compile(r"# *(?:NumberOf)?(Variables|Objectives|Constraints) *= *(\d+)")
 
@@ -29,8 +29,7 @@ _MOEA_COUNT = re.compile(r"# *(?:NumberOf)?(Variables|Objectives|Constraints) *=
 def text_grid(text: str, file: str, slots: Slots) -> Grid:
     if stamp := re.match(r"# truefront format (\d+)", text):
         check_format(stamp[1])
-    if "D+" in text or "D-" in text:
-        text = _FORTRAN_EXPONENT.sub(r"\1E", text)
+    text = _FORTRAN_EXPONENT.sub("E", text)
     lines, comments = text.splitlines(), {}
     for place, line in enumerate(lines):
         if line.startswith("```"):
@@ -49,22 +48,16 @@ def text_grid(text: str, file: str, slots: Slots) -> Grid:
     known = {*map(canonical, instance.objectives), *(c.name for c in instance.solution_columns)}
     grid = split_text(body, file, known, " " if "Objectives" in sizes else None)
     size = len(instance.objectives)
-    if (
-        usual_width(grid.rows) != size
-        and all(
-            _SPACED.fullmatch(line) and len(line.split()) in (0, size)
-            for line in lines * (size > 1)
-        )
-        and size > 1
-    ):
+    are_spaced = (_SPACED.fullmatch(line) and len(line.split()) in (0, size) for line in lines)
+    if usual_width(grid.rows) != size > 1 and all(are_spaced):  # its commas are decimal marks
         grid = split_text(body, file, known, " ")
     width = usual_width(grid.rows)
-    if stated := _moea_header(sizes, width, size) or _nsga2_header(text[:2000], width, size):
+    if stated := _stated_header(text, sizes, width, size):
         return grid._replace(rows=[(0, stated), *grid.rows])
     headers = [
         (n, names) for n, line in comments.items() if (names := _header_in(line, width, slots))
     ]
-    if headers and named_header(grid, slots) is None and grid.rows:
+    if headers and named_header(grid.rows, slots) is None and grid.rows:
         above = [header for header in headers if header[0] < grid.rows[0][0]][-1:]
         below = [header for header in headers if header[0] > grid.rows[0][0]]
         if above and not any(map(is_figure, grid.rows[0][1])):
@@ -73,33 +66,29 @@ def text_grid(text: str, file: str, slots: Slots) -> Grid:
     return grid
 
 
-def _moea_header(sizes: dict[str, int], width: int, objectives: int) -> list[Cell]:
-    """The MOEA Framework writes the variables if it has them, the objectives, then any constraints."""
-    if "Objectives" not in sizes:
+def _stated_header(text: str, sizes: dict[str, int], width: int, size: int) -> list[Cell]:
+    """From the counts that the MOEA Framework, or Deb's NSGA-II, writes above its columns."""
+    if nsga2 := _NSGA2_COUNTS.search(text[:2000]):
+        counts = {"f": int(nsga2[1]), "constraint": int(nsga2[2])}
+        counts["x"] = sum(map(int, re.findall(r"= (\d+)", nsga2[3])))
+        counts["crowding"] = width - sum(counts.values())  # and a rank, and the like
+    elif "Objectives" in sizes:  # the variables and the constraints may each be left out
+        constraints = sizes.get("Constraints", 0) * (width > size + sizes.get("Variables", 0))
+        counts = {
+            "x": width - size - constraints,
+            "f": sizes["Objectives"],
+            "constraint": constraints,
+        }
+    else:
         return []
-    _check_count(sizes["Objectives"], objectives)
-    has_constraints = width > objectives + sizes.get("Variables", 0)
-    constraints = sizes.get("Constraints", 0) * has_constraints
-    return _numbered(x=width - objectives - constraints, f=objectives, constraint=constraints)
-
-
-def _nsga2_header(text: str, width: int, objectives: int) -> list[Cell]:
-    """Deb's NSGA-II writes the objectives, the constraints, the variables, then a rank and the like."""
-    if not (stated := _NSGA2_COUNTS.search(text)):
-        return []
-    _check_count(int(stated[1]), objectives)
-    variables = sum(map(int, re.findall(r"= (\d+)", stated[3])))
-    names = _numbered(f=objectives, constraint=int(stated[2]), x=variables)
-    return [*names, *[""] * (width - len(names) - 1), "crowding"][: max(width, objectives)]
-
-
-def _check_count(stated: int, objectives: int) -> None:
-    if stated != objectives:
-        raise InputError(f"the file has {stated} objectives, and the instance {objectives}")
-
-
-def _numbered(**counts: int) -> list[Cell]:
-    return [f"{stem}{n + 1}" for stem, count in counts.items() for n in range(count)]
+    if counts["f"] != size:
+        raise InputError(f"the file has {counts['f']} objectives, and the instance {size}")
+    # No name is a variable's, as the file may number its variables otherwise than the model does.
+    stems = {"f": "objective ", "x": "gene "}
+    names = [
+        f"{stems.get(stem, stem)}{n + 1}" for stem, count in counts.items() for n in range(count)
+    ]
+    return [*names[: max(width, size)]]
 
 
 def _header_in(comment: str, width: int, slots: Slots) -> list[str]:
@@ -121,4 +110,4 @@ def _header_in(comment: str, width: int, slots: Slots) -> list[str]:
                 or any(map(slots.named, names))
             ):
                 return names
-    return objectives_listed(comment, instance) if width == len(instance.objectives) else []
+    return objectives_listed(comment, slots) if width == len(instance.objectives) else []

@@ -106,7 +106,7 @@ def limit(text: str, side: int) -> Number | None:
     return None
 
 
-def some(names: list[str]) -> str:
+def some(names: list[str], most: int = 3) -> str:
     """A few of the names, for a message."""
-    more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
-    return ", ".join(names[:3]) + more
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

@@ -3,14 +3,13 @@
 import os
 import shutil
 import uuid
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 from truefront.data.sheets.cells import has_decimal_ids, id_text, number_text, to_cell
 from truefront.data.sheets.grids import Cell, Grid, csv_text, read_folder
-from truefront.data.sheets.tables import as_sheet, header_name
+from truefront.data.sheets.tables import header_name, marks_in, with_columns
 from truefront.data.sheets.workbooks import read_workbook, write_workbook
 from truefront.models.core.instance import FORMAT, Instance, TabularInstance, check_format
 from truefront.models.core.tables import Table, canonical, identifier, is_blank
@@ -20,6 +19,8 @@ from truefront.support.files import naming
 
 _SETTINGS = ("name", "value")
 _TEXT_SETTINGS = ("name", "problem")
+# A file with these may well come from where a comma is the decimal mark.
+_UNSURE_DELIMITERS = ";\t"
 _HEADERS = {
     *_SETTINGS,
     *(c.name for kind in PROBLEMS.values() for t in kind.schema for c in t.columns),
@@ -42,82 +43,62 @@ def read_spreadsheet(path: Path) -> Instance:
 
 class _Reader:
     def __init__(self, grids: dict[str, Grid]) -> None:
-        self.settings = as_sheet("settings", grids.pop("settings"), _SETTINGS)
-        self.faults: list[Fault] = []
-        self.setting_row = self._setting_rows()
+        self.settings = settings = with_columns("settings", grids.pop("settings"), _SETTINGS)
+        names, self.values = map(settings.column, _SETTINGS)
+        if min(names.position, self.values.position) < 0:
+            raise InputError([settings.fault("the table needs the columns name and value")])
+        self.setting_row: dict[str, int] = {}
+        for row, name in enumerate(map(header_name, names.cells)):
+            if name and self.setting_row.setdefault(name, row) != row:
+                settings.faults.append(settings.fault(f"{quote(name)} is given twice", row, names))
         check_format(self._setting("format"))
         self.kind = problem_named(self._setting("problem"))
+        self.schema = [table for table in self.kind.schema if table.name in grids]
         self.sheets = {
-            table.name: as_sheet(
-                table.name, grids[table.name], [column.name for column in table.columns]
-            )
-            for table in self.kind.schema
-            if table.name in grids
+            table.name: with_columns(table.name, grids[table.name], [c.name for c in table.columns])
+            for table in self.schema
         }
         self.unknown_tables = [name for name in grids if name not in self.sheets]
 
-    def _setting_rows(self) -> dict[str, int]:
-        if not set(_SETTINGS) <= set(self.settings.header):
-            raise InputError(
-                [self.settings.fault("the table needs the columns name and value", None, None)]
-            )
-        self.faults += self.settings.shape_faults(_SETTINGS)
-        rows: dict[str, int] = {}
-        for row, name in enumerate(map(header_name, self.settings.column("name")), 1):
-            if name and rows.setdefault(name, row) != row:
-                self.faults.append(
-                    self.settings.fault(f"{quote(name)} is given twice", row, "name")
-                )
-        return rows
-
     def instance(self, default_name: str) -> Instance:
-        tables = [table for table in self.kind.schema if table.name in self.sheets]
-        marks = {
-            mark
-            for table in tables
-            for mark in self.sheets[table.name].marks(_number_columns(table))
+        # A table that shows no decimal mark, or no id such as 1.1, follows the other tables.
+        marks = set[str]().union(*map(self._marks, self.schema))
+        decimal_ids = {
+            _id_kind(table, column.name)
+            for table in self.schema
+            for column in table.columns
+            if column.read is identifier
+            and has_decimal_ids(self.sheets[table.name].column(column.name).cells)
         }
-        decimal_ids = {kind for kind, cells in self._ids(tables).items() if has_decimal_ids(cells)}
         fields: dict[str, Cell] = dict.fromkeys(self.unknown_tables)
-        mark = self.settings.decimal_mark(["value"], marks)
+        mark = self.settings.decimal_mark(marks_in([self.values]) or marks, _UNSURE_DELIMITERS)
         fields |= {name: self._setting(name, mark) for name in self.setting_row}
         if is_blank(fields.get("name")):
             fields["name"] = default_name
-        fields |= {table.name: self._rows(table, marks, decimal_ids) for table in tables}
+        fields |= {table.name: self._rows(table, marks, decimal_ids) for table in self.schema}
+        faults = [fault for s in (self.settings, *self.sheets.values()) for fault in s.faults]
         try:
             instance = self.kind(**fields)
         except InputError as error:
-            raise InputError([*self.faults, *map(self._located, error.faults)]) from None
-        if self.faults:
-            raise InputError(self.faults)
+            raise InputError([*faults, *map(self._located, error.faults)]) from None
+        if faults:
+            raise InputError(faults)
         return instance
 
-    def _ids(self, tables: list[Table]) -> dict[str, list[Cell]]:
-        ids: dict[str, list[Cell]] = defaultdict(list)
-        for table in tables:
-            for column in table.columns:
-                if column.read is identifier:
-                    ids[_id_kind(table, column.name)] += self.sheets[table.name].column(column.name)
-        return ids
+    def _marks(self, table: Table) -> set[str]:
+        return marks_in(map(self.sheets[table.name].column, _number_columns(table)))
 
     def _rows(self, table: Table, marks: set[str], decimal_ids: set[str]) -> list[dict[str, Cell]]:
-        sheet, numeric = self.sheets[table.name], _number_columns(table)
-        known = [column.name for column in table.columns]
-        self.faults += sheet.shape_faults(known)
-        as_number = partial(number_text, mark=sheet.decimal_mark(numeric, marks))
-        columns = {}
-        for name in filter(None, sheet.header):
-            tidy = (
-                as_number
-                if name in numeric
-                else partial(id_text, keep_decimals=_id_kind(table, name) in decimal_ids)
-            )
-            columns[name] = (
-                sheet.tidied(name, tidy, self.faults) if name in known else sheet.column(name)
-            )
-        return [
-            {name: cells[row] for name, cells in columns.items()} for row in range(len(sheet.rows))
-        ]
+        sheet = self.sheets[table.name]
+        mark = sheet.decimal_mark(self._marks(table) or marks, _UNSURE_DELIMITERS)
+        columns = {column.name: column.cells for column in sheet.columns if column.name}
+        for name, read, _ in table.columns:
+            as_id = partial(id_text, keep_decimals=_id_kind(table, name) in decimal_ids)
+            if name in columns:
+                tidy = as_id if read is identifier else partial(number_text, mark=mark)
+                columns[name] = sheet.tidied(sheet.column(name), tidy)
+        rows = range(len(sheet.numbers))
+        return [{name: cells[row] for name, cells in columns.items()} for row in rows]
 
     def _setting(self, name: str, mark: str | None = ".") -> Cell:
         if name not in self.setting_row:
@@ -127,15 +108,15 @@ class _Reader:
             if name in _TEXT_SETTINGS
             else partial(number_text, mark=mark)
         )
-        return self.settings.tidied_cell(self.setting_row[name], "value", tidy, self.faults)
+        return self.settings.tidied_cell(self.setting_row[name], self.values, tidy)
 
     def _located(self, fault: Fault) -> Fault:
-        if fault.table == "settings" and fault.column in self.setting_row:
-            return self.settings.fault(
-                f"{fault.column}: {fault.cause}", self.setting_row[fault.column], "value"
-            )
-        if fault.table in self.sheets:
-            return self.sheets[fault.table].fault(fault.cause, fault.row, fault.column)
+        """With the sheet's own row and cell. A fault counts the table's rows from 1."""
+        cause, table, row, column, _ = fault
+        if table == "settings" and column in self.setting_row:
+            return self.settings.fault(f"{column}: {cause}", self.setting_row[column], self.values)
+        if sheet := self.sheets.get(table or ""):
+            return sheet.fault(cause, row and row - 1, sheet.column(column) if column else None)
         return fault
 
 

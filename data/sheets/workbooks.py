@@ -10,7 +10,6 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
-from functools import reduce
 from itertools import product, zip_longest
 from typing import TYPE_CHECKING
 from xml.etree import ElementTree
@@ -200,13 +199,8 @@ def _ods_value(cell: ElementTree.Element) -> Cell:
     shown = "\n".join(map(_ods_text, cell.findall(f"{_ODS_TEXT}p")))
     if kind in ("float", "percentage", "currency") and not re.match(r"#\w|Err:", shown):
         return _whole_as_int(float(cell.attrib[f"{_ODS_OFFICE}value"]))
-    if kind == "date":
+    if kind == "date":  # whose text may pass for a number, as 1.2 does
         return datetime.datetime.fromisoformat(cell.attrib[f"{_ODS_OFFICE}date-value"])
-    if kind == "time":
-        parts = re.findall(r"([\d.]+)[HMS]", cell.attrib[f"{_ODS_OFFICE}time-value"])
-        return datetime.timedelta(seconds=reduce(lambda s, part: 60 * s + float(part), parts, 0.0))
-    if kind == "boolean":
-        return cell.get(f"{_ODS_OFFICE}boolean-value") == "true"
     if f"{_ODS_TABLE}formula" in cell.attrib and not kind and not len(cell):
         return Uncalculated()
     return cell.get(f"{_ODS_OFFICE}string-value") or shown

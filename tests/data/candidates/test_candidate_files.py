@@ -373,3 +373,76 @@ def test_a_models_solutions_are_judged_against_its_file(writer):
     result.save("result.json")
     for source in (result, "result.json", [result.points[0].solution]):
         assert verdicts(file, source) == ["pareto_optimal"]
+
+
+def test_a_column_with_a_variable_s_name_is_never_an_objective():
+    model = FAULTS / "variables.lp"
+    with pytest.raises(truefront.InputError, match=r"chairs is part of a solution.*f1, f2"):
+        truefront.check(model, FAULTS / "variables.csv")
+    for source in ({"chairs": [10], "tables": [22.5]}, [{"tables": 22.5, "chairs": 10}]):
+        with pytest.raises(truefront.InputError, match="no column for f1, f2"):
+            truefront.check(model, source)
+    # These two are the objectives, by the model's own word.
+    assert verdicts(model, saved("f2,f1\n132.5,10\n")) == ["pareto_optimal"]
+
+
+@pytest.mark.parametrize(
+    ("source", "named"),
+    [
+        (
+            '[{"objectives": [11, 16], "variables": [[true, false], [true, true], [false]]}]',
+            "variables",
+        ),
+        ('[{"objectives": [11, 16], "genome": "ACGT"}]', "genome"),
+        ('[{"objectives": [11, 16], "solution": [1, 0]}]', "solution"),
+        ('{"points": [[11, 16]], "solutions": [[1, 1, 1, 0]]}', "solutions"),
+        ('{"F": [[11, 16]], "X": [[0.2, 0.4, 0.1, 0.7]]}', "X"),
+        ('{"F": [[11, 16]], "history": [1, 2, 3]}', "history"),
+        ("point,variable,value,weight\n1,x[0],1,3\n1,x[3],1,5\n", "weight"),
+        ("9,9\nprofit,reach\n11,16\n", "row 1"),
+        ("profit,reach\n11,16,fine\n11,16\n", "column 3"),
+        ("# Objective value = 13\nx[0] 1\nx[1] 0\nx[2] 0\nx[3] 1\nslack 1\n", "slack"),
+    ],
+)
+def test_what_plays_no_part_is_named(source, named):
+    with pytest.warns(truefront.InputWarning, match=f"left out {named}"):
+        assert set(verdicts(PICK, saved(source))) == {"pareto_optimal"}
+
+
+def test_variables_in_a_code_are_not_dropped_in_silence():
+    with pytest.warns(truefront.InputWarning, match="left out variables.*only the vectors"):
+        truefront.check(FAULTS / "gray-coded.lp", FAULTS / "gray-coded.json")
+
+
+@pytest.mark.parametrize(
+    ("instance", "source", "message"),
+    [
+        (FAULTS / "renamed.lp", FAULTS / "renamed.sol", "no variable in the solutions.*I0"),
+        (PICK, [{"solution": {"a": 1, "b": 0}}], "no variable in the solutions"),
+        (PICK, [[{"variable": "take_0", "value": 1}]], "no variable in the solutions"),
+        (PICK, [{"solution": {"x[0]": 1, "C1": 1}}], r"name C1.*no value to x\[1\]"),
+        ("moncayo2014", [{"stage": "north", "option": "1"}], "no stage in the solutions"),
+    ],
+)
+def test_solutions_in_other_names_accuse_no_one(instance, source, message):
+    with pytest.raises(truefront.InputError, match=message):
+        truefront.check(instance, source)
+
+
+def test_variables_with_no_value_are_named_where_that_matters():
+    with pytest.warns(truefront.InputWarning, match="f1, f2, which is taken as 0"):
+        truefront.check(FAULTS / "variables.lp", [{"solution": {"chairs": 10, "tables": 22.5}}])
+
+
+def test_columns_that_can_be_read_in_two_ways():
+    model = saved(
+        "max multi-objectives\n a: x + 2 y\n b: - x - z\nst\n x + y + z <= 9\nend", "m.lp"
+    )
+    with pytest.raises(truefront.InputError, match=r"more than one way.*--columns"):
+        truefront.check(model, saved("1 4 2\n2 3 1\n"))  # an index, or the value of x
+    with pytest.warns(truefront.InputWarning, match="if they hold solutions"):
+        truefront.check(FAULTS / "line.mop", saved("1 1\n"), time_limit=0)
+    with pytest.warns(truefront.InputWarning, match="gain as profit, waste as reach, by position"):
+        truefront.check(PICK, saved("gain,waste\n11,16\n"))
+    with pytest.warns(truefront.InputWarning, match="is read as a header.*--no-header"):
+        assert verdicts(PICK, saved("0,1\n11,16\n")) == ["pareto_optimal"]
