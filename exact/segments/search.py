@@ -45,6 +45,8 @@ _FIRST_ATTEMPT = 1 / 10
 _STALE = 0.05
 # What a solve of its own usually proves of a segment.
 _HAIR = 1e-9
+# What lies beyond an end counts as much as this share of the front.
+_END_LENGTH = 0.05
 
 
 class SegmentSearch(Search[Task]):
@@ -98,22 +100,27 @@ class SegmentSearch(Search[Task]):
             gap = share * _SOLVER_PART * (share > DEPTH)
             for i, edge in enumerate(known.edges(outline)):
                 for line in known.unproved(edge, share):
-                    chord = (ends[0].place, ends[-1].place) if ends and edge[0] == edge[1] else edge
-                    ways, tried = self._ways(line, normal(chord), is_hull), self._ended[line]
+                    ways, tried = self._ways(edge, line, is_hull), self._ended[line]
                     if tried < len(ways):
-                        hints = [end.point.rows for end in outline[max(0, i - 1) : max(1, i)]]
+                        beside = outline[max(0, i - 1) : i + 1]
+                        weights, limits = ways[tried]
+                        hints = [end.point.rows for end in beside[-1:]]
                         # The hull lies under the outline, so its gaps are never the wider.
                         width = known.proofs.gap(_middle(line)) * (1 + is_hull)
-                        yield (-self._stopped[line], width), Solve(line, *ways[tried], hints, gap)
+                        urgency = -self._stopped[line], width * _length(beside, ends)
+                        yield urgency, Solve(line, weights, limits, hints, gap)
 
-    def _ways(self, line: Line, weights: Pair, is_hull: bool) -> list[tuple[Pair, Pair]]:
-        """Weights and limits that may prove a line, in the order in which to try them."""
+    def _ways(self, edge: Line, line: Line, is_hull: bool) -> list[tuple[Pair, Pair]]:
+        """Weights and limits that may prove a line under an edge, in the order to try them."""
         root = root_x, root_y = self._root
         box = x, y = self._limits((line[1][0], line[0][1]))
-        if is_end := x == root_x or y == root_y:
-            weights = AXES[y < root_y]
-        narrow = [(weights, box), (AXES[0], (root_x, y)), (AXES[1], (x, root_y))]
-        return [(weights, root)] * (is_hull or is_end or self._is_linear) + narrow * (not is_hull)
+        is_end = x == root_x or y == root_y
+        weights = AXES[y < root_y] if is_end else normal(edge)
+        ways = [(AXES[0], (root_x, y)), (AXES[1], (x, root_y)), (weights, box)]
+        if edge[0] != edge[1]:
+            # A solver is quicker with the segment inside its limits than with nothing there.
+            ways.insert(0, (weights, self._limits(moved((edge[1][0], edge[0][1]), -DEPTH))))
+        return [(weights, root)] * (is_hull or is_end or self._is_linear) + ways * (not is_hull)
 
     def _last_looks(self, ends: Sequence[Vertex]) -> Iterator[Solve]:
         """On a steep segment, a slice that is a hair better in one objective is far better in the other."""
@@ -178,6 +185,21 @@ class SegmentSearch(Search[Task]):
 
 def _middle(line: Line) -> Place:
     return (line[0][0] + line[1][0]) // 2, (line[0][1] + line[1][1]) // 2
+
+
+def _length(beside: Sequence[Vertex], ends: Sequence[Vertex]) -> float:
+    """How far two neighbours lie apart, as a share of the front's range."""
+    if len(beside) < 2:
+        return _END_LENGTH
+    return (
+        sum(
+            float(
+                (beside[1].place[k] - beside[0].place[k]) / (ends[-1].place[k] - ends[0].place[k])
+            )
+            for k in (0, 1)
+        )
+        / 2
+    )
 
 
 def _hull(ends: Sequence[Vertex]) -> list[Vertex]:
