@@ -5,12 +5,12 @@ fails for good on a damaged file, and cannot be read from a folder that cannot b
 """
 
 import hashlib
-import logging
 import os
 import pickle
 import re
 import sys
 import tempfile
+import warnings
 import zlib
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -74,7 +74,7 @@ class KernelCache(NullCache):
             with replacing(self.paths(signature)[-1]) as temporary:
                 temporary.write_bytes(zlib.compress(serialize.dumps(result._reduce()), 1))
         except InputError as error:
-            logging.getLogger("truefront").warning("Compiled code cannot be kept: %s", error)
+            warnings.warn(f"compiled code cannot be kept: {error}", RuntimeWarning, stacklevel=1)
 
 
 def _folders(source: Path) -> list[Path]:

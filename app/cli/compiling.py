@@ -1,9 +1,9 @@
 """Compiling ahead of use. Small instances are solved in every way, so no list of kernels is kept."""
 
-import logging
-import signal
+import warnings
 from collections.abc import Iterator
 from importlib.util import find_spec
+from itertools import chain
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -12,10 +12,16 @@ import truefront
 
 if TYPE_CHECKING:
     from truefront import Instance
+    from truefront.bridge.campaign.records import Definition, Record
 
 # A shop's engine is compiled for 8, 16 or 32 machines, and for single or double precision.
 _MACHINES = (2, 9, 17)
 _COST_BEYOND_SINGLE_PRECISION = 10**8 + 1
+_AS_A_METHOD: "Definition" = {
+    "callable": f"{__name__}:use_every_kernel",
+    "parameters": {},
+    "time_limit": None,
+}
 
 
 def compile_kernels(
@@ -24,22 +30,24 @@ def compile_kernels(
     ] = False,
 ) -> None:
     """Compile every engine and heuristic now, for a container image, a cluster or a classroom."""
-    import multiprocessing
-
+    from truefront.bridge.campaign.pools import run_locally
+    from truefront.bridge.campaign.sandbox import Task
     from truefront.cli.console import say
+    from truefront.data.instances import json_text
     from truefront.support.cores import thread_count
 
-    instances = [*samples(), *([] if quick else further_shops())]
+    def finish(task: Task, record: "Record") -> None:
+        if record["status"] == "crashed":
+            raise RuntimeError(f"compiling for {task.key}: {record['message']}")
+        say(f"{task.key}: ready after {record['seconds']:.0f} s")
+
     say(f"Compiling what is missing: at most about {4 if quick else 8} minutes of one core.")
-    # Leaving the pool ends its processes, on Ctrl-C too.
-    with multiprocessing.get_context("spawn").Pool(thread_count(None), _keep_quiet) as pool:
-        for done, problem in enumerate(pool.imap_unordered(use_every_kernel, instances), 1):
-            say(f"{done} of {len(instances)}: {problem}")
-
-
-def _keep_quiet() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    logging.getLogger("truefront").addFilter(lambda record: not record.msg.startswith("Compiling"))
+    # As runs of a campaign, whose processes cannot outlive the command.
+    tasks = (
+        Task(instance.name, json_text(instance), _AS_A_METHOD, 0, ".", {}, None)
+        for instance in chain(samples(), [] if quick else further_shops())
+    )
+    run_locally(tasks, finish, thread_count(None))
 
 
 def samples() -> Iterator["Instance"]:
@@ -64,13 +72,14 @@ def further_shops() -> Iterator["Instance"]:
         yield (shop := truefront.generate("allocation", seed=0, **sizes))
         tables = shop.to_dict()
         tables["options"][0]["cost"] = _COST_BEYOND_SINGLE_PRECISION
-        yield truefront.read(tables)
+        yield truefront.read(tables | {"name": f"{shop.name} with large costs"})
 
 
-def use_every_kernel(instance: "Instance") -> str:
+def use_every_kernel(instance: "Instance", *_: object) -> None:
     from truefront.exact.homes import engine_of
     from truefront.heuristics.catalogue import VARIANTS
 
+    warnings.filterwarnings("error", "compiled code cannot be kept")
     if engine_of(instance):
         truefront.front(instance, solver="direct", threads=1)
         truefront.solve(instance, solver="direct", threads=1)
@@ -83,4 +92,3 @@ def use_every_kernel(instance: "Instance") -> str:
     if find_spec("pymoo") and instance.problem != "program":
         problem = truefront.as_pymoo(instance)
         problem.evaluate(problem.xl)
-    return instance.problem

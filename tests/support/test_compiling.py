@@ -185,15 +185,14 @@ def test_a_read_only_install_caches_elsewhere(place, load_toy, tmp_path, monkeyp
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs file modes")
-def test_a_temporary_folder_that_others_can_write_is_not_used(
-    load_toy, tmp_path, monkeypatch, caplog
-):
+def test_a_temporary_folder_that_others_can_write_is_not_used(load_toy, tmp_path, monkeypatch):
     only_writable(monkeypatch, tmp_path / "temporary")
     spare = kernel_cache._folders(tmp_path / "toy.py")[-1]
     spare.chmod(0o777)
     count, memory = load_toy()
-    assert count(memory, 7) == 7
-    assert not list(spare.iterdir()) and "cannot be kept" in caplog.text
+    with pytest.warns(RuntimeWarning, match="cannot be kept"):
+        assert count(memory, 7) == 7
+    assert not list(spare.iterdir())
 
 
 def test_a_users_own_numba_code_is_left_alone(load_toy, caplog):
