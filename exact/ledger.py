@@ -354,10 +354,10 @@ class Ledger:
         self.empty, self._known.ranks, self._known.proved_gap = [], [], math.inf
         return Contradiction(cause)
 
-    def points_in(self, box: Vector) -> list[Vector]:
-        """The points that are strictly below `box`."""
+    def points_in(self, *boxes: Vector) -> list[Vector]:
+        """The points that are strictly below any of the boxes."""
         with self.lock:
-            return self._known.vectors.below([box], below)
+            return self._known.vectors.below(boxes, below)
 
     def are_empty(self, boxes: Sequence[Vector]) -> list[bool]:
         with self.lock:

@@ -95,6 +95,12 @@ def boxes_of(points: Iterable[Vector], root: Vector) -> list[Vector]:
     return list(region.boxes)
 
 
+def without(boxes: list[Vector], points: Iterable[Vector]) -> list[Vector]:
+    """What is left of a few boxes by a few points, none of which beats another."""
+    split, children = _split(boxes, ordered) if (ordered := sorted(points)) else ([], [])
+    return [*(box for box in boxes if box not in split), *children]
+
+
 def _split(boxes: list[Vector], points: list[Vector]) -> tuple[list[Vector], list[Vector]]:
     """The boxes that hold some of the points, and those that take their place.
 

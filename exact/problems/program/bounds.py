@@ -2,9 +2,12 @@
 
 import math
 
+from truefront.exact.homes import Method
 from truefront.exact.ledger import Ledger
+from truefront.exact.run import Run
 from truefront.models.core.numbers import Number, ratio
 from truefront.models.program.instance import Objective, Program
+from truefront.support.clock import loading
 
 
 def inspect(ledger: Ledger) -> None:
@@ -15,6 +18,14 @@ def inspect(ledger: Ledger) -> None:
         tuple(_least(program, goal, goal.sign, step) for goal, step in goals),
         tuple(-_least(program, goal, -goal.sign, step) for goal, step in goals),
     )
+
+
+def methods(run: Run) -> list[Method]:
+    with loading():
+        from truefront.exact.bounds.methods.cuts import Cutting
+        from truefront.exact.bounds.methods.linear import LinearRelaxation
+    cutting: object = Cutting(run, lambda: LinearRelaxation(run.instance))
+    return [cutting] if isinstance(cutting, Method) else []
 
 
 def _least(program: Program, goal: Objective, sign: int, step: Number) -> Number | float:

@@ -1,20 +1,17 @@
 """Which programs the tree takes, and its start."""
 
-import heapq
+from typing import Any
 
-from truefront.exact.direct.goal import Goal
-from truefront.exact.problems.program.forms import forms_of, table_for
+from truefront.exact.goal import Goal
+from truefront.exact.problems.program.forms import forms_of
 from truefront.exact.problems.program.tree.arrays import LARGEST_SUM, new_search
 from truefront.exact.run import Run
-from truefront.exact.solvers.matrix import Row
+from truefront.exact.tasks import Search
 from truefront.models.program.instance import Program
 from truefront.support.clock import loading
 
 # The inverse of the basis is dense, with a number for each pair of rows.
 _MOST_ROWS = 2_000
-_MOST_SUITED_ROWS = 400
-_MOST_SUITED_VALUES = 1_000
-_BIG_M = 5
 
 
 def obstacle(program: Program) -> str | None:
@@ -38,41 +35,28 @@ def obstacle(program: Program) -> str | None:
     return None
 
 
-def suits(program: Program, one_point: bool) -> bool:
-    """The tree has no cuts and learns nothing, so it needs a relaxation that is tight as it is."""
-    if one_point or len(program.goals) == 1 or program.tolerance:
-        return False
-    if len(program.constraints) > _MOST_SUITED_ROWS:
-        return False
-    matrix = forms_of(program).whole
-    widths = (upper - lower for lower, upper in zip(matrix.lower, matrix.upper, strict=True))
-    return max(widths) <= _MOST_SUITED_VALUES and all(map(_is_plain, matrix.rows))
-
-
-def _is_plain(row: Row) -> bool:
-    """Anything but a big M: a row of both signs in which one coefficient dwarfs the others."""
-    if min(row.weights, default=0) >= 0 or max(row.weights) <= 0:
-        return True
-    largest, second = heapq.nlargest(2, map(abs, row.weights))
-    return largest < _BIG_M * second
+def leads(program: Program, goal: Goal | None) -> bool:
+    """It has no cuts and learns nothing. It gains only where many boxes share a tree."""
+    return goal is None and len(program.goals) > 1
 
 
 def is_compiled(program: Program) -> bool:
-    """Whether a search would begin at once."""
     with loading():
         from truefront.exact.problems.program.tree.branching import explore
 
-        table = table_for(program)
+        table = forms_of(program).table
         return explore.is_compiled(table, new_search(table), 0)
 
 
-def search(run: Run, patient: bool, goal: Goal | None) -> bool:
-    is_hopeless = forms_of(run.instance).whole.plainly_infeasible
-    table = None if is_hopeless else table_for(run.instance)
+def search(run: Run, goal: Goal | None) -> Search[Any]:
+    """It closes the whole region, whatever the goal."""
+    with loading():
+        from truefront.exact.problems.program.search import BoxSearch
+
+    forms = forms_of(run.instance)
+    table = None if forms.whole.plainly_infeasible else forms.table
     if table is None or (table.lower > table.upper).any():
         run.ledger.prove_empty([run.ledger.everything])
-        return True
-    with loading():
-        from truefront.exact.problems.program.sweep import Sweep
-
-    return Sweep(run).search()
+    else:
+        run.ledger.prove_range(*forms.spans)
+    return BoxSearch(run)

@@ -1,7 +1,11 @@
 """The forms that a program takes for the tree, each built once, and the way back from them."""
 
+import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache, cached_property
+from itertools import chain, cycle, repeat
 
 import numpy as np
 
@@ -9,8 +13,10 @@ from truefront.exact.compiled import Compiled
 from truefront.exact.problems.program.counts import counts_of
 from truefront.exact.problems.program.tree.arrays import FAR, Table
 from truefront.exact.solvers.matrix import Matrix, Row
+from truefront.models.core.dominance import Vector
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
+from truefront.models.core.numbers import Number
 from truefront.models.program.instance import Program
 
 
@@ -22,32 +28,60 @@ class Forms:
         self.whole = self._compiled.matrix
         self._twins = _twins(self.whole)
         self.matrix = _merged(self.whole, self._twins)
+        # Conversions repeat: each value is a side of many boxes.
+        self._scaled, self._exact = cache(self._to_table), cache(self._to_ledger)
 
-    def solution(self, totals: np.ndarray) -> Rows:
-        """From a value for each column of `matrix`."""
+    @cached_property
+    def table(self) -> Table:
+        return table_of(self.matrix)
+
+    @property
+    def spans(self) -> list[Vector]:
+        """The least that each objective can be, and the most."""
+        size = self.table.objectives
+        return self.exact(np.array([self.table.lower[:size], self.table.upper[:size]]))
+
+    def scaled(self, vectors: Sequence[Vector]) -> np.ndarray:
+        """Points or boxes of the ledger, as rows in the table's units. A box keeps its solutions."""
+        objectives = range(len(self.matrix.goals))
+        values = map(self._scaled, cycle(objectives), chain.from_iterable(vectors))
+        return np.fromiter(values, float).reshape(len(vectors), len(objectives))
+
+    def exact(self, rows: np.ndarray) -> list[Vector]:
+        """The way back. A box comes back as the largest that holds the same solutions."""
+        columns = (map(self._exact, repeat(k), column) for k, column in enumerate(rows.T.tolist()))
+        return list(zip(*columns, strict=True))
+
+    def _to_table(self, k: int, value: Number | float) -> float:
+        goal, table = self.matrix.goals[k], self.table
+        total = FAR if value == math.inf else -((goal.offset - value) // goal.factor)
+        side = min(max(total, -FAR), FAR) * table.step[k]
+        return float(min(max(side, table.lower[k]), table.upper[k] + table.step[k]))
+
+    def _to_ledger(self, k: int, value: float) -> Number | float:
+        if value > self.table.upper[k]:
+            return math.inf
+        return self.matrix.goals[k].value(int(value / self.table.step[k]))
+
+    def solutions(self, totals: np.ndarray) -> list[Rows]:
+        """From a row for each, with a value for each column of `matrix`."""
         values = totals
         if self.matrix is not self.whole:
             lower, upper = self.whole.lower, self.whole.upper
-            values, extra = np.array(lower, float), totals - self.matrix.lower
-            for j in np.flatnonzero(extra):
+            values, extra = (
+                np.tile(np.array(lower, float), (len(totals), 1)),
+                totals - self.matrix.lower,
+            )
+            for j in np.flatnonzero(extra.any(axis=0)):
                 for twin in self._twins[j]:
-                    values[twin] += (share := min(extra[j], upper[twin] - lower[twin]))
-                    extra[j] -= share
-        return self._compiled.rows(values.astype(np.int64).tolist())
+                    values[:, twin] += (share := np.minimum(extra[:, j], upper[twin] - lower[twin]))
+                    extra[:, j] -= share
+        return list(map(self._compiled.rows, values.astype(np.int64).tolist()))
 
 
 def forms_of(program: Instance) -> Forms:
     assert isinstance(program, Program)
     return program.derived(Forms)
-
-
-def table_for(program: Instance) -> Table:
-    assert isinstance(program, Program)
-    return program.derived(_tabulate)
-
-
-def _tabulate(program: Program) -> Table:
-    return table_of(forms_of(program).matrix)
 
 
 def table_of(matrix: Matrix) -> Table:

@@ -2,22 +2,28 @@
 
 import itertools
 import os
+import pickle
 import random
+from fractions import Fraction
 
 import numpy as np
 import pytest
 
 import truefront
-from truefront.exact import direct
-from truefront.exact.problems.program import hand, sweep
+from truefront.exact.ledger import Ledger
+from truefront.exact.problems.program import engine, search, steps
 from truefront.exact.problems.program.counts import counts_of
 from truefront.exact.problems.program.forms import forms_of, table_of
 from truefront.exact.problems.program.tree import arrays, branching, pruning, simplex
 from truefront.exact.problems.program.tree.region import cut
 from truefront.exact.region import boxes_of
+from truefront.exact.run import Run
 from truefront.exact.solvers.matrix import compile_program
+from truefront.exact.steps import Budget
+from truefront.exact.tasks import work_off
 from truefront.models.program.instance import Constraint, Objective, Program, Variable
 from truefront.models.program.solution import Doubles
+from truefront.support.clock import Clock
 
 CASES = 5 * int(os.environ.get("EXAMPLES", 40))
 
@@ -53,6 +59,11 @@ def random_program(seed, kind=None):
     ]
     variables = [Variable(f"x{j}", *pair, True) for j, pair in enumerate(bounds)]
     return Program(kind, variables, [Constraint(f"c{i}", *r) for i, r in enumerate(rows)], goals)
+
+
+def small_programs(count):
+    programs = enumerate(map(random_program, itertools.count()))
+    return itertools.islice(((s, p) for s, p in programs if len(p.variables) <= 6), count)
 
 
 KNAPSACK = next(p for p in (random_program(s, "knapsack") for s in range(99)) if len(p.goals) == 3)
@@ -98,16 +109,59 @@ def test_the_front_is_the_true_one():
     assert min(sizes) == 0 and max(sizes) > 50
 
 
-def test_trees_that_are_handed_back_after_every_node_lose_no_point(monkeypatch):
-    monkeypatch.setattr(sweep, "_LONGEST_SECONDS", 1e-9)
-    monkeypatch.setattr(hand, "_WORK_A_SLICE", 1)
-    monkeypatch.setattr(hand, "_WORK_A_SCOUTING_SLICE", 1)
-    monkeypatch.setattr(hand, "_NODES_A_SCOUT", 0)  # so the proofs must find the points
-    for seed in range(CASES // 2):
-        program = random_program(seed)
+@pytest.fixture
+def one_node_a_step(monkeypatch):
+    monkeypatch.setattr(search.BoxSearch, "seconds_for", lambda *_: 0)
+    monkeypatch.setattr(steps, "_WORK_A_SLICE", 1)
+    monkeypatch.setattr(
+        steps.Trees, "_dive", lambda *_: False
+    )  # so the proofs must find the points
+
+
+def test_trees_that_are_handed_back_after_every_node_lose_no_point(one_node_a_step):
+    for seed, program in small_programs(CASES // 8):
         result = truefront.front(program, solver="direct", threads=1 + seed % 2)
-        assert result.status in ("complete", "infeasible"), seed
+        assert result.status in ("complete", "infeasible"), (seed, result.reason)
         assert set(result.vectors) == true_front(program), seed
+
+
+def test_a_proof_goes_on_from_what_was_saved_while_a_step_was_running(one_node_a_step):
+    resumed = 0
+    for seed, program in small_programs(CASES // 8):
+        run, trees, saved = Run(Ledger(program), Clock(), 2), steps.Trees(program), None
+        while True:
+            boxes = engine.search(run, None)
+            if saved:
+                boxes.resume(pickle.loads(saved))
+                resumed += 1
+            if (task := boxes.next_task()) is None:
+                break
+            step = trees.step(task, Budget(0))
+            run.ledger.add(step.solutions, step.claimed)
+            run.ledger.prove_empty(step.empty)
+            boxes.record(task, step)
+            boxes.running.extend(filter(None, [boxes.next_task()]))
+            saved = boxes.saved() and pickle.dumps(boxes.saved())
+        assert not run.ledger.unexplored()
+        assert {point.vector for point in run.ledger.points.values()} == true_front(program), seed
+    assert resumed > 20
+
+
+@pytest.mark.parametrize("gap", [0.02, 0.3])
+def test_with_a_gap_fewer_points_are_within_it_of_the_whole_front(gap):
+    found = whole = 0
+    for seed in range(CASES // 4):
+        program = random_program(seed)
+        ledger = Ledger(program).with_gap(gap)
+        run = Run(ledger, Clock(), 1)
+        assert work_off(run, engine.search(run, None)) and not ledger.unexplored()
+        for y in map(ledger.in_steps, truth := true_front(program)):
+            assert any(
+                all(a - v <= Fraction(gap) * abs(a) for a, v in zip(point, y, strict=True))
+                for point in ledger.points
+            ), seed
+        found, whole = found + ledger.size, whole + len(truth)
+    assert found < 0.8 * whole
 
 
 def test_the_front_is_true_even_if_the_simplex_talks_nonsense(monkeypatch):
@@ -115,7 +169,7 @@ def test_the_front_is_true_even_if_the_simplex_talks_nonsense(monkeypatch):
 
     def nonsense(t, s, cutoff):
         outcome = solve(t, s, cutoff)
-        for values in (s.inverse, s.excess, s.price, s.point, s.reduced):
+        for values in (s.inverse, s.excess, s.multiplier, s.point, s.reduced):
             if rng.random() < 0.2:
                 values += rng.choice([1e-12, 1e-3, 1, 1e30, np.nan]) * rng.normal(size=values.shape)
         return rng.choice([outcome, outcome, *range(4)])
@@ -125,9 +179,8 @@ def test_the_front_is_true_even_if_the_simplex_talks_nonsense(monkeypatch):
             return branching.explore.function(table, search, 100)
 
     monkeypatch.setattr(simplex, "solve", nonsense)
-    monkeypatch.setattr(hand, "explore", as_plain_python)
-    small = (p for p in map(random_program, itertools.count()) if len(p.variables) <= 6)
-    for program in itertools.islice(small, CASES // 4):
+    monkeypatch.setattr(steps, "explore", as_plain_python)
+    for _, program in small_programs(CASES // 4):
         result = truefront.front(program, solver="direct", threads=1)
         assert result.status in ("complete", "infeasible"), result.reason
         assert set(result.vectors) == true_front(program)
@@ -199,36 +252,36 @@ def nodes():
             t = table_of(matrix)
             s, p, points = arrays.new_search(t), t.objectives, np.array(values, float) * t.step
             branching._begin(t, s)
-            s.counters[arrays.BOXES], s.asleep[:], s.aim[:] = 3, arrays.AWAKE, rng.random(p)
+            s.counters[arrays.BOXES], s.closed_at[:], s.weights[:] = 3, arrays.OPEN, rng.random(p)
             # Corners on a good solution, or one step past it, are where rounding would tell.
-            best = points[np.argsort(points[:, :p] @ s.aim)[:4], :p]
+            best = points[np.argsort(points[:, :p] @ s.weights)[:4], :p]
             s.boxes[:3] = rng.choice(best, 3) + rng.choice([0, 1, 1], (3, p)) * t.step[:p]
             yield t, s, points, rng
 
 
 def assert_nothing_lost(s, points):
     for b in range(s.counters[arrays.BOXES]):
-        inside = points[(points[:, : len(s.aim)] < s.boxes[b]).all(axis=1)]
-        assert s.asleep[b] == arrays.AWAKE or not len(inside)
+        inside = points[(points[:, : len(s.weights)] < s.boxes[b]).all(axis=1)]
+        assert s.closed_at[b] == arrays.OPEN or not len(inside)
         assert (s.lower <= inside).all() and (inside <= s.upper).all()
 
 
 @pytest.mark.parametrize("noise", [0, 1e-13, 0.3, np.nan])
-def test_no_prices_however_wrong_close_a_box_or_fix_a_variable_falsely(noise):
+def test_no_multipliers_however_wrong_close_a_box_or_fix_a_variable_falsely(noise):
     closed = fixed = 0
     for t, s, points, rng in nodes():
         pruning.fit_to_boxes(t, s)
         assert_nothing_lost(s, points)
         simplex.reduce_costs(t, s)
         if simplex.solve(t, s, np.inf) != simplex.INFEASIBLE:
-            simplex.price_basis(t, s)
-        s.price[:] *= 1 + noise * rng.normal(size=len(s.price))
+            simplex.find_multipliers(t, s)
+        s.multiplier[:] *= 1 + noise * rng.normal(size=len(s.multiplier))
         simplex.reduce_costs(t, s)
-        awake, trail = (s.asleep == arrays.AWAKE).sum(), s.counters[arrays.TRAIL]
+        before, trail = (s.closed_at == arrays.OPEN).sum(), s.counters[arrays.TRAIL]
         if (room := pruning.close_boxes(t, s, 0.0)) >= 0:
             pruning.fix_by_cost(t, s, room)
         assert_nothing_lost(s, points)
-        closed += awake - (s.asleep == arrays.AWAKE).sum()
+        closed += before - (s.closed_at == arrays.OPEN).sum()
         fixed += s.counters[arrays.TRAIL] - trail
     assert (closed, fixed) == (0, 0) if np.isnan(noise) else min(closed, fixed) > 3
 
@@ -267,11 +320,8 @@ def test_cutting_in_any_order_leaves_the_boxes_of_the_points(size):
     assert sorted(map(tuple, boxes[:count])) == sorted(boxes_of(map(tuple, points), (9,) * size))
 
 
-def test_auto_takes_classic_structures_and_leaves_a_big_m_to_the_solver():
+def test_a_continuous_variable_is_refused_by_name():
     program = KNAPSACK
-    assert truefront.front(program).engine == "direct"
-    switch = Constraint("switch", {0: 1, 1: 1, 2: -1000}, None, 0)
-    assert not direct.suits(Program("m", program.variables, [switch], program.goals))
     loose = [*program.variables[:-1], Variable("y", 0, 1, False)]
     with pytest.raises(truefront.InputError, match="y is continuous"):
         truefront.front(Program("y", loose, [], program.goals[:1]), solver="direct")

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 # Positions in `Search.counters`.
-FREE, LEVEL, TRAIL, BOXES, FOUND, NODES, WORK, PRICED, SCOUTING = range(9)
+FREE, LEVEL, TRAIL, BOXES, FOUND, NODES, WORK, HAS_MULTIPLIERS, DIVING, HAS_BASIS = range(10)
 
-AWAKE = 2**62
+OPEN = 2**62
 # Sums of this size, and the few multiples of them that the search forms, are exact in doubles.
 LARGEST_SUM = 2**50
 FAR = 2 * LARGEST_SUM
@@ -26,7 +26,7 @@ class Table(NamedTuple):
     """Variable `j` has `entry[e]` in `row[e]`, for `e` from `start[j]` up to `start[j + 1]`.
 
     The rows from `first_count` on count the items in knapsacks.
-    `error[i]` bounds what rounding can add to a sum over all rows, per unit of row `i`'s price.
+    `error[i]` bounds what rounding can add to a sum over all rows, per unit of row `i`'s multiplier.
     `largest[i]` is the largest entry of a row that has no negative ones, and otherwise 0.
     """
 
@@ -56,18 +56,18 @@ class Search(NamedTuple):
     upper: np.ndarray
     floor: np.ndarray
     free: np.ndarray
-    # Its boxes. One is awake, or holds the level from which on it has been proved empty.
+    # Its boxes. One is open, or holds the level from which on it has been proved empty.
     boxes: np.ndarray
-    asleep: np.ndarray
+    closed_at: np.ndarray
     rivals: np.ndarray
     # Its linear relaxation. `side` is 1 at the lower bound, -1 at the upper and 0 in the basis.
-    aim: np.ndarray
+    weights: np.ndarray
     basis: np.ndarray
     inverse: np.ndarray
     norm: np.ndarray
     side: np.ndarray
     excess: np.ndarray
-    price: np.ndarray
+    multiplier: np.ndarray
     reduced: np.ndarray
     # Scratch.
     pivot_row: np.ndarray
@@ -83,7 +83,7 @@ class Search(NamedTuple):
     saved_basis: np.ndarray
     saved_inverse: np.ndarray
     saved_norm: np.ndarray
-    # By how much a scout shrinks the boxes, in terms of the aim; and new solutions, a row each.
+    # By how much a dive shrinks the boxes, in terms of the weighted sum; and new solutions, a row each.
     shrink: np.ndarray
     found: np.ndarray
 
@@ -103,21 +103,21 @@ def new_search(table: Table) -> Search:
     p, m, size = table.objectives, len(table.error), len(table.step)
     kept = max(2, min(64, _MOST_SAVED_NUMBERS // m**2))
     return Search(
-        counters=np.zeros(9, np.int64),
+        counters=np.zeros(10, np.int64),
         lower=np.zeros(size),
         upper=np.zeros(size),
         floor=np.zeros(m),
         free=np.zeros(size, np.uint32),
         boxes=np.zeros((64, p)),
-        asleep=np.zeros(64, np.int64),
+        closed_at=np.zeros(64, np.int64),
         rivals=np.zeros(64, np.int64),
-        aim=np.zeros(p),
+        weights=np.zeros(p),
         basis=np.zeros(m, np.uint32),
         inverse=np.zeros((m, m)),
         norm=np.zeros(m),
         side=np.zeros(size),
         excess=np.zeros(m),
-        price=np.zeros(m),
+        multiplier=np.zeros(m),
         reduced=np.zeros(size),
         pivot_row=np.zeros(size),
         pivot_column=np.zeros(m),
@@ -138,10 +138,10 @@ def new_search(table: Table) -> Search:
 
 def with_room(s: Search) -> Search:
     """The same search, with memory enough for one more node at the least."""
-    if len(s.boxes) < (boxes := 2 * (len(s.aim) + 1) * s.counters[BOXES]):
+    if len(s.boxes) < (boxes := 2 * (len(s.weights) + 1) * s.counters[BOXES]):
         s = s._replace(
             boxes=longer(s.boxes, boxes),
-            asleep=longer(s.asleep, boxes),
+            closed_at=longer(s.closed_at, boxes),
             rivals=longer(s.rivals, boxes),
         )
     if len(s.trail) < (trail := s.counters[TRAIL] + 4 * len(s.free)):

@@ -3,7 +3,7 @@
 A node ends when each of its boxes is proved empty. It branches on a count, a variable or an
 objective, and each way the two branches share out its solutions between them.
 
-A scout searches only the better half of the room that the relaxation leaves in its boxes. It meets
+A dive searches only the better half of the room that the relaxation leaves in its boxes. It meets
 good solutions much sooner, and proves nothing.
 """
 
@@ -11,14 +11,15 @@ import numpy as np
 
 from truefront.exact.problems.program.tree import simplex
 from truefront.exact.problems.program.tree.arrays import (
-    AWAKE,
     BOXES,
+    DIVING,
     FOUND,
     FREE,
+    HAS_BASIS,
+    HAS_MULTIPLIERS,
     LEVEL,
     NODES,
-    PRICED,
-    SCOUTING,
+    OPEN,
     TRAIL,
     WORK,
     Search,
@@ -44,7 +45,7 @@ _VARIABLE, _SPLIT, _UP, _TRAIL, _FREE = range(5)
 _CLOSED, _SOLVED, _UNSOLVED, _AGAIN, _FORKED = range(5)
 _WHOLE = 1e-6
 _COUNTS_FIRST = 1e9
-_SCOUTS_SHRINK = 0.5
+_DIVE_SHRINK = 0.5
 
 
 @helper
@@ -55,7 +56,12 @@ def _begin(t: Table, s: Search) -> None:
         s.free[j], s.lower[j] = j, 0.0
         set_bounds(t, s, j, t.lower[j], t.upper[j])
     s.counters[FREE] = len(s.free)
-    simplex.reset_basis(s)
+    s.counters[LEVEL] = s.counters[TRAIL] = s.counters[HAS_MULTIPLIERS] = 0
+    for b in range(s.counters[BOXES]):
+        s.closed_at[b] = OPEN
+    if not s.counters[HAS_BASIS]:  # that of the last tree is a better start
+        simplex.reset_basis(s)
+    s.counters[HAS_BASIS] = True
 
 
 @helper
@@ -88,7 +94,7 @@ def _record(t: Table, s: Search) -> bool:
         for f in range(t.objectives, s.counters[FREE]):
             found[s.free[f]] += point[s.free[f]]
         copy_into(found, s.sums)
-        s.counters[BOXES] = cut(s.boxes, s.asleep, s.rivals, s.counters[BOXES], s.sums)
+        s.counters[BOXES] = cut(s.boxes, s.closed_at, s.rivals, s.counters[BOXES], s.sums)
     return is_new
 
 
@@ -114,7 +120,7 @@ def _fractional(t: Table, s: Search) -> int:
 def _objective_to_split(t: Table, s: Search) -> tuple[int, float]:
     """If the relaxation's point is in no box: an objective, and a value that parts the boxes."""
     for b in range(s.counters[BOXES]):
-        inside = s.asleep[b] == AWAKE
+        inside = s.closed_at[b] == OPEN
         for k in range(t.objectives):
             inside &= s.point[k] <= reach(t, s, b, k) + simplex.TOLERANCE
         if inside:
@@ -123,7 +129,7 @@ def _objective_to_split(t: Table, s: Search) -> tuple[int, float]:
     for k in range(t.objectives):
         count, split, beyond = 0, -np.inf, min(s.point[k] - simplex.TOLERANCE, s.upper[k])
         for b in range(s.counters[BOXES]):
-            if s.asleep[b] == AWAKE and reach(t, s, b, k) < beyond:
+            if s.closed_at[b] == OPEN and reach(t, s, b, k) < beyond:
                 count, split = count + 1, max(split, reach(t, s, b, k))
         if count > best_count:
             best, best_count, best_split = k, count, split
@@ -162,8 +168,8 @@ def _backtrack(t: Table, s: Search) -> None:
         set_bounds(t, s, int(s.trail[top, 0]), s.trail[top, 1], s.trail[top, 2])
     s.counters[TRAIL], s.counters[FREE] = fork[_TRAIL], fork[_FREE]
     for b in range(s.counters[BOXES]):
-        if s.asleep[b] > level:
-            s.asleep[b] = AWAKE
+        if s.closed_at[b] > level:
+            s.closed_at[b] = OPEN
     if s.saved_level[slot] == level:
         for r in range(len(s.basis)):
             s.side[s.basis[r]] = 1.0
@@ -171,27 +177,27 @@ def _backtrack(t: Table, s: Search) -> None:
             s.basis[i], s.norm[i] = s.saved_basis[slot, i], s.saved_norm[slot, i]
             s.side[s.basis[i]] = 0.0
             copy_into(s.inverse[i], s.saved_inverse[slot, i])
-    s.counters[PRICED] = False
+    s.counters[HAS_MULTIPLIERS] = False
     fork[_UP] = not fork[_UP]
 
 
 @helper
 def _bound(t: Table, s: Search, cutoff: float) -> int:
-    """Solve the relaxation, and rule out what its prices allow. Returns how the solve ended."""
-    if not s.counters[PRICED]:
-        simplex.price_basis(t, s)
+    """Solve the relaxation, and rule out what its multipliers allow. Returns how the solve ended."""
+    if not s.counters[HAS_MULTIPLIERS]:
+        simplex.find_multipliers(t, s)
         simplex.reduce_costs(t, s)
     outcome = simplex.solve(t, s, cutoff - s.shrink[0] + 1e-7 * (1 + abs(cutoff)))
-    if s.counters[SCOUTING] and s.counters[NODES] == 1 and outcome == simplex.SOLVED:
-        s.shrink[0] = _SCOUTS_SHRINK * (cutoff - simplex.aimed_value(t, s))
+    if s.counters[DIVING] and s.counters[NODES] == 1 and outcome == simplex.SOLVED:
+        s.shrink[0] = _DIVE_SHRINK * (cutoff - simplex.weighted_sum(t, s))
     if outcome != simplex.INFEASIBLE:
-        simplex.price_basis(t, s)
+        simplex.find_multipliers(t, s)
     simplex.reduce_costs(t, s)
     room = close_boxes(t, s, 0.0 if outcome == simplex.INFEASIBLE else s.shrink[0])
     if room < 0:
         return _CLOSED
     fix_by_cost(t, s, room)
-    s.counters[PRICED] = outcome == simplex.SOLVED
+    s.counters[HAS_MULTIPLIERS] = outcome == simplex.SOLVED
     if outcome != simplex.SOLVED:  # rounding has spoiled the basis
         simplex.reset_basis(s)
         return _UNSOLVED

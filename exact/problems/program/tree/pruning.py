@@ -1,18 +1,18 @@
 """All that is ever ruled out, other than by branching.
 
-Any prices on the rows give an equation that every solution keeps: `Σ reduced · variable = 0`. If
+Any multipliers on the rows give an equation that every solution keeps: `Σ reduced · variable = 0`. If
 the least that its left side can be within a box is above zero, the box is empty. That holds for
-prices good or bad, so only the rounding in this one sum matters, and `Table.error` bounds it
+multipliers good or bad, so only the rounding in this one sum matters, and `Table.error` bounds it
 (Neumaier and Shcherbina 2004). A comparison with a NaN rules nothing out.
 """
 
 import numpy as np
 
 from truefront.exact.problems.program.tree.arrays import (
-    AWAKE,
     BOXES,
     FREE,
     LEVEL,
+    OPEN,
     TRAIL,
     Search,
     Table,
@@ -45,23 +45,23 @@ def reach(t: Table, s: Search, b: int, k: int) -> float:
 
 @helper
 def fit_to_boxes(t: Table, s: Search) -> float:
-    """Hold the objectives to the boxes that are awake. Returns the most that the aim can be."""
+    """Hold the objectives to the boxes that are open. Returns the most that the weighted sum can be."""
     highest = s.sums
     for k in range(t.objectives):
         highest[k] = s.lower[k]
     cutoff = -np.inf
     for b in range(s.counters[BOXES]):
-        if s.asleep[b] == AWAKE:
+        if s.closed_at[b] == OPEN:
             total, is_met = 0.0, True
             for k in range(t.objectives):
-                total += s.aim[k] * reach(t, s, b, k)
+                total += s.weights[k] * reach(t, s, b, k)
                 is_met &= reach(t, s, b, k) >= s.lower[k]
             if is_met:
                 cutoff = max(cutoff, total)
                 for k in range(t.objectives):
                     highest[k] = max(highest[k], reach(t, s, b, k))
             else:
-                s.asleep[b] = s.counters[LEVEL]
+                s.closed_at[b] = s.counters[LEVEL]
     for k in range(t.objectives):
         if highest[k] < s.upper[k]:
             narrow(t, s, k, s.lower[k], highest[k])
@@ -70,14 +70,14 @@ def fit_to_boxes(t: Table, s: Search) -> float:
 
 @helper
 def close_boxes(t: Table, s: Search, shrink: float) -> float:
-    """Put to sleep the boxes that `price` proves empty. `reduced` must come from those prices.
+    """Close the boxes that `multiplier` proves empty. `reduced` must come from those multipliers.
 
     Returns the most that the sum can rise in a box that is left, or -1 if none is left. With a
     `shrink` above zero, it rules out more than is proved.
     """
     room = 1e-200 - shrink
-    for i in range(len(s.price)):
-        room += s.price[i] * s.floor[i] + abs(s.price[i]) * t.error[i]
+    for i in range(len(s.multiplier)):
+        room += s.multiplier[i] * s.floor[i] + abs(s.multiplier[i]) * t.error[i]
     for f in range(t.objectives, s.counters[FREE]):
         j = s.free[f]
         room -= min(s.reduced[j], 0.0) * (s.upper[j] - s.lower[j])
@@ -85,12 +85,12 @@ def close_boxes(t: Table, s: Search, shrink: float) -> float:
         return np.inf
     most = -1.0
     for b in range(s.counters[BOXES]):
-        if s.asleep[b] == AWAKE:
+        if s.closed_at[b] == OPEN:
             own = room
             for k in range(t.objectives):
-                own -= min(s.price[k], 0.0) * (reach(t, s, b, k) - s.lower[k])
+                own -= min(s.multiplier[k], 0.0) * (reach(t, s, b, k) - s.lower[k])
             if own < 0:
-                s.asleep[b] = s.counters[LEVEL]
+                s.closed_at[b] = s.counters[LEVEL]
             else:
                 most = max(most, own)
     return most

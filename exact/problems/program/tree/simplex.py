@@ -1,7 +1,7 @@
 """The dual simplex method on a node's linear relaxation, with an explicit inverse.
 
-It minimises `aim · objectives`. Every variable has two bounds, so any basis will do for a start.
-Nothing here is trusted: it only suggests prices and a point, which `pruning` and `branching` verify.
+It minimises `weights · objectives`. Every variable has two bounds, so any basis will do for a start.
+Nothing here is trusted: it only suggests multipliers and a point, which `pruning` and `branching` verify.
 
 `inverse[i]` is column `i` of the basis's inverse, `norm[r]` the squared length of its row `r`,
 and `excess[r]` how far the variable `basis[r]` is above its lower bound.
@@ -62,21 +62,21 @@ def _subtract_solved(s: Search, target: np.ndarray) -> None:
 
 
 @helper
-def price_basis(t: Table, s: Search) -> None:
-    """The prices at which every variable of the basis has no reduced cost."""
-    clear(s.price)
+def find_multipliers(t: Table, s: Search) -> None:
+    """The multipliers at which every variable of the basis has no reduced cost."""
+    clear(s.multiplier)
     for r in range(len(s.basis)):
         if s.basis[r] < t.objectives:
-            for i in range(len(s.price)):
-                s.price[i] += s.aim[s.basis[r]] * s.inverse[i, r]
+            for i in range(len(s.multiplier)):
+                s.multiplier[i] += s.weights[s.basis[r]] * s.inverse[i, r]
 
 
 @helper
 def reduce_costs(t: Table, s: Search) -> None:
     for f in range(s.counters[FREE]):
-        s.reduced[s.free[f]] = -column_times(t, s.free[f], s.price)
+        s.reduced[s.free[f]] = -column_times(t, s.free[f], s.multiplier)
     for k in range(t.objectives):
-        s.reduced[k] += s.aim[k]
+        s.reduced[k] += s.weights[k]
     s.counters[WORK] += s.counters[FREE]
 
 
@@ -95,7 +95,7 @@ def _place(t: Table, s: Search) -> None:
 
 
 @helper
-def aimed_value(t: Table, s: Search) -> float:
+def weighted_sum(t: Table, s: Search) -> float:
     """Writes the objectives of the basic solution to `point`, and returns their weighted sum."""
     for k in range(t.objectives):
         s.point[k] = s.upper[k] if s.side[k] < 0 else s.lower[k]
@@ -104,7 +104,7 @@ def aimed_value(t: Table, s: Search) -> float:
             s.point[s.basis[r]] += s.excess[r]
     total = 0.0
     for k in range(t.objectives):
-        total += s.aim[k] * s.point[k]
+        total += s.weights[k] * s.point[k]
     return total
 
 
@@ -122,14 +122,14 @@ def _leaving(s: Search) -> tuple[int, float]:
 
 @helper
 def _entering(t: Table, s: Search, miss: float) -> int:
-    """The long-step ratio test on the row `price`. Returns -1 if no variable can mend the miss.
+    """The long-step ratio test on the row `multiplier`. Returns -1 if no variable can mend the miss.
 
     The variables that it passes change sides, and `sums` gets what that adds to the rows.
     """
     count = 0
     for f in range(s.counters[FREE]):
         j = s.free[f]
-        s.pivot_row[j] = alpha = column_times(t, j, s.price)
+        s.pivot_row[j] = alpha = column_times(t, j, s.multiplier)
         s.candidates[count] = j
         count += alpha * s.side[j] > _LEAST_PIVOT
     for c in range(count):
@@ -176,7 +176,7 @@ def _pivot(t: Table, s: Search, r: int, entering: int, sign: float) -> None:
     column[r] -= 1
     norm = s.norm
     for i in range(m):
-        times = sign * s.price[i] * scale
+        times = sign * s.multiplier[i] * scale
         if abs(times) > 1e-13:
             old = s.inverse[i]
             for q in range(m):
@@ -188,17 +188,17 @@ def _pivot(t: Table, s: Search, r: int, entering: int, sign: float) -> None:
 
 @helper
 def solve(t: Table, s: Search, cutoff: float) -> int:
-    """Starts from the reduced costs of the basis. If INFEASIBLE, `price` is the evidence."""
+    """Starts from the reduced costs of the basis. If INFEASIBLE, `multiplier` is the evidence."""
     _place(t, s)
     for _ in range(200 + 20 * len(s.basis)):
-        if aimed_value(t, s) > cutoff:
+        if weighted_sum(t, s) > cutoff:
             return CUT_OFF
         r, miss = _leaving(s)
         if r < 0:
             return SOLVED
         sign = 1.0 if miss > 0 else -1.0
-        for i in range(len(s.price)):
-            s.price[i] = sign * s.inverse[i, r]
+        for i in range(len(s.multiplier)):
+            s.multiplier[i] = sign * s.inverse[i, r]
         entering = _entering(t, s, abs(miss))
         if entering < 0:
             return INFEASIBLE
