@@ -23,6 +23,7 @@ _PLAN_PANELS: dict[str, tuple[Panel, ...]] = {
     "allocation": (plans.machine_load, plans.magazines),
     "supply_chain": (plans.network,),
     "job_tool": (plans.gantt, _BY_TOOL),
+    "flexible_job_shop": (plans.gantt,),
     "dynamic_allocation": (plans.gantt, _BY_TOOL, plans.magazines),
 }
 _MOST_CAMPAIGN_PANELS = 12

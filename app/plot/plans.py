@@ -2,6 +2,7 @@
 
 import re
 from itertools import pairwise
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -33,6 +34,7 @@ from truefront.plot.style import (
 from truefront.support.errors import InputError
 
 _MOST_LABELS = 40
+_FAINT = "#00000030"
 
 
 def _rows(solution: SolutionLike) -> Rows:
@@ -61,34 +63,22 @@ def gantt(
         raise InputError(
             "a Gantt chart needs a problem with a schedule, and by='place' or by='tool'"
         )
+    if by == "tool" and not tasks[0].tool:
+        raise InputError(f"{shop.problem} has no tools to draw")
     own_lanes = copy_names(shop, tasks) if by == "tool" else [task.place for task in tasks]
     lanes = sorted(set(own_lanes), key=_natural)
     jobs = list(dict.fromkeys(task.job for task in tasks))
     ax, makespan = axes(ax, (9, 1.5 + 0.45 * len(lanes))), max(task.end for task in tasks)
-    swatches = {
-        job: Patch(
-            facecolor=nth(FILLS, i),
-            edgecolor=INK,
-            linewidth=0.5,
-            hatch=nth(HATCHES, i),
-            hatchcolor="#00000030",
-        )
+    looks: dict[str, dict[str, Any]] = {
+        job: {"facecolor": nth(FILLS, i), "hatch": nth(HATCHES, i), "edgecolor": _FAINT}
         for i, job in enumerate(jobs)
     }
     for task, lane in zip(tasks, own_lanes, strict=True):
-        row, length, swatch = lanes.index(lane), float(task.end - task.start), swatches[task.job]
-        ax.barh(
-            row,
-            length,
-            0.7,
-            float(task.start),
-            facecolor=swatch.get_facecolor(),
-            edgecolor=INK,
-            linewidth=0.5,
-            hatch=swatch.get_hatch(),
-            hatchcolor=swatch.get_hatchcolor(),
-        )
-        text = f"{task.job}\n{task.tool}" if by == "place" else task.job
+        row, length = lanes.index(lane), float(task.end - task.start)
+        # A hatch takes the colour of its bar's edge, so the outline is drawn apart.
+        ax.barh(row, length, 0.7, float(task.start), linewidth=0, **looks[task.job])
+        ax.broken_barh([(float(task.start), length)], (row - 0.35, 0.7), fc="none", ec=INK, lw=0.5)
+        text = f"{task.job}\n{task.tool}" if by == "place" and task.tool else task.job
         if length > float(makespan) * 0.0105 * max(map(len, text.split("\n"))):
             ax.text(
                 float(task.start) + length / 2,
@@ -107,7 +97,7 @@ def gantt(
     )
     numbers_in_full(ax, y=False)
     if len(jobs) <= 10:
-        legend(ax, list(swatches.values()), jobs, beside=True)
+        legend(ax, [Patch(**look) for look in looks.values()], jobs, beside=True)
     return ax
 
 

@@ -29,8 +29,7 @@ class Improver(Method):
             from truefront.bridge.lns.search import NeighbourhoodSearch
         return NeighbourhoodSearch(tuned(self._run.instance, "lns", Stop(), self._clock))
 
-    def step(self, budget: Budget | float, threads: int = 1) -> bool:
-        budget = budget if isinstance(budget, Budget) else Budget(budget)
+    def step(self, budget: Budget) -> bool:
         run, lns, clock = self._run, self._lns, self._clock
         clock.limit = clock.seconds + min(_OVERRUN * budget.seconds, run.clock.remaining)
         self._take_points()

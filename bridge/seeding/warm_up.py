@@ -12,9 +12,9 @@ from truefront.heuristics.running.order import tuned
 from truefront.models.core.result import Result
 from truefront.support.clock import Clock, OnProgress
 from truefront.support.errors import InputError
+from truefront.support.scheduler import WARM_UP_SECONDS, WARM_UP_SHARE
 
-_SHARE_OF_TIME = 0.3
-_MOST_SECONDS, _MOST_UNSAVED_SECONDS = 20, 45
+_MOST_UNSAVED_SECONDS = 45
 
 
 def with_warm_up(
@@ -37,9 +37,7 @@ def with_warm_up(
     if not home or not stop or clock.remaining < 0.05 or instance.why_infeasible():
         return prove(request)
     method = "lns" if home.operators else home.method
-    seconds = min(
-        _MOST_SECONDS if clock.limit == math.inf else math.inf, _SHARE_OF_TIME * clock.remaining
-    )
+    seconds = WARM_UP_SHARE * clock.remaining if clock.limit < math.inf else WARM_UP_SECONDS
     if request.save:  # nothing is saved until the proof begins
         seconds = min(seconds, _MOST_UNSAVED_SECONDS)
     order = tuned(instance, method, stop, Clock(seconds))

@@ -19,9 +19,11 @@ _MACHINING, _SETUP, _HANDLING = range(3)
 _SECONDS_A_NODE, _SECONDS_A_SLICE, _STEPS_A_SLICE = 1.4e-7, 1e-4, 2000
 _LEAST_WEIGHT = 0.01
 # A chain takes about this share of the evaluations so far, within these steps for each operation.
-_SHARE_A_CHAIN, _FEWEST_STEPS, _MOST_STEPS = 1 / 150, 6, 600
+_SHARE_A_CHAIN, _FEWEST_STEPS, _MOST_STEPS = 1 / 150, 3, 600
 # Draws of a set of machines that has time for all the work, before any set will do.
 _TRIES = 8
+# A chain that found no feasible plan ends with multipliers that would mislead the next.
+_LARGEST_REMEMBERED = 3.0
 
 
 class Chains:
@@ -44,6 +46,8 @@ class Chains:
         # By operation and machine, the least time that it takes there.
         self._least_load = np.full((len(firsts), machines), math.inf)
         np.minimum.at(self._least_load, (shop.operation, shop.machine), shop.load)
+        # By the number of machines, the mean multipliers with which their last chain ended.
+        self._multipliers = np.zeros((machines + 1, 2, 1))
 
     def operators(self) -> dict[Operator, float]:
         return {
@@ -52,8 +56,8 @@ class Chains:
             partial(self._iterate, close=0, open_=1): 0.5,
             partial(self._iterate, close=1, open_=1): 1.0,
             # A front's proved gap is often widest among the plans that use fewest machines.
-            partial(self._iterate, close=1, open_=0, is_leanest=True): 0.5,
-            partial(self._iterate, close=1, open_=1, is_leanest=True): 0.5,
+            partial(self._iterate, close=1, open_=0, is_leanest=True): 1.0,
+            partial(self._iterate, close=1, open_=1, is_leanest=True): 1.0,
         }
 
     def _iterate(self, close: int, open_: int, is_leanest: bool = False) -> Iterator[float]:
@@ -61,13 +65,15 @@ class Chains:
         chain, lagrangian, tree = self._chain, self._lagrangian, self._tree
         share = np.clip(draws.uniform(-0.12, 1.1), _LEAST_WEIGHT, 1 - _LEAST_WEIGHT)
         lagrangian.weights[:2] = weights = np.array([share, 1 - share]) / self._units
-        lagrangian.multiplier[:], lagrangian.is_open[:] = 0, True
+        lagrangian.is_open[:] = True
         chain.x[:] = draws.integers(shop.first_option[:-1], shop.first_option[1:])
         for _ in range(_TRIES if len(search) else 0):
             chain.x[:] = self._base(weights, is_leanest)
             if self._has_time(is_open := self._machines_near(chain.x, close, open_)):
                 lagrangian.is_open[:] = is_open
                 break
+        remembered = self._multipliers[lagrangian.is_open.sum()]
+        lagrangian.multiplier[:] = remembered
         usual = search.evaluations * _SHARE_A_CHAIN / search.genes
         steps = np.clip(usual, _FEWEST_STEPS, _MOST_STEPS) * search.genes
         length = 8 + int(steps * 2 ** draws.uniform(-1, 1))
@@ -77,6 +83,8 @@ class Chains:
                 search.space, search.archive, chain, lagrangian, tree, search.rng, *steps
             )
             yield _SECONDS_A_SLICE + _SECONDS_A_NODE * nodes
+        reached = lagrangian.multiplier[:, lagrangian.is_open].mean(axis=1, keepdims=True)
+        remembered[:] = np.minimum(_LARGEST_REMEMBERED, reached)
 
     def _base(self, weights: np.ndarray, is_leanest: bool) -> np.ndarray:
         """The best member for the weights, among those that cost at most so much to set up."""
