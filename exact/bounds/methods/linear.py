@@ -1,20 +1,24 @@
 """The linear relaxation of any instance, with bounds that do not rest on the LP solver.
 
-HiGHS only suggests multipliers for the rows. Whatever they are, they give a bound.
+For a box, one linear program finds how far it must grow or shrink to touch the relaxation (Pascoletti
+and Serafini 1984). HiGHS only suggests multipliers for the rows. Whatever they are, they give a
+bound (Neumaier and Shcherbina 2004), which for an exact instance holds in exact arithmetic.
 """
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
-import highspy
 import numpy as np
 
-from truefront.exact.bounds.methods.cuts import Piece
+from truefront.exact.bounds.methods.cuts import Cutting, Piece
 from truefront.exact.bounds.targets import Cut
 from truefront.exact.floating.certificate import dual_bound
 from truefront.exact.floating.problem import Problem
+from truefront.exact.run import Run
+from truefront.exact.solvers import highs
 from truefront.exact.solvers.engine import Floats, Limits, Sparse
-from truefront.exact.solvers.highs import run_solver
+from truefront.exact.steps import Budget
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import ratio
 from truefront.models.program.instance import Program
@@ -23,12 +27,18 @@ from truefront.support.clock import loading
 _EPSILON = 2.0**-52
 # Slightly smaller multipliers often leave a variable without an upper bound a cost above zero.
 _DISCOUNTS = (1, 1 - 1e-9, 1 - 1e-6, 1 - 1e-3)
+# The most that a solve may take at first. It doubles whenever that is too little.
+_FIRST_SECONDS = 1.0
+
+
+def linear_cuts(run: Run) -> Cutting:
+    return Cutting(run, lambda: LinearRelaxation(run.instance))
 
 
 class LinearRelaxation:
     """Its last rows are the objectives, and its last column is how far a box must grow."""
 
-    can_split, is_solved_exactly = False, True
+    can_split = False
 
     def __init__(self, instance: Instance) -> None:
         program = _as_program(instance)
@@ -37,7 +47,7 @@ class LinearRelaxation:
         self._matrix, self._limits = problem.matrix, problem.limits
         if (tightened := problem.tightened) and not self._is_exact:
             self._matrix, self._limits = tightened.matrix, tightened.limits
-        self._highs = _solver(self._matrix, self._limits)
+        self._lp, self._seconds = self._limits, _FIRST_SECONDS
         if tightened:
             self._limits = self._limits._replace(lower=tightened.lower, upper=tightened.upper)
         # An objective, in the instance's steps, is its offset and so many units for each of its row.
@@ -51,21 +61,37 @@ class LinearRelaxation:
     def split(self) -> Sequence[Piece]:
         return [self]
 
-    def cuts(self, limits: Floats, effort: int, seconds: float) -> list[Cut] | None:
-        highs, first = self._highs, self._first_goal
+    @cached_property
+    def _highs(self) -> highs.Engine:
+        matrix, solver = self._matrix, highs.Engine(fine=False, many_solves=True)
+        solver.load(matrix._replace(width=matrix.width + 1), np.zeros(matrix.width + 1, bool))
+        return solver
+
+    def cuts(self, limits: Floats, budget: Budget) -> list[Cut] | None:
+        solver, first, (lower, upper, row_lower, row_upper) = (
+            self._highs,
+            self._first_goal,
+            self._lp,
+        )
         scales = np.where(np.isinf(limits), 0, np.maximum(np.abs(limits), 1e-3) / self._units)
-        for k, side in enumerate((limits - self._offsets) / self._units):
-            highs.changeRowBounds(first + k, -math.inf, side)
-            highs.changeCoeff(first + k, self._matrix.width, -scales[k] / scales.sum())
-        # The limit of an LP is measured on a clock that runs on from solve to solve.
-        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        run_solver(highs)
-        if highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+        for k, scale in enumerate(scales / scales.sum()):
+            solver.change_weight(first + k, len(lower), -scale)
+        sides = Limits(
+            np.append(lower, -math.inf),
+            np.append(upper, math.inf),
+            np.append(row_lower[:first], np.full(len(limits), -math.inf)),
+            np.append(row_upper[:first], (limits - self._offsets) / self._units),
+        )
+        budget.on_cancel(solver.interrupt)
+        reply = solver.solve(np.append(np.zeros(len(lower)), 1), sides, self._seconds)
+        if reply.state == "stopped":
+            # An interrupt is for good, and a solve that presolves cannot be taken up again.
+            del self._highs
+            self._seconds *= 2
             return None
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if reply.duals is None or reply.values is None:
             return []
-        solution = highs.getSolution()
-        duals, values = np.array(solution.row_dual), np.array(solution.col_value[:-1])
+        duals, values = reply.duals, reply.values[:-1]
         weights = np.where(np.isinf(limits), 0, np.maximum(0, -duals[first:]) / self._units)
         for discount in _DISCOUNTS:
             if (least := self._least(weights, discount * duals[:first], values)) > -math.inf:
@@ -121,20 +147,3 @@ def _as_program(instance: Instance) -> Program:
     with loading():
         from truefront.models.program.from_pyomo import read_model
     return read_model(instance.formulation(intervals=True).model)[0]
-
-
-def _solver(matrix: Sparse, limits: Limits) -> highspy.Highs:
-    lp = highspy.HighsLp()
-    lp.num_col_, lp.num_row_ = matrix.width + 1, matrix.height
-    lp.col_cost_ = np.append(np.zeros(matrix.width), 1)
-    lp.col_lower_ = np.append(limits.lower, -math.inf)
-    lp.col_upper_ = np.append(limits.upper, math.inf)
-    lp.row_lower_, lp.row_upper_ = limits.row_lower, limits.row_upper
-    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-    lp.a_matrix_.start_ = matrix.starts()
-    lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.columns, matrix.weights
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
-    highs.passModel(lp)
-    return highs

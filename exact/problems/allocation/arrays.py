@@ -1,6 +1,6 @@
 """The shop and a node's workings, as the kernels see them. Here x is machining and y handling.
 
-A tool's mask in a node has the machines on which it is placed. `Tree.prices` has a row for each
+A tool's mask in a node has the machines on which it is placed. `Tree.multipliers` has a row for each
 row of options, then one for each tool's life, then `TIME` and `SLOTS`.
 """
 
@@ -11,6 +11,7 @@ import numpy as np
 from truefront.exact.problems.shops.arrays import (
     Layout,
     Tree,
+    members_of,
     new_routes,
     new_tree,
     rows_like,
@@ -27,6 +28,8 @@ TIME, SLOTS, ONES = range(3)
 UNPLACED_ROWS, MACHINING, HANDLING = range(3)
 
 _EXACT_IN_SINGLE_PRECISION = 2**24
+# Subgradient steps at the root and at other nodes. A small shop gets fewer, as its nodes are cheap.
+_MOST_STEPS = 120, 10
 
 
 class Shop(NamedTuple):
@@ -103,15 +106,22 @@ def tree_for(arrays: ShopArrays, layout: Layout, shop: Shop) -> Tree:
     machining = operations * typical_spread(arrays.cost, arrays.first_option[:-1])
     handling = float(shop.moved.sum()) * typical_spread(arrays.move.ravel(), whole(1))
     return new_tree(
-        routes, (machining, handling), masks=masks, prices=masks + 2, rates=0, plan=2 * operations
+        routes,
+        (machining, handling),
+        (min(_MOST_STEPS[0], 3 + operations**2 // 16), min(_MOST_STEPS[1], 1 + operations // 4)),
+        placements=len(np.unique(arrays.pair)),
+        masks=masks,
+        multipliers=masks + 2,
+        scalars=0,
+        plan=2 * operations,
     )
 
 
-def root_masks(shop: ShopArrays, layout: Layout, members: np.ndarray) -> np.ndarray:
+def root_masks(shop: ShopArrays, layout: Layout, machines: int) -> np.ndarray:
     """A tool that has a copy for every machine is placed at once wherever all tools fit."""
-    bits = members << np.arange(len(members))
-    roomy = bits[shop.magazine >= shop.slots.sum()].sum()
-    return np.concatenate((layout.live_options(members), roomy * (shop.copies >= members.sum())))
+    members = members_of(machines)
+    roomy = (1 << members[shop.magazine[members] >= shop.slots.sum()]).sum()
+    return np.concatenate((layout.live_options(machines), roomy * (shop.copies >= len(members))))
 
 
 def new_workings(shop: Shop) -> Workings:

@@ -1,14 +1,14 @@
-"""The Lagrangian bound of a node at given prices, and the options that it rules out.
+"""The Lagrangian bound of a node at given multipliers, and what an option would add to it.
 
 With weights (a, b) on machining and handling, an option on machine m with tool t costs
 
-    a · cost + hire + load · (time price of m + life price of t on m),
+    a · cost + link + load · (multiplier of m's time + multiplier of t's life on m),
 
-where `hire` is the option's own price for needing t on m. A tool earns on a machine
+where `link` is the multiplier of the option's need for t on m. A tool earns on a machine
 
-    the hires of its options there + life price · life - slot price of m · slots.
+    the links of its options there + multiplier of its life · life - multiplier of m's slots · slots.
 
-The bound is the cheapest routes, less what the tools earn, less the price of all time and slots.
+The bound is the cheapest routes, less what the tools earn, less the worth of all time and slots.
 """
 
 import math
@@ -22,7 +22,7 @@ from truefront.exact.problems.allocation.arrays import (
     Shop,
     Workings,
 )
-from truefront.exact.problems.shops.arrays import LEAST_X, LEAST_Y, WEIGHT, Tree
+from truefront.exact.problems.shops.arrays import WEIGHT, Tree
 from truefront.exact.problems.shops.routes import cheapest_routes, trace_routes
 from truefront.exact.problems.shops.staircase import weights
 from truefront.support.compiled import helper
@@ -40,61 +40,51 @@ from truefront.support.lanes import (
 
 
 @helper
-def note_least_costs(shop: Shop, tree: Tree) -> None:
-    """No corner below the least machining cost or the least handling cost is in reach."""
-    routes = tree.routes
-    machining, nothing = 0.0, 0.0 * row(shop.limits, TIME)
-    for operation in range(len(shop.batch)):
-        cheapest, able = nothing + math.inf, 0
-        for r in range(routes.first_row[operation], routes.first_row[operation + 1]):
-            cheapest = minimum(cheapest, barred(tree.masks[r], row(shop.cost, r)))
-            able |= tree.masks[r]
-        machining += least(cheapest)
-        put(routes.stop, operation, barred(able, nothing))
-        routes.hop[operation] = shop.moved[operation]
-    tree.reach[LEAST_X] = max(tree.reach[LEAST_X], machining)
-    tree.reach[LEAST_Y] = max(tree.reach[LEAST_Y], cheapest_routes(routes))
-
-
-@helper
 def relax(shop: Shop, tree: Tree, s: Workings) -> float:
     """The bound. Afterwards the route is the relaxed plan, and `stocked` has the tools' choices."""
     of_machining, of_handling = weights(tree, tree.reach[WEIGHT])
-    prices, life, machines = tree.prices, len(shop.tool), len(tree.masks)
-    routes, time_price = tree.routes, row(prices, machines + TIME)
+    multipliers, life, machines = tree.multipliers, len(shop.tool), len(tree.masks)
+    routes, of_load = tree.routes, row(multipliers, machines + TIME)
     credit = _stock_tools(shop, tree, s) + total(
-        time_price * row(shop.limits, TIME) + row(prices, machines + SLOTS) * row(s.room, SLOTS)
+        of_load * row(shop.limits, TIME) + row(multipliers, machines + SLOTS) * row(s.room, SLOTS)
     )
     for operation in range(len(shop.batch)):
-        cheapest = time_price + math.inf
+        cheapest = of_load + math.inf
         for r in range(routes.first_row[operation], routes.first_row[operation + 1]):
-            wear = row(shop.load, r) * (time_price + row(prices, life + shop.tool[r]))
-            priced = barred(tree.masks[r], of_machining * row(shop.cost, r) + row(prices, r) + wear)
-            put(routes.priced, r, priced)
-            cheapest = minimum(cheapest, priced)
+            wear = row(shop.load, r) * (of_load + row(multipliers, life + shop.tool[r]))
+            lagrangian = barred(
+                tree.masks[r], of_machining * row(shop.cost, r) + row(multipliers, r) + wear
+            )
+            put(routes.lagrangian, r, lagrangian)
+            cheapest = minimum(cheapest, lagrangian)
         put(routes.stop, operation, cheapest)
-        routes.hop[operation] = of_handling * shop.moved[operation]
-    price = cheapest_routes(routes)
+        routes.per_move[operation] = of_handling * shop.moved[operation]
+    cost = cheapest_routes(routes)
     trace_routes(routes)
-    return price * (1 - shop.rounding) - credit * (1 + shop.rounding)
+    return cost * (1 - shop.rounding) - credit * (1 + shop.rounding)
 
 
 @helper
 def _stock_tools(shop: Shop, tree: Tree, s: Workings) -> float:
     """Each tool puts its spare copies where they earn most. Returns what all copies earn."""
-    prices, gain, life, placed = tree.prices, s.gain, len(shop.tool), tree.masks[len(shop.tool) :]
-    slot_price = (1 - shop.rounding) * row(prices, len(tree.masks) + SLOTS)
+    multipliers, gain, life, placed = (
+        tree.multipliers,
+        s.gain,
+        len(shop.tool),
+        tree.masks[len(shop.tool) :],
+    )
+    of_slots = (1 - shop.rounding) * row(multipliers, len(tree.masks) + SLOTS)
     for tool in range(len(placed)):
-        put(gain, tool, shop.life[tool] * row(prices, life + tool))
+        put(gain, tool, shop.life[tool] * row(multipliers, life + tool))
     for r in s.unplaced_rows[: s.counters[UNPLACED_ROWS]]:
-        put(gain, shop.tool[r], row(gain, shop.tool[r]) + row(prices, r))
-    earned, of_placed = 0.0, 0.0 * slot_price
+        put(gain, shop.tool[r], row(gain, shop.tool[r]) + row(multipliers, r))
+    earned, of_placed = 0.0, 0.0 * of_slots
     for tool in range(len(placed)):
         stocked, last = placed[tool], 0.0
         of_placed = of_placed + only(stocked, row(gain, tool))
         if s.candidates[tool]:
             # Rounded upwards before the subtraction, in which digits can cancel.
-            net = (1 + shop.rounding) * row(gain, tool) - shop.slots[tool] * slot_price
+            net = (1 + shop.rounding) * row(gain, tool) - shop.slots[tool] * of_slots
             put(gain, tool, net)
             for _ in range(s.spare_copies[tool]):
                 losses = barred(s.candidates[tool] & ~stocked, -1.0 * net)
@@ -127,9 +117,9 @@ def tally_route(shop: Shop, tree: Tree, s: Workings) -> None:
 
 
 @helper
-def charge_for_restocking(shop: Shop, tree: Tree, s: Workings) -> None:
+def charge_for_tools(shop: Shop, tree: Tree, s: Workings, slack: float) -> None:
     """An option on a machine that its tool did not choose also costs what the tool would lose."""
     for r in s.unplaced_rows[: s.counters[UNPLACED_ROWS]]:
         tool = shop.tool[r]
         restocking = only(~s.stocked[tool], s.displaced[tool] - row(s.gain, tool))
-        put(tree.routes.priced, r, row(tree.routes.priced, r) + restocking)
+        put(tree.routes.lagrangian, r, row(tree.routes.lagrangian, r) + restocking)

@@ -1,15 +1,16 @@
 """The shop and a node's workings, as the kernels see them. Here x is cost and y is time.
 
 A tool's mask in a node has the homes that it may still get, and `NOWHERE` if it may go unused.
-`Tree.prices` has a row of hires for each row of options, then `TIME`, `SLOTS` and the machines'
-`SHARES` in the mean that stands for the makespan. `Tree.rates` has the shares of the tools and of
-the parts, which together are the *holders*, then the price of each tool's life, then the AGV's.
+`Tree.multipliers` has a row of links for each row of options, then `TIME`, `SLOTS` and the machines'
+`SHARES` in the mean that stands for the makespan. `Tree.scalars` has the shares of the tools and of
+the parts, which together are the *holders*, then the multipliers of each tool's life and the AGV's.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from truefront.exact.problems.dynamic_allocation.sequencing import Schedule, new_schedule
 from truefront.exact.problems.shops.arrays import (
     Layout,
     Tree,
@@ -28,8 +29,10 @@ NOWHERE = 1 << MOST_LANES
 TIME, SLOTS, ONES = range(3)
 SHARES = 2
 # Cells of `Workings.counters`, and of `Workings.sums`.
-OPEN_OPERATIONS, HIRING_ROWS = range(2)
+OPEN_OPERATIONS, LINKED_ROWS = range(2)
 RELAXED_COST, RELAXED_TIME, DRIVING, MEAN_HELD = range(4)
+# Subgradient steps at the root and at other nodes. A small shop gets fewer, as its nodes are cheap.
+_MOST_STEPS = 120, 8
 
 
 class Shop(NamedTuple):
@@ -44,7 +47,7 @@ class Shop(NamedTuple):
     hold: np.ndarray
     work: np.ndarray
     # How much branching on an option settles: its hold, or more if its cost is a penalty.
-    heft: np.ndarray
+    importance: np.ndarray
     # By machine.
     fetch_from: np.ndarray
     fetch_to: np.ndarray
@@ -83,8 +86,8 @@ class Workings(NamedTuple):
     is_settled: np.ndarray
     least_fetch: np.ndarray
     # The live rows of the tools that are not settled.
-    hiring_rows: np.ndarray
-    # By row, in the relaxation: the price of a tick of fetching, what the row costs its tool at each
+    linked_rows: np.ndarray
+    # By row, in the relaxation: the cost of a tick of fetching, what the row costs its tool at each
     # home, and the mask of the option that the tool serves.
     fetch_rate: np.ndarray
     serving: np.ndarray
@@ -99,6 +102,7 @@ class Workings(NamedTuple):
     used: np.ndarray
     tool_load: np.ndarray
     held: np.ndarray
+    schedule: Schedule
 
 
 def _largest(shop: DynamicArrays, by_option: np.ndarray) -> int:
@@ -135,7 +139,7 @@ def in_rows(shop: DynamicArrays, layout: Layout) -> Shop:
         load=layout.in_rows(shop.load, float),
         hold=layout.in_rows(hold, float),
         work=layout.in_rows(shop.busy_weight * shop.load - shop.occupation_weight * hold, float),
-        heft=layout.in_rows(np.maximum(hold, shop.cost * hold_a_cost / 10), float),
+        importance=layout.in_rows(np.maximum(hold, shop.cost * hold_a_cost / 10), float),
         fetch_from=as_rows(shop.tool_time, float),
         fetch_to=as_rows(shop.tool_time.T, float),
         limits=as_rows(limits, float),
@@ -164,16 +168,13 @@ def tree_for(arrays: DynamicArrays, layout: Layout, shop: Shop) -> Tree:
     return new_tree(
         new_routes(layout, arrays.follows, arrays.driving, float),
         (operations * cost, operations * tick * (load or shop.typical_load)),
+        (min(_MOST_STEPS[0], 10 + operations**2 // 8), min(_MOST_STEPS[1], 2 + operations // 3)),
+        placements=tools,
         masks=rows + tools,
-        prices=rows + 3,
-        rates=shop.holders + tools + 1,
+        multipliers=rows + 3,
+        scalars=shop.holders + tools + 1,
         plan=4 * operations,
     )
-
-
-def root_masks(shop: Shop, layout: Layout, members: np.ndarray) -> np.ndarray:
-    homes = (members << np.arange(len(members))).sum() | NOWHERE
-    return np.concatenate((layout.live_options(members), np.full(len(shop.life), homes)))
 
 
 def new_workings(shop: Shop) -> Workings:
@@ -186,7 +187,7 @@ def new_workings(shop: Shop) -> Workings:
         bound_to=whole(tools),
         is_settled=np.zeros(tools, np.bool_),
         least_fetch=rows_like(shop.cost, tools),
-        hiring_rows=np.zeros(rows, np.uint32),
+        linked_rows=np.zeros(rows, np.uint32),
         fetch_rate=rows_like(shop.cost, rows),
         serving=rows_like(shop.cost, rows),
         served=whole(rows),
@@ -197,4 +198,5 @@ def new_workings(shop: Shop) -> Workings:
         used=rows_like(shop.cost, 3),
         tool_load=np.zeros(tools),
         held=np.zeros(shop.holders),
+        schedule=new_schedule(len(shop.batch), tools),
     )

@@ -3,8 +3,11 @@
 import math
 
 from truefront.exact.bounds.gap import on_steps
+from truefront.exact.homes import Method
 from truefront.exact.ledger import Ledger
+from truefront.exact.run import Run
 from truefront.models.dynamic_allocation.instance import DynamicAllocation
+from truefront.support.clock import loading
 
 
 def inspect(ledger: Ledger) -> None:
@@ -29,3 +32,9 @@ def inspect(ledger: Ledger) -> None:
     ledger.prove_range(
         on_steps(least, ledger), ledger.in_steps((most_cost + sum(set_up), most_time))
     )
+
+
+def methods(run: Run) -> list[Method]:
+    with loading():
+        from truefront.exact.bounds.methods.linear import linear_cuts
+    return [linear_cuts(run)]

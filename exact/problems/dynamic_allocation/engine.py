@@ -1,18 +1,17 @@
-"""Which shops the tree takes, and its start."""
+"""The direct engine for `dynamic_allocation`."""
 
-import math
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Iterator
 
 import numpy as np
 
-from truefront.exact.direct.goal import Goal
+from truefront.exact.goal import Goal
 from truefront.exact.problems.dynamic_allocation import arrays
-from truefront.exact.problems.dynamic_allocation.sequencing import MOST_OPERATIONS, new_schedule
+from truefront.exact.problems.dynamic_allocation.bounds import inspect
+from truefront.exact.problems.dynamic_allocation.sequencing import MOST_OPERATIONS, WAITING
 from truefront.exact.problems.dynamic_allocation.tree import explore
-from truefront.exact.problems.shops import sweep
-from truefront.exact.problems.shops.arrays import MOST_STEPS, layout_of
-from truefront.exact.problems.shops.books import Books
+from truefront.exact.problems.shops import engine
+from truefront.exact.problems.shops.arrays import layout_of
+from truefront.exact.problems.shops.search import ShopSearch
 from truefront.exact.run import Run
 from truefront.models.core.dominance import Vector
 from truefront.models.core.evaluation import Rows
@@ -22,62 +21,56 @@ from truefront.models.dynamic_allocation.instance import DynamicAllocation
 from truefront.models.shop.arrays import option_order
 
 
-def obstacle(shop: DynamicAllocation) -> str | None:
-    if len(shop.operations) > MOST_OPERATIONS:
+def obstacle(instance: DynamicAllocation) -> str | None:
+    if len(instance.operations) > MOST_OPERATIONS:
         return f"it takes at most {MOST_OPERATIONS} operations"
-    return sweep.obstacle(shop)
+    return engine.obstacle(instance)
 
 
-def suits(shop: DynamicAllocation, one_point: bool) -> bool:
-    return len(shop.machines) <= 10
+def leads(instance: DynamicAllocation, goal: Goal | None) -> bool:
+    return True
 
 
-def is_compiled(shop: DynamicAllocation) -> bool:
-    return Hand(shop).is_compiled()
+def is_compiled(instance: DynamicAllocation) -> bool:
+    return Engine(instance).is_compiled()
 
 
-def search(run: Run, patient: bool, goal: Goal | None) -> bool:
-    shop = run.instance.arrays
-    operations, dearest = len(shop.batch), arrays.dearest(shop)
-    books = Books(run, dearest, goal)
-    run.ledger.prove_range(
-        (int(np.minimum.reduceat(shop.cost, shop.first_option[:-1]).sum()), 0), dearest
-    )
-    return sweep.Sweep(books, Hand, math.inf if patient else 200_000 + 400 * operations**4).search()
+def search(run: Run, goal: Goal | None) -> ShopSearch:
+    inspect(run.ledger)
+    return ShopSearch(run, Engine, goal)
 
 
-class Hand:
+class Engine(engine.ShopEngine):
+    explore = explore
+
     def __init__(self, instance: Instance) -> None:
         assert isinstance(instance, DynamicAllocation)
         self.instance, self.order = instance, option_order(instance)
         self.layout = layout_of(instance.arrays)
         self.shop = arrays.in_rows(instance.arrays, self.layout)
         self.tree = arrays.tree_for(instance.arrays, self.layout, self.shop)
-        operations = len(self.shop.batch)
-        steps = min(MOST_STEPS, 10 + operations**2 // 8), min(8, 2 + operations // 3)
         self.workings = arrays.new_workings(self.shop)
-        self.rest = self.workings, new_schedule(operations, len(self.shop.life)), *steps
 
-    def root(self, members: np.ndarray) -> np.ndarray:
-        return arrays.root_masks(self.shop, self.layout, members)
+    def root(self, machines: int) -> np.ndarray:
+        homes = np.full(len(self.shop.life), machines | arrays.NOWHERE)
+        return np.concatenate((self.layout.live_options(machines), homes))
 
-    def is_compiled(self) -> bool:
-        return explore.is_compiled(self.shop, self.tree, *self.rest, 0)
+    def state(self) -> Iterator[np.ndarray]:
+        """A leaf's job-shop search may be under way too."""
+        yield from super().state()
+        *plan, nodes = self.workings.schedule
+        yield from plan
+        yield nodes[: self.workings.schedule.counters[WAITING]]
 
-    def explore(self, nodes: int) -> bool:
-        return explore(self.shop, self.tree, *self.rest, nodes)
+    def vector(self, plan: np.ndarray) -> Vector:
+        shop, (rows, machines, _, _) = self.instance.arrays, plan[2:].reshape(4, -1)
+        cost = shop.cost[self.layout.option[rows, machines]].sum()
+        return int(cost + shop.setup_cost[np.unique(machines)].sum()), int(plan[1])
 
-    def solution(self, plan: list[int]) -> tuple[Vector, Callable[[], Rows]]:
-        """The tree charges for all of its set of machines, of which the plan may use fewer."""
-        shop, columns = self.instance.arrays, np.reshape(plan[2:], (4, -1))
-        options = self.layout.option[columns[0], columns[1]]
-        cost = shop.cost[options].sum() + shop.setup_cost[np.unique(columns[1])].sum()
-        return (int(cost), plan[1]), partial(self._rows, options.tolist(), *columns[2:].tolist())
-
-    def _rows(self, options: list[int], homes: list[int], starts: list[int]) -> Rows:
+    def rows(self, plan: np.ndarray) -> Rows:
         shop = self.instance
         return [
-            shop.option_row(self.order[option])
+            shop.option_row(self.order[self.layout.option[r, machine]])
             | {"home": shop.machines[home].id, "start": simplest(start * shop.tick)}
-            for option, home, start in zip(options, homes, starts, strict=True)
+            for r, machine, home, start in plan[2:].reshape(4, -1).T.tolist()
         ]

@@ -3,7 +3,6 @@
 from truefront.exact.problems.dynamic_allocation.arrays import ONES, SLOTS, TIME, Shop, Workings
 from truefront.exact.problems.dynamic_allocation.sequencing import (
     COST,
-    FINGERPRINT,
     HEAD,
     TIME_BUT_MAKESPAN,
     WAITING,
@@ -11,24 +10,44 @@ from truefront.exact.problems.dynamic_allocation.sequencing import (
     stack_root,
     visit_next,
 )
-from truefront.exact.problems.shops.arrays import CLEAR, CORNERS, FOUND, SETUP, Tree
-from truefront.exact.problems.shops.nodes import keep_plan
-from truefront.exact.problems.shops.staircase import first_corner_from
+from truefront.exact.problems.shops.arrays import BOXES, CURRENT, EMPTY, FOUND, UNFINISHED, Tree
+from truefront.exact.problems.shops.staircase import first_box_past
+from truefront.exact.problems.shops.tree import has_room, keep_plan
 from truefront.support.compiled import copy_into, helper
 from truefront.support.lanes import above, entry, least, lowest_lane, only, row
 
 _NO_DEADLINE = 2**60
 
+# A relaxed plan gets this many nodes of sequencing, and a leaf as many at each visit until it is done.
+_SEQUENCING_NODES = 40
+
 
 @helper
-def begin_plan(shop: Shop, tree: Tree, s: Workings, plan: Schedule, is_leaf: bool) -> None:
-    """Stack the root of the route's schedules, if it keeps the limits and may reach a corner.
+def try_plan(shop: Shop, tree: Tree, s: Workings, is_leaf: bool) -> bool:
+    """Each schedule that is found becomes a point, which brings the deadline forward."""
+    plan = s.schedule
+    if tree.counters[CURRENT] != UNFINISHED:
+        _begin_plan(shop, tree, s, plan)
+    for _ in range(_SEQUENCING_NODES):
+        if plan.counters[WAITING] == 0 or not has_room(tree, is_leaf):
+            break
+        makespan = visit_next(plan, _deadline(shop, tree, plan))
+        if makespan >= 0:
+            time = plan.counters[TIME_BUT_MAKESPAN] + shop.makespan_weight * makespan
+            cells = tree.found[tree.counters[FOUND], 2 + 2 * len(plan.home) :]
+            copy_into(cells, plan.home)
+            copy_into(cells[len(plan.home) :], plan.nodes[plan.counters[WAITING], HEAD])
+            keep_plan(tree, plan.counters[COST], time)
+    return plan.counters[WAITING] > 0
 
-    A relaxed plan is only a guess, so it is not tried twice in a row.
-    """
+
+@helper
+def _begin_plan(shop: Shop, tree: Tree, s: Workings, plan: Schedule) -> None:
+    """Stack the root of the route's schedules, if it keeps the limits and may reach a box."""
+    plan.counters[WAITING] = 0
     if not _house_tools(shop, tree, s, plan):
         return
-    routes, cost, time, driving, before, fingerprint = tree.routes, 0.0, 0.0, 0.0, 0, 0
+    routes, cost, time, driving, before = tree.routes, 0.0, 0.0, 0.0, 0
     loads = held = 0.0 * row(shop.limits, TIME)
     for operation in range(len(shop.batch)):
         r, machine = routes.row[operation], routes.machine[operation]
@@ -44,12 +63,11 @@ def begin_plan(shop: Shop, tree: Tree, s: Workings, plan: Schedule, is_leaf: boo
         cost += entry(shop.cost, r, machine)
         time += entry(shop.work, r, machine) + shop.fetch_weight * fetch
         loads, held = loads + here * row(shop.load, r), held + length * here
-        before, fingerprint = machine, (31 * fingerprint + 7 * machine + home + int(r)) & 2**50 - 1
-    plan.counters[COST] = cost + tree.counters[SETUP]
+        before = machine
+    plan.counters[COST] = cost + tree.setup
     plan.counters[TIME_BUT_MAKESPAN] = time + shop.driving_weight * driving
-    is_new, plan.counters[FINGERPRINT] = plan.counters[FINGERPRINT] != fingerprint, fingerprint
     is_feasible = driving <= shop.agv_time and above(loads, row(shop.limits, TIME)) == 0
-    if is_feasible and (is_leaf or is_new) and -least(-1.0 * held) <= _deadline(shop, tree, plan):
+    if is_feasible and -least(-1.0 * held) <= _deadline(shop, tree, plan):
         stack_root(plan)
 
 
@@ -78,25 +96,10 @@ def _house_tools(shop: Shop, tree: Tree, s: Workings, plan: Schedule) -> bool:
 @helper
 def _deadline(shop: Shop, tree: Tree, plan: Schedule) -> int:
     """The longest makespan with which the plan is a new point, or a negative number."""
-    i = first_corner_from(tree, plan.counters[COST])
-    if i == tree.counters[CORNERS] or tree.corners[i, 2] == CLEAR:
+    i = first_box_past(tree, plan.counters[COST])
+    if i == tree.counters[BOXES] or tree.boxes[i, 2] == EMPTY:
         return -1
-    spare = tree.corners[i, 1] - plan.counters[TIME_BUT_MAKESPAN]
+    spare = tree.boxes[i, 1] - 1 - plan.counters[TIME_BUT_MAKESPAN]
     if shop.makespan_weight == 0:
         return _NO_DEADLINE if spare >= 0 else -1
     return spare // shop.makespan_weight
-
-
-@helper
-def go_on_with_plan(shop: Shop, tree: Tree, plan: Schedule, nodes: int) -> None:
-    """Each schedule that is found becomes a point, which brings the deadline forward."""
-    for _ in range(nodes):
-        if plan.counters[WAITING] == 0 or tree.counters[FOUND] == len(tree.found):
-            return
-        makespan = visit_next(plan, _deadline(shop, tree, plan))
-        if makespan >= 0:
-            time = plan.counters[TIME_BUT_MAKESPAN] + shop.makespan_weight * makespan
-            cells = tree.found[tree.counters[FOUND], 2 + 2 * len(plan.home) :]
-            copy_into(cells, plan.home)
-            copy_into(cells[len(plan.home) :], plan.nodes[plan.counters[WAITING], HEAD])
-            keep_plan(tree, plan.counters[COST], time)

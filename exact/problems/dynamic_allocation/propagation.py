@@ -3,7 +3,7 @@
 import math
 
 from truefront.exact.problems.dynamic_allocation.arrays import (
-    HIRING_ROWS,
+    LINKED_ROWS,
     NOWHERE,
     ONES,
     OPEN_OPERATIONS,
@@ -120,6 +120,6 @@ def _list_what_is_open(shop: Shop, tree: Tree, s: Workings) -> int:
         put(s.least_fetch, tool, shortest)
     for r in range(len(shop.tool)):
         if tree.masks[r] and not s.is_settled[shop.tool[r]]:
-            s.hiring_rows[listed], listed = r, listed + 1
-    s.counters[HIRING_ROWS] = listed
+            s.linked_rows[listed], listed = r, listed + 1
+    s.counters[LINKED_ROWS] = listed
     return undecided

@@ -1,20 +1,22 @@
-"""The Lagrangian bound of a node at given prices, and the options and homes that it rules out.
+"""The Lagrangian bound of a node at given multipliers, and the options and homes that it rules out.
 
 With weights (a, b) on cost and time, a tick for which an option holds its machine, tool and part
 costs b · makespan weight · (the sum of their three shares). An option costs
 
-    a · cost + b · work + its ticks + its tool's shortest fetch + hire + load · (time + life price).
+    a · cost + b · work + its ticks + its tool's shortest fetch + link + load · (time + life),
+
+where the last three are the multipliers of its link to its tool, its machine's time and its tool's life.
 
 At a home, a tool pays for its slots. From each of its rows it may serve one option, for which it
-gets the hire and pays for the fetch beyond the shortest. It must serve one option at home.
+gets the link and pays for the fetch beyond the shortest. It must serve one option at home.
 
-The bound is the cheapest routes, plus the cheapest homes, less the price of all limits.
+The bound is the cheapest routes, plus the cheapest homes, less the worth of all limits.
 """
 
 import math
 
 from truefront.exact.problems.dynamic_allocation.arrays import (
-    HIRING_ROWS,
+    LINKED_ROWS,
     NOWHERE,
     ONES,
     SHARES,
@@ -23,7 +25,7 @@ from truefront.exact.problems.dynamic_allocation.arrays import (
     Shop,
     Workings,
 )
-from truefront.exact.problems.shops.arrays import SETUP, WEIGHT, Tree
+from truefront.exact.problems.shops.arrays import WEIGHT, Tree
 from truefront.exact.problems.shops.routes import cheapest_routes, trace_routes
 from truefront.exact.problems.shops.staircase import weights
 from truefront.support.compiled import helper
@@ -49,71 +51,73 @@ def relax(shop: Shop, tree: Tree, s: Workings) -> float:
     """The bound. Afterwards the route and `home` are the relaxed plan."""
     of_cost, of_time = weights(tree, tree.reach[WEIGHT])
     _make_shares_add_up(shop, tree)
-    _price_options(shop, tree, s, of_cost, of_time)
-    bound = of_cost * tree.counters[SETUP] + cheapest_routes(tree.routes)
+    _lagrangian_costs(shop, tree, s, of_cost, of_time)
+    bound = of_cost * tree.setup + cheapest_routes(tree.routes)
     trace_routes(tree.routes)
-    bound += _choose_homes(shop, tree, s) - _price_of_limits(shop, tree)
+    bound += _choose_homes(shop, tree, s) - _worth_of_limits(shop, tree)
     return bound - shop.rounding * _size_of_all_terms(shop, tree, s, of_cost, of_time)
 
 
 @helper
 def _make_shares_add_up(shop: Shop, tree: Tree) -> None:
-    shares, others = row(tree.prices, len(shop.tool) + SHARES), tree.rates[: shop.holders]
+    shares, others = row(tree.multipliers, len(shop.tool) + SHARES), tree.scalars[: shop.holders]
     if not total(shares) + others.sum() > 1e-9:
         for machine in tree.routes.members:
             shares = shares + only(1 << machine, row(shop.limits, ONES))
     factor = 1.0 / (total(shares) + others.sum())
-    put(tree.prices, len(shop.tool) + SHARES, factor * shares)
+    put(tree.multipliers, len(shop.tool) + SHARES, factor * shares)
     for holder in range(shop.holders):
         others[holder] *= factor
 
 
 @helper
-def _price_options(shop: Shop, tree: Tree, s: Workings, of_cost: float, of_time: float) -> None:
-    routes, rates, rows = tree.routes, tree.rates, len(shop.tool)
-    time_price, shares = row(tree.prices, rows + TIME), row(tree.prices, rows + SHARES)
+def _lagrangian_costs(shop: Shop, tree: Tree, s: Workings, of_cost: float, of_time: float) -> None:
+    routes, scalars, rows = tree.routes, tree.scalars, len(shop.tool)
+    of_load, shares = row(tree.multipliers, rows + TIME), row(tree.multipliers, rows + SHARES)
     of_makespan, of_driving = (
         of_time * shop.makespan_weight,
-        of_time * shop.driving_weight + rates[-1],
+        of_time * shop.driving_weight + scalars[-1],
     )
     for operation in range(len(shop.batch)):
-        part_share, cheapest = rates[shop.part[operation]], time_price + math.inf
+        part_share, cheapest = scalars[shop.part[operation]], of_load + math.inf
         for r in range(routes.first_row[operation], routes.first_row[operation + 1]):
-            priced, tool = time_price + math.inf, shop.tool[r]
+            lagrangian, tool = of_load + math.inf, shop.tool[r]
             if tree.masks[r]:
-                tick = of_makespan * (shares + (part_share + rates[tool]))
+                tick = of_makespan * (shares + (part_share + scalars[tool]))
                 fetch_rate = tick + of_time * shop.fetch_weight
                 put(s.fetch_rate, r, fetch_rate)
-                priced = of_cost * row(shop.cost, r) + of_time * row(shop.work, r)
-                priced = priced + tick * row(shop.hold, r) + fetch_rate * row(s.least_fetch, tool)
-                wear = row(shop.load, r) * (time_price + rates[shop.holders + tool])
-                priced = barred(tree.masks[r], priced + wear + row(tree.prices, r))
-            put(routes.priced, r, priced)
-            cheapest = minimum(cheapest, priced)
+                lagrangian = of_cost * row(shop.cost, r) + of_time * row(shop.work, r)
+                lagrangian = (
+                    lagrangian + tick * row(shop.hold, r) + fetch_rate * row(s.least_fetch, tool)
+                )
+                wear = row(shop.load, r) * (of_load + scalars[shop.holders + tool])
+                lagrangian = barred(tree.masks[r], lagrangian + wear + row(tree.multipliers, r))
+            put(routes.lagrangian, r, lagrangian)
+            cheapest = minimum(cheapest, lagrangian)
         put(routes.stop, operation, cheapest)
         on_the_way = of_makespan * part_share * shop.ticks_a_move
-        routes.hop[operation] = of_driving * shop.batch[operation] + on_the_way
+        routes.per_move[operation] = of_driving * shop.batch[operation] + on_the_way
 
 
 @helper
 def _choose_homes(shop: Shop, tree: Tree, s: Workings) -> float:
     """Each tool takes its cheapest home, or none. Returns what that costs them all."""
-    homes, slot_price = tree.masks[len(shop.tool) :], row(tree.prices, len(shop.tool) + SLOTS)
-    nothing = 0.0 * slot_price
+    homes, of_slots = tree.masks[len(shop.tool) :], row(tree.multipliers, len(shop.tool) + SLOTS)
+    nothing = 0.0 * of_slots
     for tool in range(len(homes)):
-        put(s.home_cost, tool, barred(homes[tool], shop.slots[tool] * slot_price))
+        put(s.home_cost, tool, barred(homes[tool], shop.slots[tool] * of_slots))
         put(s.anchoring, tool, nothing if s.is_settled[tool] else nothing + math.inf)
-    for r in s.hiring_rows[: s.counters[HIRING_ROWS]]:
+    for r in s.linked_rows[: s.counters[LINKED_ROWS]]:
         tool, left = shop.tool[r], tree.masks[r]
         serving = nothing + math.inf if s.is_needed[r] else nothing
         while left:
             machine, left = lowest_lane(left), left & (left - 1)
             detour = row(shop.fetch_to, machine) - entry(s.least_fetch, tool, machine)
             fetching = entry(s.fetch_rate, r, machine) * detour
-            serving = minimum(serving, fetching - entry(tree.prices, r, machine))
+            serving = minimum(serving, fetching - entry(tree.multipliers, r, machine))
         put(s.serving, r, serving)
         put(s.home_cost, tool, row(s.home_cost, tool) + serving)
-        at_home = barred(tree.masks[r], nothing - row(tree.prices, r) - serving)
+        at_home = barred(tree.masks[r], nothing - row(tree.multipliers, r) - serving)
         put(s.anchoring, tool, minimum(row(s.anchoring, tool), at_home))
     for tool in range(len(homes)):
         costs = row(s.home_cost, tool) + row(s.anchoring, tool)
@@ -127,34 +131,42 @@ def _choose_homes(shop: Shop, tree: Tree, s: Workings) -> float:
 def serving_from(shop: Shop, tree: Tree, s: Workings, r: int, home: int) -> Lanes:
     """What each of a row's options costs its tool."""
     detour = row(shop.fetch_from, home) - row(s.least_fetch, shop.tool[r])
-    return barred(tree.masks[r], row(s.fetch_rate, r) * detour - row(tree.prices, r))
+    return barred(tree.masks[r], row(s.fetch_rate, r) * detour - row(tree.multipliers, r))
 
 
 @helper
-def _price_of_limits(shop: Shop, tree: Tree) -> float:
-    time, slots = row(tree.prices, len(shop.tool) + TIME), row(tree.prices, len(shop.tool) + SLOTS)
-    price = total(time * row(shop.limits, TIME) + slots * row(shop.limits, SLOTS))
+def _worth_of_limits(shop: Shop, tree: Tree) -> float:
+    time, slots = (
+        row(tree.multipliers, len(shop.tool) + TIME),
+        row(tree.multipliers, len(shop.tool) + SLOTS),
+    )
+    worth = total(time * row(shop.limits, TIME) + slots * row(shop.limits, SLOTS))
     for tool in range(len(shop.life)):
-        price += tree.rates[shop.holders + tool] * shop.life[tool]
-    return price + tree.rates[-1] * shop.agv_time
+        worth += tree.scalars[shop.holders + tool] * shop.life[tool]
+    return worth + tree.scalars[-1] * shop.agv_time
 
 
 @helper
 def _size_of_all_terms(
     shop: Shop, tree: Tree, s: Workings, of_cost: float, of_time: float
 ) -> float:
-    of_limits = row(tree.prices, len(shop.tool) + TIME) + row(tree.prices, len(shop.tool) + SLOTS)
-    hires = 0.0 * of_limits
-    for r in s.hiring_rows[: s.counters[HIRING_ROWS]]:
-        hires = hires + maximum(row(tree.prices, r), -1.0 * row(tree.prices, r))
-    limits = shop.limit_size * (total(of_limits) + tree.rates[shop.holders :].sum())
-    return of_cost * shop.cost_size + of_time * shop.time_size + limits + 3 * total(hires)
+    of_limits = row(tree.multipliers, len(shop.tool) + TIME) + row(
+        tree.multipliers, len(shop.tool) + SLOTS
+    )
+    links = 0.0 * of_limits
+    for r in s.linked_rows[: s.counters[LINKED_ROWS]]:
+        links = links + maximum(row(tree.multipliers, r), -1.0 * row(tree.multipliers, r))
+    limits = shop.limit_size * (total(of_limits) + tree.scalars[shop.holders :].sum())
+    return of_cost * shop.cost_size + of_time * shop.time_size + limits + 3 * total(links)
 
 
 @helper
-def charge_for_fetching(shop: Shop, tree: Tree, s: Workings) -> None:
-    """An option also costs what its tool would lose by serving it, from the best home for that."""
-    for r in s.hiring_rows[: s.counters[HIRING_ROWS]]:
+def charge_for_tools(shop: Shop, tree: Tree, s: Workings, slack: float) -> None:
+    """An option also costs what its tool would lose by serving it, from the best home for that.
+
+    A home that would cost its tool more than the slack is removed.
+    """
+    for r in s.linked_rows[: s.counters[LINKED_ROWS]]:
         tool, loss = shop.tool[r], row(shop.limits, ONES) + math.inf
         left = tree.masks[len(shop.tool) + tool] & ~NOWHERE
         while left:
@@ -162,11 +174,7 @@ def charge_for_fetching(shop: Shop, tree: Tree, s: Workings) -> None:
             other_rows = entry(s.home_cost, tool, home) - entry(s.serving, r, home)
             loss = minimum(loss, serving_from(shop, tree, s, r, home) + other_rows)
         loss = maximum(loss - s.least_cost[tool], 0.0)
-        put(tree.routes.priced, r, row(tree.routes.priced, r) + loss)
-
-
-@helper
-def remove_costly_homes(shop: Shop, tree: Tree, s: Workings, slack: float) -> None:
+        put(tree.routes.lagrangian, r, row(tree.routes.lagrangian, r) + loss)
     homes = tree.masks[len(shop.tool) :]
     for tool in range(len(homes)):
         allowed = s.least_cost[tool] + slack

@@ -1,6 +1,9 @@
 """The shortest schedule of one plan: branch and bound on which of two operations comes first.
 
-The staircase gives the plan a deadline. An operation's *head* is the least time before it starts,
+It follows Carlier and Pinson (1989). It takes a plan and a deadline, and finds a schedule within the
+deadline if there is one.
+
+An operation's *head* is the least time before it starts,
 and its *tail* the least after it ends. Two *rivals* share a machine or a tool. If only one order of
 theirs fits the deadline, it is fixed, which lengthens heads and tails. A node is closed when some
 operations of one machine or tool do not fit between their least head and their least tail. Once no
@@ -17,7 +20,7 @@ from truefront.support.compiled import copy_into, helper
 # An operation's successors are the bits of one number.
 MOST_OPERATIONS = 62
 # Cells of `Schedule.counters`, and rows of a node.
-WAITING, RIVALS, COST, TIME_BUT_MAKESPAN, FINGERPRINT = range(5)
+WAITING, RIVALS, COST, TIME_BUT_MAKESPAN = range(4)
 HEAD, TAIL, LATER = range(3)
 
 
@@ -41,7 +44,7 @@ class Schedule(NamedTuple):
 def new_schedule(operations: int, tools: int) -> Schedule:
     pairs = operations * (operations - 1) // 2
     return Schedule(
-        counters=whole(5),
+        counters=whole(4),
         machine=whole(operations),
         tool=whole(operations),
         home=whole(operations),

@@ -16,3 +16,20 @@ Why it is valid. Taking jobs out of a schedule leaves a schedule, so the waiting
 better among the others than alone. A set that the mirrored search never reached needs more than
 that search's budget. All arithmetic is in whole numbers.
 """
+
+from truefront.exact.homes import Bounds, DirectEngine, Home
+
+
+def _bounds() -> Bounds:
+    from truefront.exact.problems.job_tool import bounds
+
+    return bounds
+
+
+def _engine() -> DirectEngine:
+    from truefront.exact.problems.job_tool import engine
+
+    return engine
+
+
+HOME = Home(bounds=_bounds, engine=_engine)

@@ -1,69 +1,45 @@
-"""One share of one search, as a thread or a cluster's worker does it."""
+"""One step of one share of a tree."""
 
+from copy import deepcopy
 from typing import NamedTuple
 
-from truefront.exact.ledger import Ledger
-from truefront.exact.problems.job_tool.endings import Endings, mirrored, unreached
-from truefront.exact.problems.job_tool.tree import (
-    EXHAUSTED,
-    FOUND,
-    TABULATE,
-    TO_DEADLINE,
-    explore,
-    new_tree,
-)
-from truefront.exact.run import Run
-from truefront.models.core.evaluation import Rows
+from truefront.exact.problems.job_tool.endings import Endings, mirrored
+from truefront.exact.problems.job_tool.tree import FOUND, PAUSED, TABULATE, Tree, explore
+from truefront.exact.steps import Budget, Step
+from truefront.models.core.instance import Instance
 from truefront.models.job_tool.instance import JobTool
-from truefront.support.clock import Clock
 
-NODES_A_SLICE = 100_000
+# Between two looks at the budget: a few milliseconds.
+_NODES_A_SLICE = 100_000
 
 
 class Share(NamedTuple):
-    number: int
-    of: int
-    most_slices: float
-    seconds: float
+    """`limit` is the deadline or, for a tree that fills in the table, the budget of idle time."""
 
-
-class Outcome(NamedTuple):
-    is_finished: bool
-    slices: int
-    schedules: list[Rows]
+    tree: Tree
+    limit: int = 0
     endings: Endings | None = None
 
 
-def to_beat(ledger: Ledger) -> int:
-    return ledger.just_below(min([ledger.root, *ledger.points]))[0] + 1
+class Engine:
+    """A step's notes are the slices of work that it did, and the table as it left it."""
 
+    def __init__(self, instance: Instance) -> None:
+        assert isinstance(instance, JobTool)
+        self._shop, self._mirror = instance, mirrored(instance.arrays)
 
-def tabulate(run: Run, share: Share, budget: int) -> Outcome:
-    """This share's part of the table of endings within a budget of idle time."""
-    mirror, clock, slices = mirrored(run.instance.arrays), Clock(share.seconds), 0
-    endings = unreached(len(mirror.first_operation) - 1, budget)
-    tree = new_tree(mirror, endings, TABULATE, share.number, share.of)
-    while slices < share.most_slices and clock.remaining > 0 and not run.stopped:
-        slices += 1
-        if explore(mirror, endings, tree, budget, NODES_A_SLICE) == EXHAUSTED:
-            return Outcome(True, slices, [], endings)
-    return Outcome(False, slices, [])
-
-
-def look(run: Run, share: Share, endings: Endings, bound: int, deadline: int) -> Outcome:
-    """Find the share's best schedule within the deadline. None is shorter than `bound`."""
-    shop, clock, slices = run.instance, Clock(share.seconds), 0
-    assert isinstance(shop, JobTool)
-    tree = new_tree(shop.arrays, endings, TO_DEADLINE, share.number, share.of)
-    best: list[Rows] = []
-    while slices < share.most_slices and clock.remaining > 0 and not run.stopped:
-        slices, deadline = slices + 1, min(deadline, to_beat(run.ledger) - 1)
-        if deadline < bound:
-            return Outcome(True, slices, best)
-        outcome = explore(shop.arrays, endings, tree, deadline, NODES_A_SLICE)
-        if outcome == EXHAUSTED:
-            return Outcome(True, slices, best)
+    def step(self, task: Share, budget: Budget) -> Step[Share]:
+        tree, is_filling = deepcopy(task.tree), task.tree.use == TABULATE
+        shop = self._mirror if is_filling else self._shop.arrays
+        endings = deepcopy(task.endings) if is_filling else task.endings
+        assert endings
+        outcome, slices = PAUSED, 0
+        while outcome == PAUSED and not (slices and budget.is_spent):
+            outcome, slices = explore(shop, endings, tree, task.limit, _NODES_A_SLICE), slices + 1
+        step = Step[Share](notes=(slices, endings if is_filling else None))
+        if outcome in (PAUSED, FOUND):
+            step.tasks = [Share(tree)]
         if outcome == FOUND:
-            best = [shop.schedule_rows(tree.start.tolist(), tree.centre.tolist())]
-            run.ledger.add(best, [(int((tree.start + shop.arrays.time).max()),)])
-    return Outcome(False, slices, best)
+            step.solutions = [self._shop.schedule_rows(tree.start.tolist(), tree.centre.tolist())]
+            step.claimed = [(int((tree.start + shop.time).max()),)]
+        return step

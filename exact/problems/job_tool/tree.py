@@ -1,4 +1,7 @@
-"""The depth-first search through active schedules, which runs for some nodes and can then go on.
+"""Depth-first search through the active schedules (Giffler and Thompson 1960).
+
+It runs for some nodes and can then go on. Once it is exhausted, it has met every active schedule of
+its share that keeps the limit, and some shortest schedule is active.
 
 One tree has two uses. `TO_DEADLINE` looks for a whole schedule, and reads the table of endings.
 `TABULATE` fills that table: wherever a centre could take a job, it also tries taking no more.

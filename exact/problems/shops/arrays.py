@@ -12,20 +12,22 @@ from truefront.models.allocation.arrays import ShopArrays
 from truefront.models.dynamic_allocation.arrays import DynamicArrays
 from truefront.support.lanes import as_rows
 
-# A corner is waiting, being searched, proved empty, given up for now, or another task's.
-OPEN, ACTIVE, CLEAR, SKIPPED, FOREIGN = range(5)
-# Cells of `Tree.counters`. `TARGET` is the corner that the prices are moving towards ruling out.
-CORNERS, STACKED, IN_HAND, FOUND, MOST_FOUND, NODES, NODES_THIS_AIM, NODE_LIMIT = range(8)
-NEWS, TARGET, SETUP = range(8, 11)
-# Cells of `Tree.aim`.
-AIMED_WEIGHT, BEST_AT_START, GAP_AT_START, WEIGHT_DIRECTION, WEIGHT_SCALE = range(5)
-# Cells of `Tree.reach`: the node's weight of x, and the least x and y of a corner that it has left.
-WEIGHT, LEAST_X, LEAST_Y = range(3)
+# A box is waiting, being searched, proved empty for the set, or left to another task.
+OPEN, ACTIVE, EMPTY, LEFT = range(4)
+# What a visit makes of the current node. A leaf that is `UNFINISHED` is visited again.
+CLOSED, SPLIT, UNFINISHED = range(3)
 # What propagation makes of a node.
 INFEASIBLE, UNDECIDED, DECIDED = range(3)
+# Cells of `Tree.counters`. `NODES` counts from the root, and `TARGET` is the box that the
+# multipliers are moving towards ruling out.
+BOXES, STACKED, CURRENT, FOUND, NODES, TARGET = range(6)
+# Cells of `Tree.scalarisation`. A weight is that of x. `BOUND` is the last node's best bound, and
+# holds for `BOUND_WEIGHT`.
+ROOT_WEIGHT, BEST_AT_ROOT, GAP_AT_ROOT, WEIGHT_DIRECTION, WEIGHT_SCALE = range(5)
+BOUND, BOUND_WEIGHT = range(5, 7)
+# Cells of `Tree.reach`: the node's weight, and the least x and y that it may still hold.
+WEIGHT, LEAST_X, LEAST_Y = range(3)
 
-# A slice ends at `MOST_FOUND` plans, and its last node adds at most one for each step and one more.
-MOST_STEPS = 120
 FOUND_ROWS = 256
 
 
@@ -38,14 +40,14 @@ class Routes(NamedTuple):
     # By machine: the length of a move from it, and to it.
     move_from: np.ndarray
     move_to: np.ndarray
-    # The machines of the set in hand.
+    # The machines of the set.
     members: np.ndarray
-    # Prices: of each option by row, and by operation, of a unit of move and of each machine's
-    # cheapest option.
-    priced: np.ndarray
-    hop: np.ndarray
+    # Lagrangian costs: of each option by row, and by operation, of a unit of move and of each
+    # machine's cheapest option.
+    lagrangian: np.ndarray
+    per_move: np.ndarray
     stop: np.ndarray
-    # By operation: the least price up to a stop, without and with the stop itself.
+    # By operation: the least cost up to a stop, without and with the stop itself.
     arrival: np.ndarray
     forward: np.ndarray
     # The relaxed plan: each operation's row and machine, and by row the mask of the option taken.
@@ -61,30 +63,35 @@ class Tree(NamedTuple):
     # A unit of y weighs `exchange` units of x, and `scale` is a typical range of x.
     exchange: float
     scale: float
+    # The most subgradient steps at the root, and at any other node.
+    root_steps: int
+    node_steps: int
     counters: np.ndarray
-    aim: np.ndarray
-    # Rows of (x, y, state), and of points that have come in from elsewhere.
-    corners: np.ndarray
-    hull: np.ndarray
-    news: np.ndarray
+    scalarisation: np.ndarray
     # Rows of (x, y, each operation's row, each one's machine, and what else a plan has).
     found: np.ndarray
-    # The `masks` of the set's root.
-    root: np.ndarray
-    # The node in hand. `masks` has each row's live machines, then a mask for each tool. `prices`
-    # have a lane for each machine, and `rates` are the prices that are plain numbers.
+    # The current node. `masks` has each row's live machines, then a mask for each tool.
+    # `multipliers` have a lane for each machine, and `scalars` are those that are plain numbers.
     masks: np.ndarray
-    prices: np.ndarray
-    rates: np.ndarray
+    multipliers: np.ndarray
+    scalars: np.ndarray
     reach: np.ndarray
     # The same for each node that waits.
     stacked_masks: np.ndarray
-    stacked_prices: np.ndarray
-    stacked_rates: np.ndarray
+    stacked_multipliers: np.ndarray
+    stacked_scalars: np.ndarray
     stacked_reach: np.ndarray
-    # Where the last step took the prices and the rates.
+    # Where the last step took them.
     direction: np.ndarray
-    rate_direction: np.ndarray
+    scalar_direction: np.ndarray
+    # Of the task: the `masks` of its root, rows of (x, y, state) with x rising, and the known points.
+    root: np.ndarray
+    boxes: np.ndarray
+    known: np.ndarray
+    setup: int = 0
+    # A tree's boxes are left after so many nodes, and the kernel returns with so many plans.
+    node_limit: int = 2**60
+    most_found: int = 1
 
 
 class Layout(NamedTuple):
@@ -96,8 +103,8 @@ class Layout(NamedTuple):
     def in_rows(self, by_option: np.ndarray, kind: type) -> np.ndarray:
         return as_rows(by_option[self.option] * (self.option >= 0), kind)
 
-    def live_options(self, members: np.ndarray) -> np.ndarray:
-        return (self.option >= 0) @ (members << np.arange(len(members)))
+    def live_options(self, machines: int) -> np.ndarray:
+        return (self.option >= 0) @ (1 << np.arange(self.option.shape[1])) & machines
 
 
 def layout_of(shop: ShopArrays | DynamicArrays) -> Layout:
@@ -107,6 +114,10 @@ def layout_of(shop: ShopArrays | DynamicArrays) -> Layout:
     option[row_of, shop.machine] = np.arange(len(shop.cost))
     first_row = np.searchsorted(keys // tools, np.arange(operations + 1))
     return Layout(first_row, (keys % tools).astype(np.uint32), option)
+
+
+def members_of(machines: int) -> np.ndarray:
+    return np.array([m for m in range(machines.bit_length()) if machines >> m & 1], np.int64)
 
 
 def typical_spread(values: np.ndarray, groups: np.ndarray) -> float:
@@ -136,8 +147,8 @@ def new_routes(layout: Layout, follows: np.ndarray, move: np.ndarray, kind: type
         move_from=moves,
         move_to=as_rows(move.T, kind),
         members=whole(0),
-        priced=rows_like(moves, rows),
-        hop=np.zeros(operations, kind),
+        lagrangian=rows_like(moves, rows),
+        per_move=np.zeros(operations, kind),
         stop=rows_like(moves, operations),
         arrival=rows_like(moves, operations),
         forward=rows_like(moves, operations),
@@ -149,46 +160,39 @@ def new_routes(layout: Layout, follows: np.ndarray, move: np.ndarray, kind: type
 
 
 def new_tree(
-    routes: Routes, ranges: tuple[float, float], *, masks: int, prices: int, rates: int, plan: int
+    routes: Routes,
+    ranges: tuple[float, float],
+    steps: tuple[int, int],
+    *,
+    placements: int,
+    masks: int,
+    multipliers: int,
+    scalars: int,
+    plan: int,
 ) -> Tree:
-    """`ranges` are typical of x and y, and the others are counts."""
+    """`ranges` are typical of x and y. The others are counts: `placements` of a tool on a machine."""
+    # A node is stacked only when its sibling settles an operation or a placement for good.
+    depth = len(routes.row) + placements + 1
     return Tree(
         routes=routes,
         exchange=max(1.0, ranges[0]) / max(1.0, ranges[1]),
         scale=max(1.0, ranges[0]) / 2,
-        counters=whole(11),
-        aim=np.zeros(5),
-        corners=whole(0, 3),
-        hull=whole(0),
-        news=whole(0, 2),
+        root_steps=steps[0],
+        node_steps=steps[1],
+        counters=whole(6),
+        scalarisation=np.zeros(7),
         found=whole(FOUND_ROWS, 2 + plan),
-        root=whole(masks),
         masks=whole(masks),
-        prices=rows_like(routes.stop, prices),
-        rates=np.zeros(rates),
+        multipliers=rows_like(routes.stop, multipliers),
+        scalars=np.zeros(scalars),
         reach=np.zeros(3),
-        stacked_masks=whole(0, masks),
-        stacked_prices=rows_like(routes.stop, 0),
-        stacked_rates=np.zeros((0, rates)),
-        stacked_reach=np.zeros((0, 3)),
-        direction=rows_like(routes.stop, prices),
-        rate_direction=np.zeros(rates),
+        stacked_masks=whole(depth, masks),
+        stacked_multipliers=rows_like(routes.stop, depth * multipliers),
+        stacked_scalars=np.zeros((depth, scalars)),
+        stacked_reach=np.zeros((depth, 3)),
+        direction=rows_like(routes.stop, multipliers),
+        scalar_direction=np.zeros(scalars),
+        root=whole(masks),
+        boxes=whole(0, 3),
+        known=whole(0, 2),
     )
-
-
-def with_room(tree: Tree) -> Tree:
-    """Enlarged, if need be, for what a slice can add to the corners and the stack."""
-    corners = tree.counters[CORNERS] + len(tree.news) + FOUND_ROWS
-    if len(tree.corners) < corners:
-        tree = tree._replace(
-            corners=np.resize(tree.corners, (2 * corners, 3)), hull=whole(2 * corners)
-        )
-    if len(tree.stacked_masks) <= tree.counters[STACKED]:
-        depth, (prices, *lanes) = 2 * tree.counters[STACKED] + 32, tree.prices.shape
-        tree = tree._replace(
-            stacked_masks=np.resize(tree.stacked_masks, (depth, len(tree.masks))),
-            stacked_prices=np.resize(tree.stacked_prices, (depth * prices, *lanes)),
-            stacked_rates=np.resize(tree.stacked_rates, (depth, len(tree.rates))),
-            stacked_reach=np.resize(tree.stacked_reach, (depth, 3)),
-        )
-    return tree

@@ -1,4 +1,8 @@
-"""Each part's cheapest route through the machines, a shortest path, and the options far from it."""
+"""Each part's cheapest route through the machines, by dynamic programming along its operations.
+
+It takes each option's Lagrangian cost. A pass each way gives the cheapest route through every
+option, and an option is removed only if that route is too dear by more than the rounding error.
+"""
 
 import math
 
@@ -23,42 +27,44 @@ from truefront.support.lanes import (
 
 @helper
 def cheapest_routes(routes: Routes) -> float:
-    """The price of all routes, given `stop` and `hop`. Fills in `arrival` and `forward`."""
-    price, operations = 0.0, len(routes.follows)
+    """The cost of all routes, given `stop` and `per_move`. Fills in `arrival` and `forward`."""
+    cost, operations = 0.0, len(routes.follows)
     for operation in range(operations):
         stop = row(routes.stop, operation)
         arrival = only(0, stop)
         if routes.follows[operation]:
-            hop = routes.hop[operation]
-            arrival = _after_a_move(routes, routes.forward, operation - 1, hop, routes.move_from)
+            per_move = routes.per_move[operation]
+            arrival = _after_a_move(
+                routes, routes.forward, operation - 1, per_move, routes.move_from
+            )
         put(routes.arrival, operation, arrival)
         put(routes.forward, operation, arrival + stop)
         if operation + 1 == operations or not routes.follows[operation + 1]:
-            price += least(arrival + stop)
-    return price
+            cost += least(arrival + stop)
+    return cost
 
 
 @helper
-def _after_a_move(routes: Routes, costs: Lanes, at: int, hop: float, moves: Lanes) -> Lanes:
+def _after_a_move(routes: Routes, costs: Lanes, at: int, per_move: float, moves: Lanes) -> Lanes:
     """For each machine, the least of row `at` of `costs` plus a move between the two."""
-    best = entry(costs, at, routes.members[0]) + hop * row(moves, routes.members[0])
+    best = entry(costs, at, routes.members[0]) + per_move * row(moves, routes.members[0])
     for machine in routes.members[1:]:
-        best = minimum(best, entry(costs, at, machine) + hop * row(moves, machine))
+        best = minimum(best, entry(costs, at, machine) + per_move * row(moves, machine))
     return best
 
 
 @helper
 def trace_routes(routes: Routes) -> None:
     """Make the cheapest routes the relaxed plan."""
-    hop, machine, priced = 0.0, 0, routes.priced
+    per_move, machine, lagrangian = 0.0, 0, routes.lagrangian
     routes.taken[:] = 0
     for operation in range(len(routes.follows) - 1, -1, -1):
-        onward = hop * row(routes.move_to, machine)
+        onward = per_move * row(routes.move_to, machine)
         machine = lane_of_least(row(routes.forward, operation) + onward)
-        hop = routes.hop[operation] * routes.follows[operation]
+        per_move = routes.per_move[operation] * routes.follows[operation]
         best = routes.first_row[operation]
         for r in range(best + 1, routes.first_row[operation + 1]):
-            best = r if entry(priced, r, machine) < entry(priced, best, machine) else best
+            best = r if entry(lagrangian, r, machine) < entry(lagrangian, best, machine) else best
         routes.row[operation], routes.machine[operation] = best, machine
         routes.taken[best] = 1 << machine
 
@@ -70,31 +76,32 @@ def forget_visits(routes: Routes) -> None:
 
 
 @helper
-def count_visit(routes: Routes, share: Lanes) -> None:
+def count_visit(routes: Routes, share: float) -> None:
     for r in routes.row:
-        put(routes.visits, r, row(routes.visits, r) + only(routes.taken[r], share))
+        visits = row(routes.visits, r)
+        put(routes.visits, r, visits + only(routes.taken[r], only(0, visits) + share))
 
 
 @helper
 def remove_costly_options(routes: Routes, alive: np.ndarray, slack: float, rounding: float) -> None:
     """Remove each option whose cheapest route costs over `slack` more than its part's cheapest.
 
-    By now `priced` may include what else taking the option would add to the bound.
+    By now `lagrangian` may include what else taking the option would add to the bound.
     """
-    follows, hop, allowed = False, 0.0, 0.0
+    follows, per_move, allowed = False, 0.0, 0.0
     for operation in range(len(routes.follows) - 1, -1, -1):
         onward = only(0, row(routes.stop, operation))
         if follows:
-            onward = _after_a_move(routes, routes.stop, operation + 1, hop, routes.move_to)
+            onward = _after_a_move(routes, routes.stop, operation + 1, per_move, routes.move_to)
         else:
             cheapest = least(row(routes.forward, operation))
             allowed = slack + cheapest + 2 * rounding * (slack + abs(cheapest))
         for r in range(routes.first_row[operation], routes.first_row[operation + 1]):
-            through = row(routes.arrival, operation) + row(routes.priced, r) + onward
+            through = row(routes.arrival, operation) + row(routes.lagrangian, r) + onward
             alive[r] &= ~above(through, allowed)
         # From here on `stop` includes the rest of the route.
         put(routes.stop, operation, row(routes.stop, operation) + onward)
-        follows, hop = routes.follows[operation], routes.hop[operation]
+        follows, per_move = routes.follows[operation], routes.per_move[operation]
 
 
 @helper

@@ -1,37 +1,25 @@
-"""Supply chains. Message passing is so near the truth that a pass rarely needs to branch."""
+"""Supply chains: every stage at its cheapest and its fastest, and the linear relaxation."""
 
-from collections.abc import Callable, Iterable, Iterator
-
-from truefront.exact.bounds.methods import Method
-from truefront.exact.bounds.problems import general_methods
+from truefront.exact.homes import Method
 from truefront.exact.ledger import Ledger
+from truefront.exact.problems.supply_chain.folding import Network, is_tree
 from truefront.exact.run import Run
 from truefront.models.supply_chain.instance import SupplyChain
 from truefront.support.clock import loading
 
 
 def inspect(ledger: Ledger) -> None:
-    chain = ledger.instance
-    assert isinstance(chain, SupplyChain)
-    ledger.prove_range(_extreme(chain, min), _extreme(chain, max))
+    assert isinstance(ledger.instance, SupplyChain)
+    network = Network(ledger.instance)
+    (dearest, shortest), (cheapest, longest) = network.extreme(0), network.extreme(-1)
+    ledger.prove_range((cheapest, shortest), (dearest, longest))
 
 
-def _extreme(chain: SupplyChain, pick: Callable[[Iterable[int]], int]) -> tuple[int, int]:
-    costs, times = chain.cost_steps, chain.time_steps
-    finish = [0] * len(chain.stages)
-    for stage in chain.order:
-        start = max((finish[supplier] for supplier in chain.suppliers[stage]), default=0)
-        finish[stage] = start + pick(times[i] for i in chain.options_of[stage])
-    return sum(pick(costs[i] for i in options) for options in chain.options_of), max(finish)
-
-
-def methods(run: Run) -> Iterator[list[Method]]:
-    chain = run.instance
-    assert isinstance(chain, SupplyChain)
-    sources, targets = ({link[end] for link in chain.links} for end in (0, 1))
-    if len(chain.links) in (len(sources), len(targets)):
-        return  # a tree has its whole front as soon as it could have a bound
+def methods(run: Run) -> list[Method]:
+    """A tree has its whole front as soon as it could have a bound."""
+    assert isinstance(run.instance, SupplyChain)
+    if is_tree(run.instance):
+        return []
     with loading():
-        from truefront.exact.bounds.methods.shrinking import Passes
-    yield [Passes(run)]
-    yield general_methods(run)
+        from truefront.exact.bounds.methods.linear import linear_cuts
+    return [linear_cuts(run)]

@@ -1,226 +1,171 @@
-"""The front of a core: its least cost at every deadline, with the deadlines shared among threads or workers."""
+"""The front of a core: its least cost at one deadline after another, as in the ε-constraint method.
+
+The range of lead times is cut into stretches, each worked down from its top. They take ever longer
+turns, so that an early stop leaves points all over. For a goal, one stretch is bisected instead.
+"""
 
 import math
-import threading
 from bisect import bisect_left
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import lru_cache
-from typing import NamedTuple
+from functools import partial
+from itertools import pairwise
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from truefront.exact.cluster.errands import send
-from truefront.exact.direct.goal import Goal
-from truefront.exact.problems.supply_chain.core import Core, Search, core_of, new_search
-from truefront.exact.problems.supply_chain.folding import Network
-from truefront.exact.problems.supply_chain.tree import EXHAUSTED, PAUSED, explore, stack_root
+from truefront.exact.errors import Declined
+from truefront.exact.goal import Goal
+from truefront.exact.problems.supply_chain.core import (
+    MOST_MULTIPLIERS,
+    PROVED,
+    STACKED,
+    Core,
+    core_of,
+    new_tree,
+)
+from truefront.exact.problems.supply_chain.folding import Network, prove_rank
+from truefront.exact.problems.supply_chain.tree import explore
 from truefront.exact.run import Run
-from truefront.models.supply_chain.instance import SupplyChain
+from truefront.exact.steps import Budget, Step
+from truefront.exact.tasks import Search
+from truefront.models.core.instance import Instance
 
-Report = Callable[[dict[int, np.ndarray], Sequence[tuple[int, int]]], None]
-
-# A toll is kept for every link and time, and costs must stay exact in doubles.
-_MOST_TOLLS = 1_500_000
-_LARGEST_COST = 2**50
-_MOST_SWEEPS_A_DEADLINE = 200_000
-_STRETCHES = 16
-_TOLLS_A_SLICE = 40_000_000
-
-
-def _lead_time(network: Network, mode: int) -> int:
-    finish: dict[int, int] = {}
-    for block in network.order():
-        start = max((finish[supplier] for supplier in network.suppliers[block]), default=0)
-        finish[block] = start + int(network.blocks[block].times[mode])
-    return max(finish.values())
-
-
-def _total_cost(network: Network, mode: int) -> int:
-    return sum(int(network.blocks[block].costs[mode]) for block in network.suppliers)
-
-
-def obstacle(network: Network) -> str | None:
-    links = sum(map(len, network.suppliers.values()))
-    if links * _lead_time(network, -1) > _MOST_TOLLS:
-        return (
-            "the part of the network that is not a tree has too many links or too fine a time unit"
-        )
-    if _total_cost(network, 0) - _total_cost(network, -1) >= _LARGEST_COST:
-        return "scaled to whole numbers, its costs have more than 15 digits"
-    return None
-
-
-def is_compiled(network: Network) -> bool:
-    core = core_of(network)
-    return explore.is_compiled(core, new_search(core, 0), 0.0, 0)
+# Node 0, the root and its children need multipliers of their own. Costs must be exact in doubles.
+_FEWEST_LEVELS, _LARGEST_COST = 4, 2**50
+_FEWEST_STRETCHES = 16
+# A stretch makes way for the others after this many deadlines.
+_ENDS_OF_TURNS = (1, 7, 43, 259)
+# The multipliers of a deadline within this share of another are a good start for it.
+_NEAR = 0.05
+# Between two looks at the budget; and the nodes by which a step may deepen the stack.
+_MULTIPLIERS_A_SLICE, _ROOM = 10_000_000, 32
 
 
 class Stretch(NamedTuple):
-    """Deadlines that are worked down from the top, so many at a turn."""
+    """The deadlines from `bottom` to `top`, of which the task is to settle `top`."""
 
     bottom: int
     top: int
-    turn: int = 1
+    settled: int = 0
+    # Above the cheapest solution's, as all costs are here.
+    to_beat: float = math.inf
+    # Of a paused tree: its `progress`, `earliest` and `modes`.
+    nodes: tuple[np.ndarray, ...] = ()
 
 
-class Slice(NamedTuple):
-    """For each solution found, its cost above the cheapest, its lead time and its modes."""
+class Engine:
+    """A step's notes are its best solution's cost, lead time and modes, if it has one."""
 
-    is_proved: bool
-    costs: np.ndarray
-    lead_times: np.ndarray
-    modes: np.ndarray
+    def __init__(self, instance: Instance, core: Core, least_cost: int, horizon: int) -> None:
+        self._core, self._least_cost, self.tree = core, least_cost, new_tree(core, horizon)
 
-
-class Sweep:
-    """The stretches take ever longer turns, so that an early stop leaves points all over."""
-
-    def __init__(
-        self, run: Run, network: Network, report: Report, patient: bool, goal: Goal | None
-    ) -> None:
-        self.run, self.ledger, self.report, self.goal = run, run.ledger, report, goal
-        self.core, self.blocks = core_of(network), network.order()
-        self.base_cost, self.dearest = _total_cost(network, -1), _total_cost(network, 0)
-        self.shortest, self.longest = _lead_time(network, 0), _lead_time(network, -1)
-        self.most_sweeps = math.inf if patient else _MOST_SWEEPS_A_DEADLINE
-        self.changed, self.busy, self.gave_up = threading.Condition(), 0, False
-        count = (
-            1 if goal else max(_STRETCHES, 4 * run.cluster.slots if run.cluster else run.threads)
+    def step(self, task: Stretch, budget: Budget) -> Step[Stretch]:
+        progress, *stacks = task.nodes or self._root(task.top)
+        earliest, modes = (np.resize(a, (len(a) + _ROOM, *a.shape[1:])) for a in stacks)
+        s = self.tree = self.tree._replace(
+            deadline=task.top, progress=progress.copy(), earliest=earliest, modes=modes
         )
-        width = min(self.longest, self.ledger.just_below(self.ledger.root)[1]) + 1 - self.shortest
-        cuts = sorted({self.shortest + max(0, width) * i // count for i in range(count + 1)})
+        s.vector[0], rounds = math.inf, 1 + _MULTIPLIERS_A_SLICE // s.last_multipliers.size
+        while not (explore(self._core, s, task.to_beat, rounds) or budget.is_spent):
+            pass
+        step, to_beat = Step[Stretch](), min(task.to_beat, float(s.vector[0]))
+        if s.vector[0] < math.inf:
+            step.notes = *map(int, s.vector), self._core.chain.row[s.incumbent]
+        stacked = int(s.progress[STACKED])
+        least = max(s.progress[PROVED], 0 if stacked else to_beat)
+        step.empty = [(self._least_cost + math.ceil(least), task.top + 1)]
+        nodes = (s.progress, earliest[:stacked], modes[:stacked]) if stacked else ()
+        step.tasks = [
+            task._replace(settled=task.settled + (not nodes), to_beat=to_beat, nodes=nodes)
+        ]
+        return step
+
+    def _root(self, deadline: int) -> tuple[np.ndarray, ...]:
+        s, first = self.tree, self._core.chain.first_option
+        is_warm = abs(deadline - s.deadline) <= _NEAR * deadline
+        if not is_warm:
+            s.multipliers[0] = 0
+        self.tree, s.before[:] = s._replace(is_warm=is_warm), s.incumbent
+        progress, earliest = np.zeros_like(s.progress), np.zeros((1, 2, 2, len(s.least)), np.int64)
+        progress[STACKED], earliest[0, 1] = 1, -deadline
+        return progress, earliest, np.array([[first[:-1], first[1:] - 1]])
+
+
+class DeadlineSearch(Search[Stretch]):
+    def __init__(self, run: Run, network: Network, goal: Goal | None) -> None:
+        (dearest, shortest), (cheapest, longest) = ends = network.extreme(0), network.extreme(-1)
+        if sum(map(len, network.suppliers.values())) * longest > MOST_MULTIPLIERS / _FEWEST_LEVELS:
+            _decline("its part that is not a tree has too many links or too fine a time unit")
+        if dearest - cheapest >= _LARGEST_COST:
+            _decline("scaled to whole numbers, its costs have more than 15 digits")
+        engine = partial(Engine, core=core_of(network), least_cost=cheapest, horizon=longest)
+        super().__init__(run, engine)
+        self._network, self._blocks = network, network.order()
+        self._goal, self._cheapest = goal, cheapest
+        self.ledger.add(network.solutions(dict.fromkeys(self._blocks, np.array([0, -1]))), ends)
+        self.ledger.prove_range((cheapest, shortest), (dearest, longest))
+        count = 1 if goal else max(_FEWEST_STRETCHES, 2 * run.slots)
+        width = max(0, min(longest + 1, self.ledger.root[1]) - shortest)
+        cuts = list(pairwise(sorted({shortest + width * i // count for i in range(count + 1)})))
         # Bit-reversed, so that the first few are far apart.
-        turns = sorted(range(len(cuts) - 1), key=lambda i: f"{i:016b}"[::-1])
-        self.stretches = deque(Stretch(cuts[i], cuts[i + 1] - 1) for i in turns)
+        turns = sorted(range(len(cuts)), key=lambda i: f"{i:016b}"[::-1])
+        self.tasks += (Stretch(cuts[i][0], cuts[i][1] - 1) for i in turns)
 
-    def search(self) -> bool:
-        first, last = self.core.first_mode[:-1], self.core.first_mode[1:] - 1
-        self._report(
-            np.array([first, last]), [(self.dearest, self.shortest), (self.base_cost, self.longest)]
-        )
-        self.ledger.prove_range((self.base_cost, self.shortest), (self.dearest, self.longest))
-        self.run.all_hands(self._work)
-        return not self.stretches and not self.gave_up
+    def next_task(self) -> Stretch | None:
+        while self.tasks:
+            task = self.tasks.popleft()
+            if not (wanted := self._wanted(task.bottom, task.top)):
+                continue
+            top, to_beat = wanted[0], float(wanted[1] - self._cheapest)
+            # The engine that was last nearest to this deadline has the best multipliers for it.
+            self.idle_engines.sort(key=lambda e: -abs(cast(Engine, e).tree.deadline - top))
+            if task.nodes and top == task.top:
+                return task._replace(to_beat=min(task.to_beat, to_beat))
+            return Stretch(task.bottom, top, task.settled, to_beat)
+        if not self.running:
+            prove_rank(self.ledger, self._goal)
+        return None
 
-    def _report(self, modes: np.ndarray, vectors: Sequence[tuple[int, int]]) -> None:
-        self.report(
-            dict(zip(self.blocks, (modes - self.core.first_mode[:-1]).T, strict=True)), vectors
-        )
-
-    def _work(self) -> None:
-        memory = None if self.run.cluster else new_search(self.core, self.longest)
-        while stretch := self._claim():
-            rest = None
-            try:
-                rest = self._descend(stretch, memory)
-            finally:
-                with self.changed:
-                    self.stretches += rest or ()
-                    self.busy, self.gave_up = self.busy - 1, self.gave_up or rest is None
-                    self.changed.notify_all()
-
-    def _claim(self) -> Stretch | None:
-        with self.changed:
-            self.changed.wait_for(lambda: self.stretches or not self.busy)
-            if self.gave_up or self.run.stopped or not self.stretches:
-                return None
-            self.busy += 1
-            return self.stretches.popleft()
-
-    def _descend(self, stretch: Stretch, memory: Search | None) -> list[Stretch] | None:
-        """Take a turn. Returns what is left of the stretch, or None if a deadline was given up."""
-        bottom, top, turn = stretch
-        is_next = False
-        for _ in range(turn):
-            if (top := self._latest_wanted(bottom, top)) < bottom:
-                return []
-            cost, lead_time = self._cheapest_within(top)
-            if not self.ledger.is_empty((cost, top + 1)):
-                if not self._settle(top, memory, is_next):
-                    return None
-                is_next, lead_time = True, self._cheapest_within(top)[1]
-            top = lead_time - 1 if lead_time > bottom else -1
-        if top < bottom:
-            return []
-        if self.goal and top > bottom:  # a bisection
-            middle = (bottom + top) // 2
-            return [Stretch(bottom, middle), Stretch(middle + 1, top)][::-1]
-        return [Stretch(bottom, top, 6 * turn)]
-
-    def _latest_wanted(self, bottom: int, top: int) -> int:
-        """For a goal, a deadline matters only if its least cost might rank before the best point."""
-        goal, least = self.goal, self.ledger.least(0, (math.inf, top + 1))
-        if not goal or not self.ledger.points:
-            return top
-        best = min(map(goal.rank, self.ledger.points))
-        return (
-            bottom
-            + bisect_left(range(bottom, top + 1), best, key=lambda t: goal.rank((least, t)))
-            - 1
-        )
-
-    def _cheapest_within(self, deadline: int) -> tuple[int, int]:
-        """Where a bound on the cost admits nothing known, the first cost beyond the bound."""
-        beyond = min(self.ledger.root[0], self.dearest + 1), self.shortest
-        return min((v for v in self.ledger.points if v[1] <= deadline), default=beyond)
-
-    def _settle(self, deadline: int, memory: Search | None, is_next: bool) -> bool:
-        """Prove the least cost within the deadline."""
-        run = self.run
-
-        def to_beat() -> float:
-            return float(self._cheapest_within(deadline)[0] - self.base_cost)
-
-        slices: Iterable[Slice]
-        if memory:
-            stack_root(self.core, memory, deadline, is_next)
-            slices = _slices(run, self.core, memory, to_beat, self.most_sweeps)
-        else:
-            slices = (
-                send(run, "deadline", _on_a_worker, deadline, to_beat(), self.most_sweeps) or ()
+    def record(self, task: Stretch, step: Step[Stretch]) -> None:
+        if step.notes:
+            cost, lead_time, modes = step.notes
+            solutions = self._network.solutions(
+                dict(zip(self._blocks, modes[:, None], strict=True))
             )
-        for done in slices:
-            self._collect(done)
-            if done.is_proved:
-                run.count_solves()
-                self.ledger.prove_empty([(self._cheapest_within(deadline)[0], deadline + 1)])
-                return True
-        return False
+            self.ledger.add(solutions, [(self._cheapest + cost, lead_time)])
+        (left,) = step.tasks
+        if self._goal and not left.nodes:
+            middle = (left.bottom + left.top) // 2
+            self.tasks += Stretch(middle + 1, left.top), Stretch(left.bottom, middle)
+        elif left.nodes or left.settled not in _ENDS_OF_TURNS:
+            self.tasks.appendleft(left)
+        else:
+            self.tasks.append(left)
 
-    def _collect(self, done: Slice) -> None:
-        pairs = zip(done.costs.tolist(), done.lead_times.tolist(), strict=True)
-        vectors = [(int(cost) + self.base_cost, lead_time) for cost, lead_time in pairs]
-        fresh = [i for i, vector in enumerate(vectors) if vector < self._cheapest_within(vector[1])]
-        if fresh:
-            self._report(done.modes[fresh], [vectors[i] for i in fresh])
+    def saved(self) -> object:
+        """A paused tree drops what does not beat `to_beat`, and its task remembers that."""
+        return [task for task in (*self.running, *self.tasks) if task.nodes]
 
+    def resume(self, saved: Any) -> None:
+        """Each paused deadline is taken out of its stretch, and comes first."""
+        for paused in saved:
+            below = [task._replace(top=min(task.top, paused.top - 1)) for task in self.tasks]
+            above = [task._replace(bottom=max(task.bottom, paused.top + 1)) for task in self.tasks]
+            parts = paused._replace(bottom=paused.top), *below, *above
+            self.tasks = deque(task for task in parts if task.bottom <= task.top)
 
-def _slices(
-    run: Run, core: Core, s: Search, to_beat: Callable[[], float], most_sweeps: float
-) -> Iterator[Slice]:
-    outcome, sweeps, cheapest = PAUSED, 0, math.inf
-    while outcome == PAUSED and sweeps < most_sweeps and not run.stopped:
-        work, cheapest = 1 + _TOLLS_A_SLICE // s.toll[0].size, min(cheapest, to_beat())
-        outcome, made = explore(core, s, cheapest, work)
-        sweeps += made
-        lowest = np.minimum.accumulate(s.best_cost)
-        times = np.flatnonzero(lowest < np.append(np.inf, lowest[:-1]))
-        done = Slice(outcome == EXHAUSTED, s.best_cost[times], times, s.best_modes[times])
-        cheapest, s.best_cost[:] = min(cheapest, lowest[-1]), np.inf
-        yield done
-
-
-def _on_a_worker(run: Run, deadline: int, to_beat: float, most_sweeps: float) -> list[Slice]:
-    core = _core_of(run.instance, id(run.instance))
-    memory = new_search(core, deadline)
-    stack_root(core, memory, deadline, is_next=False)
-    return list(_slices(run, core, memory, lambda: to_beat, most_sweeps))
+    def _wanted(self, bottom: int, top: int) -> tuple[int, int] | None:
+        """The latest deadline in the range at which a new point may lie, and the cost to beat."""
+        ledger, goal = self.ledger, self._goal
+        least = ledger.least(0, (math.inf, top + 1))
+        if goal and ledger.points:
+            best = min(goal.rank(ledger.improved(vector)) for vector in ledger.points)
+            times = range(bottom, top + 1)
+            top = bottom + bisect_left(times, best, key=lambda t: goal.rank((least, t))) - 1
+            least = ledger.least(0, (math.inf, top + 1))
+        boxes = ((min(top, time - 1), cost) for cost, time in ledger.region() if cost > least)
+        return max((box for box in boxes if box[0] >= bottom), default=None)
 
 
-@lru_cache(maxsize=1)
-def _core_of(chain: SupplyChain, identity: int) -> Core:
-    """Equal chains may list their rows in different orders, and so number their blocks differently."""
-    network = Network(chain)
-    deque(network.fold(), 0)
-    return core_of(network)
+def _decline(cause: str) -> None:
+    raise Declined(f"no direct engine can take this instance: {cause}. Use the solver auto")

@@ -1,66 +1,58 @@
-from collections.abc import Sequence
+"""The direct engine for `supply_chain`."""
+
+from typing import Any
 
 import numpy as np
 
-from truefront.exact.direct.goal import Goal
-from truefront.exact.errors import Declined
-from truefront.exact.problems.supply_chain.folding import Network
+from truefront.exact.goal import Goal
+from truefront.exact.portfolio import Activity
+from truefront.exact.problems.supply_chain.folding import Network, is_tree, prove_rank
 from truefront.exact.region import boxes_of
 from truefront.exact.run import Run
+from truefront.exact.tasks import Search
 from truefront.models.core.dominance import below
-from truefront.models.core.picks import Picks
+from truefront.models.supply_chain.generator import example
 from truefront.models.supply_chain.instance import SupplyChain
 from truefront.support.clock import loading
 
 
-def obstacle(chain: SupplyChain) -> str | None:
-    """Whether the core is too large shows only after folding."""
+def obstacle(instance: SupplyChain) -> str | None:
+    """Whether the core is too large shows only after folding, and `search` then declines."""
     return None
 
 
-def suits(chain: SupplyChain, one_point: bool) -> bool:
+def leads(instance: SupplyChain, goal: Goal | None) -> bool:
     return True
 
 
-def is_compiled(chain: SupplyChain) -> bool:
-    """A network that folds to one block needs no kernel."""
-    network = Network(chain)
-    for _ in network.fold():
-        pass
-    if len(network.suppliers) == 1:
+def is_compiled(instance: SupplyChain) -> bool:
+    """A tree needs no kernel. One kernel serves every core, so any will do for asking."""
+    if is_tree(instance):
         return True
     with loading():
-        from truefront.exact.problems.supply_chain import deadlines
-    return deadlines.obstacle(network) is not None or deadlines.is_compiled(network)
+        from truefront.exact.problems.supply_chain.core import core_of, new_tree
+        from truefront.exact.problems.supply_chain.tree import explore
+    core = core_of(Network(example()))
+    return explore.is_compiled(core, new_tree(core, 0), 0.0, 0)
 
 
-def search(run: Run, patient: bool, goal: Goal | None) -> bool:
-    chain, ledger = run.instance, run.ledger
-    assert isinstance(chain, SupplyChain)
-    network = Network(chain)
-    for _ in network.fold():
-        if run.stopped:
-            return False
-
-    def report(modes: dict[int, np.ndarray], vectors: Sequence[tuple[int, int]]) -> None:
-        ledger.add([Picks(chain.option_rows, row) for row in network.unfold(modes)], vectors)
-
-    if len(network.suppliers) == 1:
-        (number,) = network.suppliers
-        whole = network.blocks[number]
-        vectors = list(zip(whole.costs.tolist(), whole.times.tolist(), strict=True))
-        wanted = [i for i, vector in enumerate(vectors) if below(vector, ledger.root)]
-        if goal and wanted:
-            wanted = [min(wanted, key=lambda i: goal.rank(vectors[i]))]
-        if wanted:
-            report({number: np.array(wanted)}, [vectors[i] for i in wanted])
-        ledger.prove_empty(boxes_of(vectors, ledger.root))
-        return True
-
-    with loading():
-        from truefront.exact.problems.supply_chain import deadlines
-    if cause := deadlines.obstacle(network):
-        if patient:
-            raise Declined(f"no direct engine can take this instance: {cause}. Use the solver auto")
-        return False
-    return deadlines.Sweep(run, network, report, patient, goal).search()
+def search(run: Run, goal: Goal | None) -> Search[Any]:
+    """What folds to one block is solved by that, and leaves no task."""
+    assert isinstance(run.instance, SupplyChain)
+    network, ledger, nothing = Network(run.instance), run.ledger, Activity(run)
+    if any(run.stopped for _ in network.fold()):
+        return nothing
+    if len(network.suppliers) > 1:
+        with loading():
+            from truefront.exact.problems.supply_chain.deadlines import DeadlineSearch
+        return DeadlineSearch(run, network, goal)
+    (number,) = network.suppliers
+    whole = network.blocks[number]
+    vectors = list(zip(whole.costs.tolist(), whole.times.tolist(), strict=True))
+    wanted = [i for i, vector in enumerate(vectors) if below(vector, ledger.root)]
+    if goal and wanted:
+        wanted = [min(wanted, key=lambda i: goal.rank(vectors[i]))]
+    ledger.add(network.solutions({number: np.array(wanted, int)}), [vectors[i] for i in wanted])
+    ledger.prove_empty(boxes_of(vectors, ledger.root))
+    prove_rank(ledger, goal)
+    return nothing

@@ -1,16 +1,21 @@
-"""The dynamic program: stages in series or in parallel fold into one, until none can.
+"""Series-parallel reduction (Demeulemeester, Herroelen and Elmaghraby 1996), until nothing folds.
 
-A folded block keeps only the breakpoints of its least cost as a function of its duration, so fine
-time units cost nothing. Assembly trees and distribution trees fold to a single block.
+It takes any network, and keeps its front: stages in series or in parallel become one block, which
+has only the breakpoints of its least cost as a function of its duration. So fine time units cost
+nothing, and numbers may be of any size. Assembly and distribution trees fold to a single block.
 """
 
+import math
 from collections.abc import Iterator
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 import numpy as np
 
-from truefront.models.core.picks import transposed
+from truefront.exact.bounds.gap import corners_of
+from truefront.exact.goal import Goal
+from truefront.exact.ledger import Ledger
+from truefront.models.core.picks import Picks, transposed
 from truefront.models.supply_chain.instance import SupplyChain
 
 _MOST_COMBINATIONS = 20_000_000
@@ -37,7 +42,7 @@ class Network:
         self.blocks = [
             _stage(chain, options, np.int64 if small else object) for options in chain.options_of
         ]
-        self.stages = len(self.blocks)
+        self.chain = chain
         self.suppliers = {stage: set(before) for stage, before in enumerate(chain.suppliers)}
         self.customers: dict[int, set[int]] = {stage: set() for stage in self.suppliers}
         for stage, before in self.suppliers.items():
@@ -59,9 +64,17 @@ class Network:
     def order(self) -> list[int]:
         return list(TopologicalSorter(self.suppliers).static_order())
 
-    def unfold(self, modes: dict[int, np.ndarray]) -> np.ndarray:
-        """From each remaining block's mode in every solution, a row of options for each solution."""
-        options = np.empty((self.stages, len(next(iter(modes.values())))), np.int32)
+    def extreme(self, mode: int) -> tuple[int, int]:
+        """The cost and the lead time with every block at its fastest mode, 0, or its cheapest, -1."""
+        finish: dict[int, int] = {}
+        for block in self.order():
+            start = max((finish[supplier] for supplier in self.suppliers[block]), default=0)
+            finish[block] = start + int(self.blocks[block].times[mode])
+        return sum(int(self.blocks[block].costs[mode]) for block in finish), max(finish.values())
+
+    def solutions(self, modes: dict[int, np.ndarray]) -> list[Picks]:
+        """From each remaining block's mode in every solution."""
+        options = np.empty((len(self.chain.stages), len(next(iter(modes.values())))), np.int32)
         waiting = list(modes.items())
         while waiting:
             number, mode = waiting.pop()
@@ -73,7 +86,7 @@ class Network:
                 )
             else:
                 options[number] = block.sources[0][mode]
-        return transposed(options)
+        return [Picks(self.chain.option_rows, row) for row in transposed(options)]
 
     def _fold_in_series(self, block: int) -> set[int]:
         for first in (block, *(self.suppliers[block] if len(self.suppliers[block]) == 1 else ())):
@@ -126,6 +139,18 @@ class Network:
                 changed |= {block, supplier}
             ancestors[block] = indirect | sum(1 << supplier for supplier in self.suppliers[block])
         return changed
+
+
+def is_tree(chain: SupplyChain) -> bool:
+    """Every stage has at most one customer, or every stage at most one supplier."""
+    return len(chain.links) in (len({link[end] for link in chain.links}) for end in (0, 1))
+
+
+def prove_rank(ledger: Ledger, goal: Goal | None) -> None:
+    """Enter the bound on a weighted sum that follows from the empty boxes."""
+    if goal and goal.weights:
+        lower = corners_of(ledger.largest_empty(), ledger.root)
+        ledger.prove_rank(goal, min(map(goal.rank, lower), default=(math.inf,)))
 
 
 _NONE = np.zeros(0, np.int64)

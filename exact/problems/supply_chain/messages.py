@@ -1,16 +1,18 @@
 """A bound for one deadline, by sequential message passing (Kolmogorov 2006).
 
-With a toll on every link, each block picks its start, mode and finish alone, and the sum of their
-least costs is a lower bound. A sweep visits the blocks in order, and each hands part of what its
-finish time costs it on to its links. No visit lowers the bound. Times and modes that would cost
-more than the best known solution are dropped on the way.
+Each link has a Lagrange multiplier for every time, and they fall with time. The customer pays the
+one at its start, and the supplier is paid the one at its finish, so a schedule that respects the link
+never pays more than it gets. Every block then picks its start, mode and finish alone, and the sum of
+their least costs is a lower bound. A sweep visits the blocks in order, and each passes part of what
+its finish time costs it on to its links. No visit lowers the bound. Times and modes that would cost
+more than the cutoff are dropped on the way.
 """
 
 import math
 
 import numpy as np
 
-from truefront.exact.problems.supply_chain.core import ENTRY, EXIT, Core, Search
+from truefront.exact.problems.supply_chain.core import ENTRY, EXIT, Core, Tree
 from truefront.support.compiled import helper
 from truefront.support.lanes import (
     BLOCK,
@@ -27,19 +29,24 @@ from truefront.support.lanes import (
 
 
 @helper
-def latest(s: Search, node: int, direction: int, end: int, block: int) -> int:
+def latest(s: Tree, node: int, direction: int, end: int, block: int) -> int:
     return -s.earliest[node, 1 - direction, 1 - end, block]
 
 
 @helper
-def in_order(core: Core, direction: int, step: int) -> int:
-    return step if direction == 0 else len(core.first_mode) - 2 - step
+def level_of(s: Tree, node: int) -> int:
+    return min(node, len(s.multipliers) - 1)
 
 
 @helper
-def tighten(core: Core, s: Search, node: int, block: int) -> bool:
+def in_order(core: Core, direction: int, step: int) -> int:
+    return step if direction == 0 else len(core.chain.first_option) - 2 - step
+
+
+@helper
+def tighten(core: Core, s: Tree, node: int, block: int) -> bool:
     """Narrow a block's windows from its neighbours' and its modes. False if one is empty."""
-    earliest, fastest = s.earliest[node], core.time[s.modes[node, 0, block]]
+    earliest, fastest = s.earliest[node], core.chain.time[s.modes[node, 0, block]]
     for direction in range(2):
         entry = earliest[direction, ENTRY, block]
         for i in range(core.first_link[direction, block], core.first_link[direction, block + 1]):
@@ -59,7 +66,7 @@ def tighten(core: Core, s: Search, node: int, block: int) -> bool:
 
 
 @helper
-def sweep(core: Core, s: Search, node: int, direction: int, cutoff: float) -> float:
+def sweep(core: Core, s: Tree, node: int, direction: int, cutoff: float) -> float:
     """The new bound, or infinity if no solution of the node can cost less than `cutoff`."""
     bound = s.least.sum()
     for step in range(len(s.least)):
@@ -67,20 +74,20 @@ def sweep(core: Core, s: Search, node: int, direction: int, cutoff: float) -> fl
         if not tighten(core, s, node, block):
             return math.inf
         others = bound - s.least[block]
-        _sum_tolls(core, s, node, direction, block)
+        _sum_multipliers(core, s, node, direction, block)
         s.least[block] = _weigh_modes(core, s, node, direction, block, cutoff - others)
         bound = others + s.least[block]
         if bound > cutoff:
             return math.inf
         if direction == 0:
             _choose_trial_mode(core, s, node, block)
-        _hand_on(core, s, node, direction, block, cutoff - bound)
+        _pass_on(core, s, node, direction, block, cutoff - bound)
     return bound
 
 
 @helper
-def extrapolate(core: Core, s: Search, node: int, momentum: float) -> None:
-    """Carry on the tolls' last change, as far as they still fall with time.
+def extrapolate(core: Core, s: Tree, node: int, momentum: float) -> None:
+    """Carry on the multipliers' last change, as far as they still fall with time.
 
     Sweeps alone creep along one line for hundreds of rounds. Afterwards `least` is out of date.
     """
@@ -88,40 +95,40 @@ def extrapolate(core: Core, s: Search, node: int, momentum: float) -> None:
     for block in range(len(s.least)):
         last = BLOCK + latest(s, node, 0, ENTRY, block)
         for i in range(core.first_link[0, block], core.first_link[0, block + 1]):
-            toll, before, lowest = (
-                s.toll[node, core.link[0, i]],
-                s.last_toll[core.link[0, i]],
+            multipliers, before, lowest = (
+                s.multipliers[level_of(s, node), core.link[0, i]],
+                s.last_multipliers[core.link[0, i]],
                 never,
             )
             for t in range(
                 BLOCK + s.earliest[node, 0, EXIT, core.neighbour[0, i]], last + 1, BLOCK
             ):
-                now = block_at(toll, t)
+                now = block_at(multipliers, t)
                 ahead = running_minimum(now + momentum * (now - block_at(before, t)))
                 put_block(before, t, now)
-                put_block(toll, t, minimum(ahead, lowest))
+                put_block(multipliers, t, minimum(ahead, lowest))
                 lowest = minimum(last_in_all(ahead), lowest)
 
 
 @helper
-def _tolls_from(toll: np.ndarray, direction: int, time: int) -> Lanes:
-    """A block of a link's tolls, as a direction sees them: against time, they are negated too."""
+def _block_from(multipliers: np.ndarray, direction: int, time: int) -> Lanes:
+    """A block of a link's multipliers, as a direction sees them: against time, they are negated too."""
     if direction == 0:
-        return block_at(toll, BLOCK + time)
-    return -1.0 * flipped(block_at(toll, 1 - time))
+        return block_at(multipliers, BLOCK + time)
+    return -1.0 * flipped(block_at(multipliers, 1 - time))
 
 
 @helper
-def _put_tolls(toll: np.ndarray, direction: int, time: int, tolls: Lanes) -> None:
+def _put_from(multipliers: np.ndarray, direction: int, time: int, values: Lanes) -> None:
     if direction == 0:
-        put_block(toll, BLOCK + time, tolls)
+        put_block(multipliers, BLOCK + time, values)
     else:
-        put_block(toll, 1 - time, -1.0 * flipped(tolls))
+        put_block(multipliers, 1 - time, -1.0 * flipped(values))
 
 
 @helper
-def _sum_tolls(core: Core, s: Search, node: int, direction: int, block: int) -> None:
-    """`entering` and `leaving` get the tolls for each time, counted from the window's start."""
+def _sum_multipliers(core: Core, s: Tree, node: int, direction: int, block: int) -> None:
+    """`entering` and `leaving` get the multipliers for each time, counted from the window's start."""
     for end in range(2):
         totals = s.entering if end == ENTRY else s.leaving
         first = s.earliest[node, direction, end, block]
@@ -131,16 +138,18 @@ def _sum_tolls(core: Core, s: Search, node: int, direction: int, block: int) -> 
             put_block(totals, t, nothing)
         side, sign = (direction, 1.0) if end == ENTRY else (1 - direction, -1.0)
         for i in range(core.first_link[side, block], core.first_link[side, block + 1]):
-            toll = s.toll[node, core.link[side, i]]
+            multipliers = s.multipliers[level_of(s, node), core.link[side, i]]
             for t in range(0, width, BLOCK):
                 put_block(
-                    totals, t, block_at(totals, t) + sign * _tolls_from(toll, direction, first + t)
+                    totals,
+                    t,
+                    block_at(totals, t) + sign * _block_from(multipliers, direction, first + t),
                 )
 
 
 @helper
 def _weigh_modes(
-    core: Core, s: Search, node: int, direction: int, block: int, allowed: float
+    core: Core, s: Tree, node: int, direction: int, block: int, allowed: float
 ) -> float:
     """`belief` gets the least cost of each exit time, and `regret` that of each mode."""
     first_entry, first_exit = (
@@ -149,7 +158,7 @@ def _weigh_modes(
     )
     entries = latest(s, node, direction, ENTRY, block) - first_entry + 1
     exits = latest(s, node, direction, EXIT, block) - first_exit + 1
-    # Tolls favour a late entry, so a block enters as late as its mode and its window allow.
+    # Multipliers favour a late entry, so a block enters as late as its mode and its window allow.
     nothing = only(0, block_at(s.belief, 0))
     at_the_latest = nothing + s.entering[entries - 1]
     for t in range(entries, first_exit + exits - first_entry + BLOCK, BLOCK):
@@ -159,10 +168,10 @@ def _weigh_modes(
     put_block(s.leaving, exits, nothing + math.inf)
     own, first_mode, last_mode = math.inf, -1, -1
     for mode in range(s.modes[node, 0, block], s.modes[node, 1, block] + 1):
-        shift = first_exit - core.time[mode] - first_entry
-        lowest = nothing + math.inf
+        shift = first_exit - core.chain.time[mode] - first_entry
+        lowest, own_cost = nothing + math.inf, float(core.chain.cost[mode])
         for t in range(max(0, -shift), exits, BLOCK):
-            cost = block_at(s.entering, t + shift) + block_at(s.leaving, t) + core.cost[mode]
+            cost = block_at(s.entering, t + shift) + block_at(s.leaving, t) + own_cost
             put_block(s.belief, t, minimum(cost, block_at(s.belief, t)))
             lowest = minimum(cost, lowest)
         cheapest = least(lowest)
@@ -179,7 +188,7 @@ def _weigh_modes(
 
 
 @helper
-def _hand_on(core: Core, s: Search, node: int, direction: int, block: int, slack: float) -> None:
+def _pass_on(core: Core, s: Tree, node: int, direction: int, block: int, slack: float) -> None:
     origin, own = s.earliest[node, direction, EXIT, block], s.least[block]
     first, last = 0, latest(s, node, direction, EXIT, block) - origin
     while first < last and s.belief[first] - own > slack:
@@ -195,19 +204,19 @@ def _hand_on(core: Core, s: Search, node: int, direction: int, block: int, slack
     ahead = core.first_link[side, block + 1] - core.first_link[side, block]
     share = 1.0 / max(1, ahead, behind)
     for i in range(core.first_link[side, block], core.first_link[side, block + 1]):
-        toll, lowest, t = s.toll[node, core.link[side, i]], never, first
+        multipliers, lowest, t = s.multipliers[level_of(s, node), core.link[side, i]], never, first
         while t <= last:
-            handed = share * (block_at(s.belief, t) - own)
-            tolls = running_minimum(_tolls_from(toll, direction, origin + t) + handed)
-            _put_tolls(toll, direction, origin + t, minimum(tolls, lowest))
-            lowest, t = minimum(last_in_all(tolls), lowest), t + BLOCK
+            message = share * (block_at(s.belief, t) - own)
+            values = running_minimum(_block_from(multipliers, direction, origin + t) + message)
+            _put_from(multipliers, direction, origin + t, minimum(values, lowest))
+            lowest, t = minimum(last_in_all(values), lowest), t + BLOCK
         end = latest(s, node, direction, ENTRY, core.neighbour[side, i])
         for time in range(origin + t, end + 1, BLOCK):
-            _put_tolls(toll, direction, time, lowest)
+            _put_from(multipliers, direction, time, lowest)
 
 
 @helper
-def _choose_trial_mode(core: Core, s: Search, node: int, block: int) -> None:
+def _choose_trial_mode(core: Core, s: Tree, node: int, block: int) -> None:
     """Build a schedule along the sweep: given its start, each block takes its cheapest mode."""
     start = 0
     for i in range(core.first_link[0, block], core.first_link[0, block + 1]):
@@ -215,8 +224,11 @@ def _choose_trial_mode(core: Core, s: Search, node: int, block: int) -> None:
     first_exit, last_exit = s.earliest[node, 0, EXIT, block], latest(s, node, 0, EXIT, block)
     cheapest, chosen = math.inf, s.modes[node, 0, block]
     for mode in range(chosen, s.modes[node, 1, block] + 1):
-        if start + core.time[mode] <= last_exit:
-            cost = core.cost[mode] + s.leaving[max(0, start + core.time[mode] - first_exit)]
+        if start + core.chain.time[mode] <= last_exit:
+            cost = (
+                core.chain.cost[mode]
+                + s.leaving[max(0, start + core.chain.time[mode] - first_exit)]
+            )
             if cost < cheapest:
                 cheapest, chosen = cost, mode
-    s.trial[block], s.finish[block] = chosen, start + core.time[chosen]
+    s.trial[block], s.finish[block] = chosen, start + core.chain.time[chosen]

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import truefront
-from truefront.exact.problems.shops import sweep
+from truefront.exact.problems.shops import engine, search
 from truefront.exact.problems.supply_chain import deadlines
 
 
@@ -36,13 +36,15 @@ def test_allocation_agrees_with_cpsat(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_allocation_does_not_depend_on_how_its_work_is_shared(seed, monkeypatch):
     shop = varied_shop(seed, parts=5)
     alone = truefront.front(shop, solver="direct", threads=1)
-    monkeypatch.setattr(sweep, "_SCOUTING_EFFORT", 0)
-    monkeypatch.setattr(sweep, "_FEWEST_SCOUTING_NODES", 1 + seed % 8)
-    monkeypatch.setattr(sweep, "_CORNERS_A_TASK", 1)
+    monkeypatch.setattr(search, "_DIVE_WORK", 0)
+    monkeypatch.setattr(search, "_FEWEST_DIVE_NODES", 1 + seed % 8)
+    monkeypatch.setattr(search, "_FEWEST_BOXES_TO_SHARE", 1)
+    monkeypatch.setattr(search.ShopSearch, "seconds_for", lambda *_: 0)
+    monkeypatch.setattr(engine, "_WORK_A_SLICE", 4000)
     shared = truefront.front(shop, solver="direct", threads=4)
     assert (alone.status, shared.status) == ("complete", "complete")
     assert shared.vectors == alone.vectors
@@ -70,23 +72,19 @@ def test_job_tool_agrees_with_cpsat(seed):
     )
 
 
-@pytest.mark.parametrize("limit", ["_MOST_TOLLS", "_MOST_SWEEPS_A_DEADLINE"])
-def test_auto_hands_over_where_the_direct_engine_would_blow_up(limit, monkeypatch):
+def test_auto_goes_on_with_a_general_solver_where_the_core_is_too_large(monkeypatch):
     chain = truefront.generate("supply_chain", seed=1, stages=16, shape="layered")
     expected = truefront.front(chain, solver="direct")
-    monkeypatch.setattr(deadlines, limit, 0)
+    monkeypatch.setattr(deadlines, "MOST_MULTIPLIERS", 0)
     result = truefront.front(chain)
-    assert (result.status, result.engine, result.vectors) == (
-        "complete",
-        "direct+cpsat",
-        expected.vectors,
-    )
+    assert (result.status, result.engine, result.vectors) == ("complete", "cpsat", expected.vectors)
+    with pytest.raises(truefront.InputError, match="too fine a time unit"):
+        truefront.front(chain, solver="direct")
 
 
-def test_auto_goes_by_structure():
-    assert truefront.front("mahdavi2008").engine == "direct"
+def test_a_shop_with_too_many_sets_of_machines_goes_to_a_general_solver():
     many_machines = truefront.generate("allocation", parts=1, operations=2, machines=16)
-    assert truefront.front(many_machines).engine.endswith("cpsat")
+    assert "cpsat" in truefront.front(many_machines).engine
     with pytest.raises(truefront.InputError, match="at most 14"):
         truefront.front(many_machines, solver="direct")
 

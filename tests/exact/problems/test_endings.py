@@ -9,9 +9,9 @@ from tiny import true_front
 import truefront
 from truefront.exact.ledger import Ledger
 from truefront.exact.problems.job_tool import endings
-from truefront.exact.problems.job_tool.shares import Share, look, tabulate
-from truefront.exact.run import Run
-from truefront.support.clock import Clock
+from truefront.exact.problems.job_tool.shares import Engine, Share
+from truefront.exact.problems.job_tool.tree import TABULATE, TO_DEADLINE, new_tree
+from truefront.exact.steps import Budget
 
 
 def odd_shop(seed, jobs, most_operations):
@@ -28,14 +28,17 @@ def odd_shop(seed, jobs, most_operations):
 
 
 def shortest(shop, budget, deadline, shares=1):
-    run = Run(Ledger(shop), Clock(), 1)
-    parts = [Share(number, shares, math.inf, math.inf) for number in range(shares)]
-    table = endings.unreached(len(shop.jobs), budget)
-    for share in parts if budget >= 0 else ():
-        table.idle[:] = table.idle.clip(max=tabulate(run, share, budget).endings.idle)
-    for share in parts:
-        assert look(run, share, table, 0, deadline).is_finished
-    return list(run.ledger.points)
+    engine, ledger, table = Engine(shop), Ledger(shop), endings.unreached(len(shop.jobs), budget)
+    for i in range(shares if budget >= 0 else 0):
+        tree = new_tree(endings.mirrored(shop.arrays), table, TABULATE, i, shares)
+        _, table = engine.step(Share(tree, budget, table), Budget(math.inf)).notes
+    tasks = [Share(new_tree(shop.arrays, table, TO_DEADLINE, i, shares)) for i in range(shares)]
+    while tasks:
+        limit = min([deadline, *(makespan - 1 for (makespan,) in ledger.points)])
+        step = engine.step(Share(tasks.pop().tree, limit, table), Budget(math.inf))
+        ledger.add(step.solutions, step.claimed)
+        tasks += step.tasks
+    return list(ledger.points)
 
 
 def assert_found_with_every_table(shop, best, seed):

@@ -1,4 +1,4 @@
-"""The two shop engines' pruning rules, each held to enumeration at arbitrary prices."""
+"""The two shop engines' pruning rules, each held to enumeration at arbitrary multipliers."""
 
 import random
 from itertools import permutations, product
@@ -10,16 +10,12 @@ from tiny import feasible_points, solutions, true_front
 import truefront
 from truefront.exact.ledger import Ledger
 from truefront.exact.problems.allocation import engine as allocation
-from truefront.exact.problems.allocation import prices as allocation_prices
-from truefront.exact.problems.allocation import propagation as allocation_propagation
-from truefront.exact.problems.allocation import relaxation as allocation_relaxation
+from truefront.exact.problems.allocation import tree as allocation_tree
 from truefront.exact.problems.dynamic_allocation import engine as dynamic
-from truefront.exact.problems.dynamic_allocation import prices as dynamic_prices
-from truefront.exact.problems.dynamic_allocation import propagation as dynamic_propagation
-from truefront.exact.problems.dynamic_allocation import relaxation as dynamic_relaxation
 from truefront.exact.problems.dynamic_allocation import sequencing
+from truefront.exact.problems.dynamic_allocation import tree as dynamic_tree
 from truefront.exact.problems.dynamic_allocation.arrays import NOWHERE
-from truefront.exact.problems.shops.arrays import INFEASIBLE, NODES, UNDECIDED, WEIGHT
+from truefront.exact.problems.shops.arrays import INFEASIBLE, UNDECIDED, WEIGHT
 from truefront.exact.problems.shops.routes import remove_costly_options
 from truefront.exact.problems.shops.staircase import weights
 
@@ -59,33 +55,37 @@ def odd_shop(problem, seed, parts, operations, machines=3, options=3):
     return truefront.read(shop)
 
 
-def random_node(hand, rng):
-    """The root of all machines less some options, at random prices."""
-    members = np.ones(len(hand.instance.machines), bool)
-    tree = hand.tree._replace(routes=hand.tree.routes._replace(members=np.flatnonzero(members)))
-    tree.masks[:] = hand.root(members)
-    for r in rng.integers(len(hand.shop.tool), size=rng.integers(5)):
+def random_node(engine, rng):
+    """The root of all machines less some options, at random multipliers."""
+    members = np.ones(len(engine.instance.machines), bool)
+    tree = engine.tree_for(2 ** len(members) - 1, engine.tree.boxes, 0)
+    tree.masks[:] = tree.root
+    for r in rng.integers(len(engine.shop.tool), size=rng.integers(5)):
         tree.masks[r] &= ~(1 << rng.integers(len(members)))
-    size, rows = rng.choice([0.01, 1, 10]), len(hand.shop.tool)
-    tree.prices[:rows, : len(members)] = size * rng.random((rows, len(members)))
-    tree.prices[rows:, : len(members)] = size / 100 * rng.random(len(tree.prices[rows:]))[:, None]
-    tree.rates[:] = size / 100 * rng.random(len(tree.rates)) * rng.integers(2, size=len(tree.rates))
+    size, rows = rng.choice([0.01, 1, 10]), len(engine.shop.tool)
+    tree.multipliers[:rows, : len(members)] = size * rng.random((rows, len(members)))
+    tree.multipliers[rows:, : len(members)] = (
+        size / 100 * rng.random(len(tree.multipliers[rows:]))[:, None]
+    )
+    tree.scalars[:] = (
+        size / 100 * rng.random(len(tree.scalars)) * rng.integers(2, size=len(tree.scalars))
+    )
     tree.reach[WEIGHT] = rng.choice([0, 1, rng.random(), rng.random()])
     return tree
 
 
-def plans_in_lanes(hand):
+def plans_in_lanes(engine):
     """Each feasible solution's x without set-up, its y, and the bit that it needs of each mask."""
-    shop, ledger, plans = hand.instance, Ledger(hand.instance), []
+    shop, ledger, plans = engine.instance, Ledger(engine.instance), []
     machine = {m.id: i for i, m in enumerate(shop.machines)}
     for rows in solutions(shop):
         if (evaluation := shop.evaluate(rows)).feasible:
             keys = [tuple(r[c] for c in ("part", "operation", "machine", "tool")) for r in rows]
-            options = [hand.order.index(shop.option_index[key]) for key in keys]
-            needs = {r: 1 << m for r, m in np.argwhere(np.isin(hand.layout.option, options))}
+            options = [engine.order.index(shop.option_index[key]) for key in keys]
+            needs = {r: 1 << m for r, m in np.argwhere(np.isin(engine.layout.option, options))}
             if shop.problem == "dynamic_allocation":
                 home = {row["tool"]: 1 << machine[row["home"]] for row in rows}
-                for t, tool in enumerate(shop.tools, len(hand.shop.tool)):
+                for t, tool in enumerate(shop.tools, len(engine.shop.tool)):
                     needs[t] = home.get(tool.id, NOWHERE)
             y = ledger.in_steps(evaluation.objectives.values())[-1]
             plans.append((shop.arrays.cost[options].sum(), y, needs))
@@ -100,32 +100,28 @@ def inside(plans, tree):
 @pytest.mark.parametrize("problem", ["allocation", "dynamic_allocation"])
 def test_no_rule_loses_a_plan_that_is_within_its_slack(problem, seed):
     is_static, rng = problem == "allocation", np.random.default_rng(seed)
-    hand = (allocation if is_static else dynamic).Hand(odd_shop(problem, seed, 2, 2 + is_static))
-    shop, s, plans = hand.shop, hand.workings, plans_in_lanes(hand)
-    propagate = (allocation_propagation if is_static else dynamic_propagation).propagate
+    engine = (allocation if is_static else dynamic).Engine(
+        odd_shop(problem, seed, 2, 2 + is_static)
+    )
+    shop, s, plans = engine.shop, engine.workings, plans_in_lanes(engine)
+    rules = (allocation_tree if is_static else dynamic_tree).RULES
     for _ in range(12):
-        tree = random_node(hand, rng)
+        tree = random_node(engine, rng)
         before = inside(plans, tree)
-        state = propagate(shop, tree, s)
+        state = rules.propagate(shop, tree, s)
         assert before == ([] if state == INFEASIBLE else inside(plans, tree))
         if state != UNDECIDED or not before:
             continue
         if not is_static:
-            tree.prices[: len(shop.tool)] *= rng.choice([-1, 1, 1], (len(shop.tool), 1))
-        (allocation_prices if is_static else dynamic_prices).drop_settled_prices(shop, tree, s)
+            tree.multipliers[: len(shop.tool)] *= rng.choice([-1, 1, 1], (len(shop.tool), 1))
+        rules.drop_settled_multipliers(shop, tree, s)
         with np.errstate(invalid="ignore"):
-            bound = (allocation_relaxation if is_static else dynamic_relaxation).relax(
-                shop, tree, s
-            )
+            bound = rules.relax(shop, tree, s)
             a, b = weights(tree, tree.reach[WEIGHT])
             values = [a * x + b * y for x, y, _ in before]
             assert bound <= min(values)
             most = sorted(values)[rng.integers(min(4, len(values)))]
-            if is_static:
-                allocation_relaxation.charge_for_restocking(shop, tree, s)
-            else:
-                dynamic_relaxation.charge_for_fetching(shop, tree, s)
-                dynamic_relaxation.remove_costly_homes(shop, tree, s, most - bound)
+            rules.charge_for_tools(shop, tree, s, most - bound)
             remove_costly_options(tree.routes, tree.masks, most - bound, shop.rounding)
         wanted = [plan for plan, value in zip(before, values, strict=True) if value <= most]
         assert inside(wanted, tree) == wanted
@@ -182,7 +178,7 @@ def test_moving_tools_agree_with_cpsat(seed):
 
 @pytest.mark.parametrize("seed", [62, 579, 627])
 def test_what_is_proved_for_a_weighted_sum_holds_no_point(seed):
-    """In these shops a better point moves a part of the goal's fence outwards."""
+    """In these shops a better point moves a part of the goal's level line outwards."""
     rng, machines = random.Random(seed), ["M0", "M1", "M2"]
     same = {"part": "P", "tool": "T", "time": 1}
     shop = truefront.Allocation(
@@ -214,18 +210,17 @@ def test_more_machines_than_one_block_of_lanes(machines):
 @pytest.mark.parametrize("problem", ["allocation", "dynamic_allocation"])
 def test_solve_does_not_find_the_whole_front(problem, monkeypatch):
     shop = truefront.generate(problem, seed=1, parts=5, operations=3, machines=4)
-    front, nodes = truefront.front(shop, solver="direct", threads=1), []
-    hand = (allocation if problem == "allocation" else dynamic).Hand
-    explore = hand.explore
+    front = truefront.front(shop, solver="direct", threads=1)
+    engine, calls = (allocation if problem == "allocation" else dynamic).Engine, []
+    explore = engine.explore
 
-    def counted(self, most):
-        is_done = explore(self, most)
-        nodes.append(self.tree.counters[NODES])
-        return is_done
+    def one_node(_, shop, tree, workings, nodes):
+        calls.append(1)
+        return explore(shop, tree, workings, 1)
 
-    monkeypatch.setattr(hand, "explore", counted)
+    monkeypatch.setattr(engine, "explore", one_node)
     best = truefront.solve(shop, solver="direct", threads=1)
-    for_one = sum(nodes)
+    for_one = len(calls)
     truefront.front(shop, solver="direct", threads=1)
     assert (best.status, best.vectors) == ("optimal", front.vectors[:1])
-    assert 4 * for_one < sum(nodes)
+    assert 4 * for_one < len(calls)

@@ -1,8 +1,11 @@
-"""The steps of the prices. A hire may be negative, which pays a part for using a tool at its home."""
+"""The subgradient of the relaxation, and a step along it.
+
+A link's multiplier may be negative, which pays a part for using a tool at its home.
+"""
 
 from truefront.exact.problems.dynamic_allocation.arrays import (
     DRIVING,
-    HIRING_ROWS,
+    LINKED_ROWS,
     MEAN_HELD,
     ONES,
     RELAXED_COST,
@@ -14,65 +17,64 @@ from truefront.exact.problems.dynamic_allocation.arrays import (
     Workings,
 )
 from truefront.exact.problems.dynamic_allocation.relaxation import serving_from
-from truefront.exact.problems.shops.arrays import SETUP, WEIGHT, WEIGHT_DIRECTION, Tree
-from truefront.exact.problems.shops.prices import (
+from truefront.exact.problems.shops.arrays import WEIGHT, Tree
+from truefront.exact.problems.shops.staircase import weights
+from truefront.exact.problems.shops.subgradient import (
     MOMENTUM,
     advance,
-    advance_rate,
+    advance_scalar,
     advance_weight,
     deflect,
-    deflect_rate,
+    deflect_scalar,
     deflect_weight,
 )
-from truefront.exact.problems.shops.staircase import weights
 from truefront.support.compiled import helper
 from truefront.support.lanes import entry, lane_of_least, least, only, put, row, total
 
-# How hard each kind of rule pulls, where an option that is not served pulls with 1.
-_TIME_PULL, _SHARE_PULL, _DRIVING_PULL = 0.5, 1.5, 0.3
+# How much each kind of rule counts in the subgradient, where an option that is not served counts 1.
+_TIME_SCALE, _SHARE_SCALE, _DRIVING_SCALE = 0.5, 1.5, 0.3
 
 
 @helper
-def drop_settled_prices(shop: Shop, tree: Tree, s: Workings) -> None:
+def drop_settled_multipliers(shop: Shop, tree: Tree, s: Workings) -> None:
     """A settled tool takes no part in the relaxation, so it must not be paid."""
     for r in range(len(shop.tool)):
-        hiring = 0 if s.is_settled[shop.tool[r]] else tree.masks[r]
-        put(tree.prices, r, only(hiring, row(tree.prices, r)))
-        put(tree.direction, r, only(hiring, row(tree.direction, r)))
-    tree.aim[WEIGHT_DIRECTION] = 0.0
+        linked = 0 if s.is_settled[shop.tool[r]] else tree.masks[r]
+        put(tree.multipliers, r, only(linked, row(tree.multipliers, r)))
+        put(tree.direction, r, only(linked, row(tree.direction, r)))
 
 
 @helper
-def step_prices(shop: Shop, tree: Tree, s: Workings, rise: float) -> bool:
+def step_multipliers(shop: Shop, tree: Tree, s: Workings, rise: float) -> bool:
     """A Polyak step, meant to raise the bound by `rise`. False if nothing can move."""
     _tally_routes(shop, tree, s)
     _tally_tools(shop, tree, s)
     rows, lives, ones = len(shop.tool), shop.holders, row(shop.limits, ONES)
-    hiring = s.hiring_rows[: s.counters[HIRING_ROWS]]
+    linked = s.linked_rows[: s.counters[LINKED_ROWS]]
     of_makespan = weights(tree, tree.reach[WEIGHT])[1] * shop.makespan_weight
-    per_time, per_slot = _TIME_PULL / shop.typical_load, 1.0 / shop.typical_slots
-    per_drive = _DRIVING_PULL / shop.typical_driving
+    per_time, per_slot = _TIME_SCALE / shop.typical_load, 1.0 / shop.typical_slots
+    per_drive = _DRIVING_SCALE / shop.typical_driving
     # Shares move the more slowly the less the makespan weighs.
     usual = tree.exchange * shop.makespan_weight
-    per_held = _SHARE_PULL / shop.typical_load * of_makespan / usual if usual else 0.0
-    per_share = _SHARE_PULL / shop.typical_load / usual if usual else 0.0
+    per_held = _SHARE_SCALE / shop.typical_load * of_makespan / usual if usual else 0.0
+    per_share = _SHARE_SCALE / shop.typical_load / usual if usual else 0.0
 
     mean = s.sums[MEAN_HELD]
     squares = deflect(tree, rows + TIME, per_time * (row(s.used, TIME) - row(shop.limits, TIME)))
     overfull = row(s.used, SLOTS) - row(shop.limits, SLOTS)
     squares = squares + deflect(tree, rows + SLOTS, per_slot * overfull)
     squares = squares + deflect(tree, rows + SHARES, per_held * (row(s.used, SHARES) - mean) * ones)
-    for r in hiring:
+    for r in linked:
         unserved = only(tree.routes.taken[r], ones) - only(s.served[r], ones)
         mixed = unserved + MOMENTUM * row(tree.direction, r)
         put(tree.direction, r, mixed)
         squares = squares + mixed * mixed
     norm = total(squares) + deflect_weight(tree, s.sums[RELAXED_COST], s.sums[RELAXED_TIME])
     for holder in range(shop.holders):
-        norm += deflect_rate(tree, holder, per_held * (s.held[holder] - mean))
+        norm += deflect_scalar(tree, holder, per_held * (s.held[holder] - mean))
     for tool in range(len(shop.life)):
-        norm += deflect_rate(tree, lives + tool, per_time * (s.tool_load[tool] - shop.life[tool]))
-    norm += deflect_rate(tree, -1, per_drive * (s.sums[DRIVING] - shop.agv_time))
+        norm += deflect_scalar(tree, lives + tool, per_time * (s.tool_load[tool] - shop.life[tool]))
+    norm += deflect_scalar(tree, -1, per_drive * (s.sums[DRIVING] - shop.agv_time))
     if not norm > 1e-6:
         return False
 
@@ -80,13 +82,13 @@ def step_prices(shop: Shop, tree: Tree, s: Workings, rise: float) -> bool:
     advance(tree, rows + TIME, step * per_time)
     advance(tree, rows + SLOTS, step * per_slot)
     advance(tree, rows + SHARES, step * per_share)
-    for r in hiring:
-        put(tree.prices, r, row(tree.prices, r) + step * row(tree.direction, r))
+    for r in linked:
+        put(tree.multipliers, r, row(tree.multipliers, r) + step * row(tree.direction, r))
     for holder in range(shop.holders):
-        advance_rate(tree, holder, step * per_share)
+        advance_scalar(tree, holder, step * per_share)
     for tool in range(len(shop.life)):
-        advance_rate(tree, lives + tool, step * per_time)
-    advance_rate(tree, -1, step * per_drive)
+        advance_scalar(tree, lives + tool, step * per_time)
+    advance_scalar(tree, -1, step * per_drive)
     advance_weight(tree, step)
     return True
 
@@ -112,7 +114,7 @@ def _tally_routes(shop: Shop, tree: Tree, s: Workings) -> None:
         s.held[shop.part[operation]] += hold + shop.ticks_a_move * move
     put(s.used, TIME, loads)
     put(s.used, SHARES, held)
-    s.sums[RELAXED_COST], s.sums[DRIVING] = cost + tree.counters[SETUP], driving
+    s.sums[RELAXED_COST], s.sums[DRIVING] = cost + tree.setup, driving
     s.sums[RELAXED_TIME] = time + shop.driving_weight * driving
 
 
@@ -124,12 +126,12 @@ def _tally_tools(shop: Shop, tree: Tree, s: Workings) -> None:
     for tool in range(len(shop.life)):
         if s.home[tool] >= 0:
             slots = slots + shop.slots[tool] * only(1 << s.home[tool], ones)
-    for r in s.hiring_rows[: s.counters[HIRING_ROWS]]:
+    for r in s.linked_rows[: s.counters[LINKED_ROWS]]:
         tool, home, s.served[r] = shop.tool[r], s.home[shop.tool[r]], 0
         if home < 0:
             continue
         costs, anchoring = serving_from(shop, tree, s, r, home), entry(s.anchoring, tool, home)
-        at_home = -entry(tree.prices, r, home) - entry(s.serving, r, home)
+        at_home = -entry(tree.multipliers, r, home) - entry(s.serving, r, home)
         if tree.masks[r] >> home & 1 and 0 < at_home <= anchoring:
             s.served[r] = 1 << home
         elif s.is_needed[r] or least(costs) < 0:
@@ -141,8 +143,8 @@ def _tally_tools(shop: Shop, tree: Tree, s: Workings) -> None:
             s.sums[RELAXED_TIME] += shop.fetch_weight * detour
     put(s.used, SLOTS, slots)
     put(s.used, SHARES, held)
-    mean = total(held * row(tree.prices, len(shop.tool) + SHARES))
+    mean = total(held * row(tree.multipliers, len(shop.tool) + SHARES))
     for holder in range(shop.holders):
-        mean += s.held[holder] * tree.rates[holder]
+        mean += s.held[holder] * tree.scalars[holder]
     s.sums[MEAN_HELD] = mean
     s.sums[RELAXED_TIME] += shop.makespan_weight * mean

@@ -1,6 +1,5 @@
 """The chain engine's bound, its narrowing and its warm start, held to enumeration."""
 
-import math
 import random
 from itertools import combinations, product
 
@@ -8,9 +7,11 @@ import numpy as np
 import pytest
 
 import truefront
-from truefront.exact.problems.supply_chain import messages, polishing, tree
-from truefront.exact.problems.supply_chain.core import core_of, new_search
+from truefront.exact.problems.supply_chain import core as core_module
+from truefront.exact.problems.supply_chain import deadlines, messages
+from truefront.exact.problems.supply_chain.core import core_of
 from truefront.exact.problems.supply_chain.folding import Network
+from truefront.exact.steps import Budget
 
 
 def tangle(seed, stages):
@@ -39,24 +40,25 @@ def tangle(seed, stages):
 def enumerated(seed):
     """The core without folding, and the cost and the lead time of every choice of modes."""
     core = core_of(Network(tangle(seed, 8)))
-    modes = np.array(list(product(*map(range, core.first_mode, core.first_mode[1:]))))
-    finish = core.time[modes]
+    first = core.chain.first_option
+    modes = np.array(list(product(*map(range, first, first[1:]))))
+    finish = core.chain.time[modes]
     for block in range(modes.shape[1]):
         suppliers = core.neighbour[0, core.first_link[0, block] : core.first_link[0, block + 1]]
         finish[:, block] += finish[:, suppliers].max(axis=1, initial=0)
-    return core, core.cost[modes].sum(axis=1), finish.max(axis=1)
+    return core, core.chain.cost[modes].sum(axis=1), finish.max(axis=1)
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_no_tolls_and_no_momentum_lose_the_optimum(seed):
+def test_no_multipliers_and_no_momentum_lose_the_optimum(seed):
     rng, (core, costs, lead_times) = np.random.default_rng(seed), enumerated(seed)
     deadline = int(rng.integers(lead_times.min(), lead_times.max() + 1))
-    best, s = costs[lead_times <= deadline].min(), new_search(core, deadline)
-    tree.stack_root(core, s, deadline, is_next=False)
-    s.earliest[0, 1] = -deadline
+    best, engine = costs[lead_times <= deadline].min(), deadlines.Engine(None, core, 0, deadline)
+    _, earliest, modes = engine._root(deadline)
+    s = engine.tree._replace(earliest=earliest, modes=modes)
     for direction, step in product(range(2), range(len(s.least))):
         assert messages.tighten(core, s, 0, messages.in_order(core, direction, step))
-    s.toll[0], s.last_toll[:] = rng.normal(0, 9, (2, *s.last_toll.shape))
+    s.multipliers[0], s.last_multipliers[:] = rng.normal(0, 9, (2, *s.last_multipliers.shape))
     for _ in range(6):
         messages.extrapolate(core, s, 0, rng.random())
         s.least[:] = 0
@@ -65,25 +67,22 @@ def test_no_tolls_and_no_momentum_lose_the_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_each_deadline_from_the_tolls_of_any_other(seed):
-    core, costs, lead_times = enumerated(seed)
-    s = new_search(core, lead_times.max())
-    deadlines = np.random.default_rng(seed).permutation(np.unique(lead_times)).tolist()
-    for deadline in deadlines:
-        tree.stack_root(core, s, deadline, is_next=deadline != deadlines[0])
-        assert tree.explore(core, s, math.inf, 10**6)[0] == tree.EXHAUSTED
-        assert s.incumbent_cost[0] == costs[lead_times <= deadline].min()
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_polishing_keeps_the_deadline_and_spends_the_slack(seed):
-    core, costs, lead_times = enumerated(seed)
-    deadline = int(np.median(lead_times))
-    s = new_search(core, deadline)
-    s.trial[:], s.incumbent_cost[0] = core.first_mode[:-1], math.inf
-    polishing.polish_trial(core, s, deadline, 2)
-    assert polishing.lead_time_of_trial(core, s) <= deadline
-    assert costs[lead_times <= deadline].min() <= core.cost[s.trial].sum() < costs.max()
+def test_each_round_of_each_deadline_from_any_multipliers(seed, monkeypatch):
+    """A step takes one round, and now and then finds another tree's multipliers in its memory."""
+    monkeypatch.setattr(deadlines, "_MULTIPLIERS_A_SLICE", 0)
+    monkeypatch.setattr(deadlines, "_NEAR", seed % 2)
+    monkeypatch.setattr(core_module, "_MOST_LEVELS", 2 + seed % 3)
+    rng, (core, costs, lead_times) = np.random.default_rng(seed), enumerated(seed)
+    engine = deadlines.Engine(None, core, 0, int(lead_times.max()))
+    for deadline in rng.permutation(np.unique(lead_times)).tolist()[:12]:
+        task, least = deadlines.Stretch(0, deadline), costs[lead_times <= deadline].min()
+        while not task.settled:
+            if rng.random() < 0.2:
+                engine.tree.multipliers[:] = rng.normal(0, 9, engine.tree.multipliers.shape)
+            step = engine.step(task, Budget(0))
+            (task,) = step.tasks
+            assert step.empty[0][0] <= least
+        assert step.empty == [(least, deadline + 1)] and task.to_beat == least
 
 
 @pytest.mark.parametrize("seed", range(10))

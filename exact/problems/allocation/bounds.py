@@ -1,16 +1,15 @@
-"""Allocation: Lagrangian bounds over sets of machines, and searches where those stop short."""
+"""Allocation: each cost at its least and its most, and Lagrangian cuts over sets of machines."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 
-from truefront.exact.bounds.methods import Method
-from truefront.exact.bounds.problems import general_methods
+from truefront.exact.homes import Method
 from truefront.exact.ledger import Ledger
 from truefront.exact.run import Run
 from truefront.models.allocation.instance import Allocation
 from truefront.models.core.numbers import Number
 from truefront.support.clock import loading
 
-# The exact search soon ends on such a shop, so it is not worth compiling another kernel.
+# Up to here the linear relaxation is solved at once, and needs no kernel to be compiled.
 _MOST_OPERATIONS_UNRELAXED = 24
 
 
@@ -34,18 +33,16 @@ def _extremes(shop: Allocation, pick: Callable[[Iterable[Number]], Number]) -> l
     ]
 
 
-def methods(run: Run) -> Iterator[list[Method]]:
+def methods(run: Run) -> list[Method]:
     shop = run.instance
     assert isinstance(shop, Allocation)
     with loading():
         from truefront.exact.bounds.methods.cuts import Cutting
-        from truefront.exact.bounds.methods.shrinking import Passes, Solving
-        from truefront.exact.problems.allocation.bounds.fewest_machines import FewestMachines
-        from truefront.exact.problems.allocation.bounds.machine_sets import all_sets
-    if len(shop.operations) <= _MOST_OPERATIONS_UNRELAXED or shop.why_too_large():
-        yield [Passes(run)]
-        yield general_methods(run)
-    else:
-        cutting = Cutting(run, lambda: all_sets(shop.arrays))
-        yield [cutting, Passes(run), FewestMachines(run, cutting)]
-        yield [Solving(run)]
+        from truefront.exact.bounds.methods.linear import linear_cuts
+        from truefront.exact.problems.allocation.fewest_machines import FewestMachines
+        from truefront.exact.problems.allocation.machine_sets import all_sets
+        from truefront.exact.problems.shops.engine import kernel_obstacle
+    if len(shop.operations) <= _MOST_OPERATIONS_UNRELAXED or kernel_obstacle(shop):
+        return [linear_cuts(run)]
+    cutting = Cutting(run, lambda: all_sets(shop))
+    return [cutting, FewestMachines(run, cutting)]

@@ -1,4 +1,4 @@
-"""The steps of the prices. An option pays no hire for a tool that is placed."""
+"""The subgradient of the relaxation, and a step along it."""
 
 from truefront.exact.problems.allocation.arrays import (
     HANDLING,
@@ -10,36 +10,40 @@ from truefront.exact.problems.allocation.arrays import (
     Shop,
     Workings,
 )
-from truefront.exact.problems.shops.arrays import WEIGHT_DIRECTION, Tree
-from truefront.exact.problems.shops.prices import advance, advance_weight, deflect, deflect_weight
+from truefront.exact.problems.shops.arrays import Tree
+from truefront.exact.problems.shops.subgradient import (
+    advance,
+    advance_weight,
+    deflect,
+    deflect_weight,
+)
 from truefront.support.compiled import helper
 from truefront.support.lanes import only, put, row, total
 
-# How hard each kind of rule pulls, where a missing tool pulls with 1.
-_TIME_PULL, _LIFE_PULL = 0.5, 0.2
+# How much each kind of rule counts in the subgradient, where a missing tool counts 1.
+_TIME_SCALE, _LIFE_SCALE = 0.5, 0.2
 
 
 @helper
-def drop_settled_prices(shop: Shop, tree: Tree, s: Workings) -> None:
-    """Hires and slot prices are for placements that are still open."""
+def drop_settled_multipliers(shop: Shop, tree: Tree, s: Workings) -> None:
+    """The multipliers of links and slots are only for placements that are still open."""
     wanted = 0
     for r in range(len(shop.tool)):
-        put(tree.prices, r, only(s.unplaced[r], row(tree.prices, r)))
+        put(tree.multipliers, r, only(s.unplaced[r], row(tree.multipliers, r)))
         put(tree.direction, r, only(s.unplaced[r], row(tree.direction, r)))
         wanted |= s.unplaced[r]
     put(
-        tree.prices,
+        tree.multipliers,
         len(tree.masks) + SLOTS,
-        only(wanted, row(tree.prices, len(tree.masks) + SLOTS)),
+        only(wanted, row(tree.multipliers, len(tree.masks) + SLOTS)),
     )
-    tree.aim[WEIGHT_DIRECTION] = 0.0
 
 
 @helper
-def step_prices(shop: Shop, tree: Tree, s: Workings, rise: float) -> bool:
+def step_multipliers(shop: Shop, tree: Tree, s: Workings, rise: float) -> bool:
     """A Polyak step, meant to raise the bound by `rise`. False if nothing can move."""
     life, machines = len(shop.tool), len(tree.masks)
-    per_time, per_life = _TIME_PULL / shop.typical_load, _LIFE_PULL / shop.typical_load
+    per_time, per_life = _TIME_SCALE / shop.typical_load, _LIFE_SCALE / shop.typical_load
     per_slot, ones = 1.0 / shop.typical_slots, row(shop.limits, ONES)
     unplaced = s.unplaced_rows[: s.counters[UNPLACED_ROWS]]
 
