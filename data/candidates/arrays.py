@@ -33,7 +33,8 @@ def load_arrays(content: bytes) -> object:
             return _from_matlab(loadmat(io.BytesIO(content), simplify_cells=True))
         if sum(m.file_size for m in zipfile.ZipFile(io.BytesIO(content)).infolist()) > MOST_BYTES:
             raise ValueError(f"it unpacks to more than {MOST_BYTES // 10**6} MB")
-        return dict(np.load(io.BytesIO(content), allow_pickle=False))
+        arrays = np.load(io.BytesIO(content), allow_pickle=False)
+        return {name: array[()] for name, array in arrays.items()}  # a lone number as itself
     except Exception as error:  # a damaged file can make the libraries raise anything
         if "pickle" in str(error):
             raise InputError(

@@ -83,7 +83,8 @@ def unnested(table: Table, column: Column, slots: Slots) -> list[Column]:
         records = [record if isinstance(record, Mapping) else {} for record in opened]
         keys = dict.fromkeys(key for record in records for key in record)
         titles = {key: str(key) if slots.knows(str(key)) else f"{name}_{key}" for key in keys}
-        return [Column(t, [r.get(k) for r in records], column.position) for k, t in titles.items()]
+        inner = (Column(t, [r.get(k) for r in records], column.position) for k, t in titles.items())
+        return [part for each in inner for part in unnested(table, each, slots)]
     # 100 may be three bits, unless its column also has 102, or a name that is not such as x.
     is_doubtful = not _SOLUTION_NAME.match(name) and (name or len(table.columns) == size)
     are_numbers = all(re.fullmatch(r"[1-9]\d{0,6}", str(cell).strip()) for cell in cells)

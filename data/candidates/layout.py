@@ -48,7 +48,9 @@ class Layout:
             order = f", as {some([' '.join(map(str, slot.key)) for slot in self.wide])}"
             parts.append(f"solutions from {ends}{'' if is_named else order}")
         free = self._free()
-        if dropped := [c.group or c.title for c in free[self._starts_with_index(free) :]]:
+        if dropped := [
+            c.group or c.title for c in free[self._starts_with_index(free) and not free[0].name :]
+        ]:
             names = some(list(dict.fromkeys(dropped)), _MOST_NAMED)
             alone = "" if self.long or self.wide else ", so only the vectors are judged"
             self.doubts.append(f"left out {names}, as neither objectives nor a solution{alone}")

@@ -5,13 +5,17 @@ Anything else is a table.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from copy import copy
+from decimal import Decimal
 from itertools import zip_longest
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from truefront.data.candidates.candidate import Candidate, Hints, Reading, warn
 from truefront.data.candidates.columns import cells_of, is_for_objectives, is_label
+from truefront.data.candidates.headers import is_figure
 from truefront.data.candidates.slots import Slots, truth_as_number
 from truefront.data.candidates.tables import read_tables
 from truefront.data.sheets.grids import Cell
@@ -43,9 +47,10 @@ class ObjectReader:
             return self.read({name: source[name].ravel() for name in source.dtype.names})
         if isinstance(source, np.ndarray) and source.dtype != object and source.size:
             rows = source.reshape(-1, 1) if source.ndim < 2 and self.size == 1 else source
-            return self._table([], list(map(cells_of, self._upright(np.atleast_2d(rows)).T)))
-        if isinstance(source, Mapping):
-            return self._mapping(source)
+            rows = self._upright(np.atleast_2d(rows), {self.size, self.size + 1, *self.widths})
+            return self._table([], list(map(cells_of, rows.T)))
+        if isinstance(source, Mapping) or hasattr(source, "iloc"):  # or a Series
+            return self._mapping(dict(source))
         if isinstance(source, str) or not isinstance(source, Iterable | Point):
             raise InputError(f"expected a list of points, not {quote(source)}")
         return self._list([source] if isinstance(source, Point) else list(source))
@@ -60,13 +65,10 @@ class ObjectReader:
         table = Table(self.file, columns, range(1, len(cells[0]) + 1 if cells else 0))
         return read_tables([table], self.slots, self.hints)
 
-    def _upright(self, array: np.ndarray) -> np.ndarray:
+    def _upright(self, array: np.ndarray, widths: Collection[int]) -> np.ndarray:
         """With a row for each candidate. Runs that lie along a further axis follow one another."""
-        height, width = array.shape[-2:]
-        is_turned = height in (self.size, *self.slots.widths) and width not in (
-            self.size,
-            self.size + 1,
-            *self.widths,
+        is_turned = (
+            array.shape[-2] in (self.size, *self.slots.widths) and array.shape[-1] not in widths
         )
         rows = array.swapaxes(-1, -2) if is_turned else array
         return rows.reshape(-1, rows.shape[-1])
@@ -75,15 +77,11 @@ class ObjectReader:
         if all(isinstance(item, Mapping) for item in items) and not self._are_own(items):
             header = list(dict.fromkeys(name for item in items for name in item))
             return self._table(header, [[item.get(name) for item in items] for name in header])
+        if len(items) == self.size and all(isinstance(item, Real | Decimal) for item in items):
+            items = [items]
         # Vectors of the objectives alone need no table, unless they come from a file.
-        is_table = (
-            self.file
-            or self.hints.columns
-            or (
-                _is_vector(first := items[0] if items else ())
-                and len(first) in self.widths - {self.size}
-            )
-        )
+        width = len(items[0]) if items and _is_vector(items[0]) else None
+        is_table = self.file or self.hints.columns or width in self.widths - {self.size}
         if is_table and all(map(_is_vector, items)):
             return self._table([], list(zip_longest(*items)))
         return self._points(items)
@@ -113,35 +111,53 @@ class ObjectReader:
             return self._table(fields["columns"], list(zip(*fields["data"], strict=False)))
         check_format(fields.get("format"))
         self._check_problem(fields.get("problem"))
+        names: Any = fields.get("objectives")
+        if _is_vector(names) and all(isinstance(n, str) and not is_figure(n) for n in names):
+            rest = {name: value for name, value in source.items() if value is not names}
+            return self._in_order_of(names, rest)
         parts = dict(_leaves(source, self.slots))
         lists = [name for name, value in parts.items() if isinstance(value, list)]
         held = [name for name in lists if canonical(name) == "points"]
         own = [fields[name] for name in ("solution", "objectives") if name in fields]
         if own and not held and not any(_is_matrix(v) or _is_by_number(v) for v in own):
             return self.read([source])
-        held = held or [
-            name for name in lists if parts[name] and isinstance(parts[name][0], Mapping)
-        ]
-        if len(held) != 1:
+        records = (name for name in lists if parts[name] and isinstance(parts[name][0], Mapping))
+        if len(held := held or [name for name in records if name != "schema.fields"]) != 1:
             return self._columns(source, parts)
         if "status" not in fields:  # a result's other fields are its own affair
-            self._leave_out(parts, [*held, "objectives"])
-        # Vectors follow the object's own list of objectives, if it has one.
-        points, names = parts[held[0]], fields.get("objectives", ())
-        is_headed = _is_vector(names) and all(map(self.slots.objective_named, map(str, names)))
-        if is_headed and all(_is_vector(point) and len(point) == len(names) for point in points):
-            return self._table(names, list(zip(*points, strict=True)))
-        return self.read(points)
+            self._leave_out(parts, held)
+        return self.read(parts[held[0]])
+
+    def _in_order_of(self, names: Sequence[str], source: Mapping[Any, Any]) -> Reading:
+        """Values with no names follow the object's own list of objectives, if those are ours."""
+        meant, slots = (
+            tuple(self.slots.objective_named(name) or "" for name in names),
+            copy(self.slots),
+        )
+        if meant == slots.objectives or sorted(meant) != sorted(slots.objectives):
+            return self.read(source)
+        slots.objectives = meant
+        reading = ObjectReader(slots, self.hints, self.file).read(source)
+        candidates = [
+            Candidate(dict(zip(meant, values, strict=False)), rows)
+            if isinstance(values, list | tuple) and len(values) == self.size
+            else Candidate(values, rows)
+            for values, rows in reading.candidates
+        ]
+        return reading._replace(candidates=candidates)
 
     def _columns(self, source: Mapping[Any, Any], parts: dict[str, Any]) -> Reading:
         """The fields that are as long as the objectives' own. Without such, it is a single point."""
-        columns: dict[str, Any] = {
-            name: cells_of(self._upright(v) if v.ndim > 1 else v)
-            if isinstance(v, np.ndarray)
-            else v
-            for name, v in parts.items()
-            if _is_list(v)
-        }
+        columns: dict[str, Any] = {name: value for name, value in parts.items() if _is_list(value)}
+        for name, value in columns.items():
+            if getattr(value, "ndim", 0) > 1:  # one column, or a row for each candidate
+                is_column = value.shape[1:] == (1,)
+                value = (
+                    value[:, 0]
+                    if is_column
+                    else self._upright(value, {self.size, *self.slots.widths})
+                )
+            columns[name] = cells_of(value) if isinstance(value, np.ndarray) else list(value)
         if len(parts) == len(columns) == 1 and isinstance(only := parts[min(parts)], np.ndarray):
             return self.read(only)
 
@@ -159,8 +175,9 @@ class ObjectReader:
 
         best = max(map(likeness, columns), default=())
         by_height = {len(columns[name]): name for name in columns if likeness(name) == best}
-        if len(by_height) != 1 and not any(best):
-            return self.read([source])
+        is_single = len(by_height) != 1 or (self.size > 1 and "f" in map(str.lower, columns))
+        if is_single and not any(best):
+            return self.read([source] if source else [])
         if len(names := list(by_height.values())) > 1:
             raise InputError(
                 f"{', '.join(names)} differ in length: name the one that holds the objectives, "

@@ -124,14 +124,14 @@ def _read_file(path: Path, slots: Slots, hints: Hints) -> Reading:
 
 def _json(text: str, path: Path) -> object:
     """None if this is not JSON, nor a line of it for each candidate."""
-    if not re.match(r"\s*[\[{]", text):
+    if not re.match(r"\s*((```|//).*\s*)?[\[{]", text):
         return None
     try:
         return parse_json(text, path)
     except InputError:
         with suppress(InputError):
             return parse_json(f"[{','.join(filter(str.strip, text.splitlines()))}]", path)
-        if re.search(r'[{"]', text) and re.match(r"\s*(\{|\[\s*[\[{])", text):
+        if re.search(r'[{"]', text) and re.match(r"\s*((```|//).*\s*)?(\{|\[\s*[\[{])", text):
             raise
         return None
 

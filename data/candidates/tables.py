@@ -52,7 +52,7 @@ def read_tables(tables: Sequence[Table], slots: Slots, hints: Hints) -> Reading:
 def laid_out(table: Table, slots: Slots, hints: Hints) -> Layout:
     _stop_at_faults(table)
     every = without_pandas_labels(table, slots).columns
-    is_filled = [c for c in every if slots.knows(c.name) or not all(map(is_blank, c.cells))]
+    is_filled = [c for c in every if c.name or not all(map(is_blank, c.cells))]
     columns = [part for column in is_filled for part in unnested(table, column, slots)]
     return Layout(replace(table, columns=columns or table.columns), slots, hints.columns)
 
@@ -171,7 +171,7 @@ def _stop_at_faults(table: Table) -> None:
 
 
 def _filled_down(column: Column) -> Iterator[str]:
-    texts = ("" if is_blank(c) else canonical(c).removesuffix(".0") for c in column.cells)
+    texts = ("" if is_blank(c) else canonical(str(c)).removesuffix(".0") for c in column.cells)
     return accumulate(texts, lambda above, text: text or above)
 
 

@@ -89,6 +89,7 @@ def test_the_reading_is_said_in_one_line(cli):
         lambda frame: saved(frame.to_string()),
         lambda frame: frame.to_json("found"),
         lambda frame: frame.to_json("found", orient="split"),
+        lambda frame: frame.to_json("found", orient="table"),
         lambda frame: frame.to_json("found", orient="records", lines=True),
         lambda frame: (
             frame.to_json("found", orient="values") if 0 in frame else frame.to_csv("found")
@@ -117,6 +118,8 @@ def test_what_pandas_writes(write, kind, named):
         lambda file: scipy.io.savemat(
             file, {"pop": np.array([(f,) for f in F], [("Cost", object)])}
         ),
+        lambda file: np.savez(file, F=F.T, seed=1),
+        lambda file: np.savez(file, **{name: F[:, [k]] for k, name in enumerate(NAMES)}),
         lambda file: file.write(gzip.compress(lines("{} {} {}").encode())),
         lambda file: file.write(str(F).encode()),
         lambda file: file.write(json.dumps(F.tolist()).encode()),
@@ -140,6 +143,7 @@ MOEA = "# Version=5\n# NumberOfVariables=2\n# NumberOfObjectives=3\n# NumberOfCo
         '"";"X1";"X2";"X3"\n' + lines('"{n}";{},0;{};{}'),
         "# f1 f2 f3 run\n" + lines("{} {} {} 1"),
         json.dumps({"objectives": NAMES[::-1], "points": F[:, ::-1].tolist()}),
+        json.dumps({"objectives": NAMES[::-1], "runs": [{"f": f} for f in F[:, ::-1].tolist()]}),
         "F_1,F_2,F_3\n" + lines("{},{},{}"),
         lines("   {:.7e}   {:.7e}   {:.7e}"),
         "# name: F\n# type: matrix\n# rows: 13\n# columns: 3\n" + lines(" {} {} {}"),
@@ -446,3 +450,18 @@ def test_columns_that_can_be_read_in_two_ways():
         truefront.check(PICK, saved("gain,waste\n11,16\n"))
     with pytest.warns(truefront.InputWarning, match="is read as a header.*--no-header"):
         assert verdicts(PICK, saved("0,1\n11,16\n")) == ["pareto_optimal"]
+
+
+def test_a_single_point():
+    for source in ([11, 16], {"X": X[0], "F": [11, 16]}, pd.Series({"reach": 16, "profit": 11})):
+        assert verdicts(PICK, source) == ["pareto_optimal"]
+
+
+def test_each_alternative_is_a_candidate():
+    model = saved("max\n a + b\nst\n a + b <= 1\nbinary\n a b\nend", "m.lp")
+    result = truefront.solve(model, solver="cpsat", solutions="all")
+    for name in ("r.json", "r.xlsx"):
+        truefront.write(result, name)
+    for source in (result, "r.json", "r.xlsx"):
+        points = truefront.check(model, source, solver="cpsat").points
+        assert len({str(point.rows) for point in points}) == len(points) == 2
