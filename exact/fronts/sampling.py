@@ -6,8 +6,9 @@ shape shows. With more, each new point must beat every earlier one by a share of
 range, and that share shrinks whenever no such point is left.
 
 With the run's gap, a point is good enough once nothing beats it by that share in every objective.
-Under a time limit the front is covered first: a pass gives each point only its share of the time,
-and the next pass starts from what that found.
+Under a time limit the front is covered first and proved afterwards, in passes that each start from
+what the last found: a trial, which ends at the first solve that is not quick; a pass that is content
+with a wide gap; and then passes that share the time left among the points that still need it.
 """
 
 import math
@@ -22,7 +23,7 @@ from truefront.exact.fronts.boxes import Settings, result_of
 from truefront.exact.fronts.optimum import Lexicographic
 from truefront.exact.goal import Goal
 from truefront.exact.ledger import Ledger
-from truefront.exact.oracle import Oracle, Outcome, shrunk
+from truefront.exact.oracle import Oracle, shrunk
 from truefront.exact.portfolio import direct_engine
 from truefront.exact.region import boxes_of, replaced
 from truefront.exact.run import Run
@@ -30,16 +31,21 @@ from truefront.models.core.dominance import Vector, at_most
 from truefront.models.core.numbers import Number, ratio
 from truefront.models.core.result import Result
 from truefront.models.program.instance import Program
-from truefront.support.clock import Clock
+from truefront.support.clock import Clock, load
 
 # The weight of the limited objective, which breaks ties in the same solve.
 _TIE_BREAK = Fraction(1, 128)
 _FIRST_SHARE, _SHRINK, _LEAST_SHARE = Fraction(1, 2), Fraction(7, 10), Fraction(1, 2000)
-# The first pass is there to show the front early. It takes this share of the time, or a second a
-# point, and is left out unless the next would have so many times as long.
-_FIRST_PASS_SHARE, _FIRST_SECONDS, _WORTH_A_PASS = 0.05, 1.0, 3
+_TRIAL, _COVER = 0, 1
+# What a quick solve may take, and the gap of the covering pass: what most models are solved to.
+_QUICK_SECONDS, _COVER_GAP = 0.5, 0.02
+# That pass takes this share of the time, or a second a point. But it takes all the time that it needs,
+# unless the next would have so many times as long.
+_COVER_SHARE, _COVER_SECONDS, _WORTH_A_PASS = 0.05, 1.0, 5
 # However many points are asked for, a solve may have one part in this many of the time left.
 _MOST_PARTS = 10
+# After a stop, the points are picked from this many more candidates.
+_SPARE_POINTS = 30
 
 
 class Sampling:
@@ -51,9 +57,9 @@ class Sampling:
         self._chosen: list[Vector] = []
         # Solutions a hair away from an open end. They show where a segment ends, and count for no point.
         self._open_ends: set[Vector] = set()
-        self._solved: dict[tuple[Vector, Vector], Outcome] = {}
+        self._solved: dict[tuple[Vector, Vector], Vector | None] = {}
         # Solves that have run out of time in this pass, and how many are expected to.
-        self._passes, self._timeouts, self._expected = 0, 0, count
+        self._pass, self._timeouts, self._expected = 0, 0, count
         self._is_finished = False
 
     def search(self) -> None:
@@ -63,10 +69,19 @@ class Sampling:
                 self._choose(self._best(self._order(k), self._ledger.root), is_best=True)
             if self._chosen:
                 self._fill_spaces() if self._size == 2 else self._fill_boxes()
-            if self._chosen and not self._timeouts and not self._run.gap:
+            if self._chosen and self._is_thorough and not self._run.gap:
                 self._look_for_more()
-            self._is_finished = not self._timeouts and not self._run.stopped
-            self._passes, self._expected = self._passes + 1, self._timeouts
+            self._is_finished = self._is_thorough and not self._run.stopped
+            self._pass += 1
+            self._expected = self._count - sum(map(self._is_proved, self._points()))
+
+    @property
+    def _gap(self) -> float:
+        return max(self._run.gap, _COVER_GAP if self._pass == _COVER else 0)
+
+    @property
+    def _is_thorough(self) -> bool:
+        return not self._timeouts and self._gap == self._run.gap
 
     def result(self, settings: Settings) -> Result:
         run, ledger, vectors = self._run, self._ledger, self._vectors()
@@ -89,26 +104,10 @@ class Sampling:
         return [vector for vector in self._chosen if vector not in self._open_ends]
 
     def _vectors(self) -> list[Vector]:
-        """The chosen points. After a stop, those that add most to them make up the number."""
-        known = sorted(self._ledger.points)
-        kept = [self._standing_for(vector) for vector in self._points()]
-        if known and not self._is_finished:
-            bests = [min(known, key=lambda v: (v[k], v)) for k in range(self._size)]
-            kept = list(dict.fromkeys([*bests, *(v for v in kept if self._is_proved(v))]))
-            known = [vector for vector in known if vector not in self._open_ends]
-            spans = np.array(_spans(known or kept), float)
-            table = np.array(known, float).reshape(-1, self._size) / spans
-            # By how much each beats the nearest of those kept: the additive epsilon indicator.
-            gains = np.full(len(known), math.inf)
-            for place in range(self._count):
-                if place == len(kept):
-                    if gains.max(initial=0) <= 0:
-                        break
-                    kept.append(known[gains.argmax()])
-                gains = np.minimum(
-                    gains, (np.array(kept[place], float) / spans - table).max(axis=1)
-                )
-        return sorted(set(kept[: self._count]))
+        """The chosen points, or after a stop those that best stand for all that are known."""
+        if self._is_finished:
+            return sorted(set(map(self._standing_for, self._points())))[: self._count]
+        return representatives(sorted(self._ledger.points.keys() - self._open_ends), self._count)
 
     def _standing_for(self, vector: Vector) -> Vector:
         """The point itself, or one that has since been found to beat it."""
@@ -135,18 +134,21 @@ class Sampling:
         """Whether it is nowhere worse by more than the tolerance, with some to spare."""
         return at_most(self._ledger.surely(self._ledger.surely(vector)), other)
 
-    def _clock(self) -> Clock:
-        """For the next point. A linear program that is stopped has nothing to show, so it is not."""
-        remaining = self._run.clock.remaining
-        left = min(self._expected - self._timeouts, self._count - len(self._points()), _MOST_PARTS)
-        share = remaining / max(1, left) * 2 ** max(0, self._passes - 1)
-        brief = max(_FIRST_SECONDS, _FIRST_PASS_SHARE * remaining / self._count)
-        if not self._passes and share > _WORTH_A_PASS * brief:
-            share = brief
-        return Clock(remaining if self._is_linear else min(share, remaining))
+    def _part(self) -> Run:
+        """Of the run, for the next point. A linear program has nothing to show if it is stopped."""
+        seconds = remaining = self._run.clock.remaining
+        if remaining < math.inf and not self._is_linear:
+            left = min(self._expected - self._timeouts, self._count - len(self._points()))
+            seconds /= min(max(1, left), _MOST_PARTS) / 2 ** max(0, self._pass - _COVER - 1)
+            brief = max(_COVER_SECONDS, _COVER_SHARE * remaining / self._count)
+            if self._pass == _TRIAL:
+                seconds = 0 if self._timeouts else _QUICK_SECONDS
+            elif self._pass == _COVER and seconds > _WORTH_A_PASS * brief:
+                seconds = brief
+        return self._run.but(clock=Clock(min(seconds, remaining)), gap=self._gap)
 
     def _best(self, order: list[int], box: Vector) -> Vector | None:
-        ledger, goal, part = self._ledger, Goal(order), self._run.but(clock=self._clock())
+        ledger, goal, part = self._ledger, Goal(order), self._part()
         search = Lexicographic(part, goal, box)
         direct = direct_engine(part.instance, self._solver)
         is_direct = direct and (self._solver == "direct" or direct.leads(part.instance, goal))
@@ -168,20 +170,20 @@ class Sampling:
     def _weighted(self, weights: Sequence[Number], box: Vector) -> Vector | None:
         """One solve, which as a rule proves its point Pareto optimal too."""
         question = tuple(weights), box
-        if (outcome := self._solved.get(question)) is None:
-            oracle, clock = self._oracle(), self._clock()
-            outcome = oracle.on(self._run.but(clock=clock)).solve(*question, self._run.gap)
-            if not (
-                outcome.proved
-                or (outcome.best and self._is_proved(outcome.best))
-                or clock.remaining
+        if (best := self._solved.get(question)) is None:
+            oracle, part = self._oracle(), self._part()
+            proved, best, _ = oracle.on(part).solve(*question, part.gap)
+            if (
+                not proved
+                and not (best and self._is_proved(best))
+                and (part.stopped or part.gap > self._run.gap)
             ):
-                self._timeouts += 1
-                return outcome.best
-            self._solved[question] = outcome
-        if outcome.best is None or self._is_proved(outcome.best):
-            return outcome.best
-        return self._best(self._order(0), self._ledger.just_above(outcome.best))
+                self._timeouts += part.stopped
+                return best
+            self._solved[question] = best
+        if best is None or self._is_proved(best):
+            return best
+        return self._best(self._order(0), self._ledger.just_above(best))
 
     def _fill_spaces(self) -> None:
         ledger, spans = self._ledger, _spans(self._chosen)
@@ -269,6 +271,29 @@ class Sampling:
             if ledger.size > len(self._points()) or self._run.stopped:
                 return
             self._best(self._order(0), box)
+
+
+def representatives(known: Sequence[Vector], count: int) -> list[Vector]:
+    """Each objective's best, and then one by one whatever beats those so far by the most.
+
+    With two objectives it takes some more, and drops those that add least to the hypervolume.
+    """
+    if len(known) <= count:
+        return list(known)
+    table = np.array(known, float) / np.array(_spans(known), float)
+    size = table.shape[1]
+    kept = bests = list(
+        dict.fromkeys(min(range(len(known)), key=lambda i: known[i][k]) for k in range(size))
+    )
+    gains = (table[bests, None] - table).max(axis=2).min(axis=0)
+    while len(kept) < min(len(known), count + _SPARE_POINTS * (size == 2)):
+        gains[kept] = -1
+        kept = [*kept, int(gains.argmax())]
+        gains = np.minimum(gains, (table[kept[-1]] - table).max(axis=1))
+    while len(kept) > count:
+        shares = load("moocore").hv_contributions(table[kept], ref=table.max(axis=0) + 1)
+        del kept[len(bests) + int(shares[len(bests) :].argmin())]
+    return [known[i] for i in sorted(kept)]
 
 
 def _spans(vectors: Sequence[Vector]) -> Vector:
