@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from truefront.bridge.checking.indicators import Indicators
-from truefront.bridge.checking.judging.population import Screened
-from truefront.bridge.checking.verdicts import Verdict, verdict_fields
+from truefront.bridge.checking.verdicts import Verdict
 from truefront.data.results.writer import dumps, plain, point_fields
 from truefront.models.core.instance import FORMAT, Instance
 from truefront.models.core.numbers import Number, show, to_plain
@@ -76,8 +75,7 @@ class Check:
                 if rows > _MOST_REPEATED_ROWS:
                     brief = {"objectives": plain(witness.objectives), "as_for_point": number}
                     witnesses[id(witness)] = dumps(brief)
-            fields = verdict.fields() if isinstance(verdict, Screened) else verdict_fields(verdict)
-            yield f'{"," * bool(number)}\n{dumps(fields)[:-1]}, "dominated_by": {shown}}}'
+            yield f'{"," * bool(number)}\n{verdict.stored[:-1]}, "dominated_by": {shown}}}'
         yield "]}\n"
 
     def _summary(self) -> str:

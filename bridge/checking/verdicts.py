@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from truefront.bridge.checking.claims import Claim, read_as_one_table, read_claims
 from truefront.bridge.checking.noise import TOLERANCE, Cleaned, cleaned, objective_noise
 from truefront.data.candidates.candidate import Candidate
-from truefront.data.results.writer import plain
+from truefront.data.results.writer import dumps, plain
 from truefront.models.core.dominance import Vector
 from truefront.models.core.evaluation import Rows, Use
 from truefront.models.core.instance import Instance
@@ -68,6 +69,11 @@ class Verdict:
     @property
     def is_faulty(self) -> bool:
         return self.verdict in OUT_OF_REACH or self.misreported
+
+    @cached_property
+    def stored(self) -> str:
+        """As JSON, without its witness. Candidates that repeat each other share it."""
+        return dumps(verdict_fields(self))
 
     def explain(self) -> list[str]:
         lines = [f"breaks {violation}" for violation in self.violations]

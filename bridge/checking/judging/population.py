@@ -1,9 +1,11 @@
 """Thousands of bare vectors, read as doubles, so that only those in doubt need exact numbers."""
 
 import gc
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from truefront.bridge.checking.judging.screening import Screen
 from truefront.bridge.checking.noise import MOST_NOISE
 from truefront.bridge.checking.verdicts import Verdict, Word, beaten_by, verdict_fields
 from truefront.data.candidates.candidate import Candidate
-from truefront.data.results.writer import plain
+from truefront.data.results.writer import dumps, plain
 from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number
@@ -25,6 +27,7 @@ LEAST_POPULATION = 2000
 _LARGEST = 1e15
 _WORDS: tuple[Word, ...] = ("unsettled", "dominated", "impossible", "pareto_optimal")
 _IN_DOUBT, _DOMINATED, _IMPOSSIBLE, _NOISY_OPTIMUM = range(4)
+_SLOT = r"\\u0000(\d\[\d+\])\\u0000"
 
 
 @contextmanager
@@ -118,14 +121,38 @@ class Population:
         ]
 
     @cached_property
-    def printed(self) -> list[tuple[list[float], list[float]]]:
-        """For each row its values as given, and how much better its point is in each."""
+    def stored(self) -> list[str]:
+        """What each screened verdict stores, from the doubles and so with no exact numbers."""
         front = np.vstack([self._screen.front, self.values[0]])
-        gains = self.values - front[np.where(self._words == _DOMINATED, self._matches, -1)]
-        with without_collection():
-            return list(
-                zip((self.values * self.instance.signs).tolist(), gains.tolist(), strict=True)
+        matches = np.where(self._words == _IN_DOUBT, -1, self._matches)
+        gains = (self.values - front[matches]) * (self._words == _DOMINATED)[:, None]
+        given = (self.values * self.instance.signs + 0.0).ravel().tolist()
+        texts = (
+            [text.removesuffix(".0") for text in map(repr, given)],
+            [*map("{:.12g}".format, gains.ravel().tolist())],
+        )
+        rows = (zip(*[iter(cells)] * gains.shape[1], strict=True) for cells in texts)
+        kinds = zip(self._words.tolist(), matches.tolist(), map(bytes, gains != 0), strict=True)
+        template = cache(self._template)
+        return [template(*kind).format(*cells) for kind, *cells in zip(kinds, *rows, strict=True)]
+
+    def _template(self, word: int, match: int, is_gaining: bytes) -> str:
+        """With `{0[k]}` for the value of objective k, and `{1[k]}` for the witness's gain in it."""
+        names = self.instance.objectives
+        claimed, gains = ({name: f"\0{n}[{k}]\0" for k, name in enumerate(names)} for n in (0, 1))
+        fields = verdict_fields(
+            Verdict(_WORDS[word], None, needed_tolerance=word == _NOISY_OPTIMUM)
+        )
+        fields |= {"objectives": claimed, "claimed": claimed}
+        if word == _NOISY_OPTIMUM:
+            fields["objectives"] = plain(self._screen.points[match].objectives)
+        elif word == _DOMINATED:
+            finding = beaten_by(
+                self._screen.points[match], dict(compress(gains.items(), is_gaining))
             )
+            fields |= {"improvement": gains, "findings": [finding]}
+        text = dumps(fields).replace("{", "{{").replace("}", "}}")
+        return re.sub(_SLOT, r"{\1}", re.sub(f'"{_SLOT}"', r"{\1}", text))
 
 
 class Screened(Verdict):
@@ -161,24 +188,9 @@ class Screened(Verdict):
             zip(instance.objectives, minimised(instance, map(max, own, other)), strict=True)
         )
 
-    def fields(self) -> dict[str, object]:
-        """What any verdict stores, from the doubles and so without working out exact numbers."""
-        population, row, point = self._source
-        names, (values, gains) = population.instance.objectives, population.printed[row]
-        claimed = {n: int(v) if v.is_integer() else v for n, v in zip(names, values, strict=True)}
-        fields = _FIELDS[self.verdict] | {"objectives": claimed, "claimed": claimed}
-        if self.dominated_by:
-            better = {name: f"{gain:.12g}" for name, gain in zip(names, gains, strict=True) if gain}
-            fields["improvement"] = {name: float(better.get(name, 0)) for name in names}
-            fields["findings"] = [beaten_by(self.dominated_by, better)]
-        elif point:
-            fields["objectives"] = plain(point.objectives)
-        return fields
-
-
-_FIELDS = {
-    w: verdict_fields(Verdict(w, None, needed_tolerance=w == "pareto_optimal")) for w in _WORDS
-}
+    @cached_property
+    def stored(self) -> str:
+        return self._source[0].stored[self._source[1]]
 
 
 def _margins(

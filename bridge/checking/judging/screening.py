@@ -43,32 +43,39 @@ class Screen:
         noise = np.minimum(tolerance * sizes, float(MOST_NOISE))
         self.reach = margins + noise + ((instance.tolerance or 0) + 1e-12) * sizes
         self.witness, self.near = np.full((2, len(values)), -1)
+        self._weights = 1 / np.where(values == 0, 1, np.abs(values))
         self.is_reached = np.zeros(len(values), bool)
         # Between the points known, a front of continuous objectives may pass through a candidate.
         self._beaten_from = values - self.reach * (sum(instance.continuous) > 1)
-        if len(self.front) * len(values) > _MOST_PAIRS:
-            few = np.arange(0, len(self.front), 1 + len(self.front) // _FEW_POINTS)
-            self._search(few, np.arange(len(values)), -1)
-        self._search(np.arange(len(self.front)), np.flatnonzero(self.witness < 0), 1)
+        stride = len(known) // _FEW_POINTS if len(known) * len(values) > _MOST_PAIRS else 1
+        if len(few := range(0, len(known), stride or 1)) < len(values):
+            self._try_each(few)
+        self._search(np.flatnonzero(~self.is_reached))
         self.is_dominated = (self.witness >= 0) & (self.near < 0)
 
-    def _pairs(
-        self, points: np.ndarray, rows: np.ndarray, side: int
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Each of these rows with each of these points that is at most one end of its reach."""
-        corners = self._values[rows] + side * self.reach[rows]
-        row, point = np.hstack([np.zeros((2, 0), int), *pairs_at_most(self.front[points], corners)])
-        return rows[row], points[point]
+    def _try_each(self, points: range) -> None:
+        """A point that is at most the best end of a row's reach leaves no other near it."""
+        best_ends, beaten_from = (self._values - self.reach).T.copy(), self._beaten_from.T.copy()
+        least = np.full(len(self._values), np.inf)
+        for n in filter(self.proven.__getitem__, points) if self.proven.any() else points:
+            self.is_reached |= (self.front[n, :, None] <= best_ends).all(axis=0)
+            shares = self._weights @ self.front[n]
+            is_better = (shares < least) & (self.front[n, :, None] <= beaten_from).all(axis=0)
+            least[is_better], self.witness[is_better] = shares[is_better], n
 
-    def _search(self, points: np.ndarray, rows: np.ndarray, side: int) -> None:
-        """No other point is near a row if one is at most the best end of its reach."""
-        row, point = self._pairs(points, rows, side)
-        self.is_reached[row] = True
-        found, values = self.front[point], self._values[row]
-        is_near = (found >= values - self.reach[row]).all(axis=1)
+    def _pairs(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each of these rows with each point that is at most the worst end of its reach."""
+        corners = self._values[rows] + self.reach[rows]
+        row, point = np.hstack([np.zeros((2, 0), int), *pairs_at_most(self.front, corners)])
+        return rows[row], point
+
+    def _search(self, rows: np.ndarray) -> None:
+        row, point = self._pairs(rows)
+        self.is_reached[row], found = True, self.front[point]
+        is_near = (found >= self._values[row] - self.reach[row]).all(axis=1)
         self.near[row[is_near]] = point[is_near]
         beats = np.flatnonzero((found <= self._beaten_from[row]).all(axis=1))
-        shares = (found / np.where(values == 0, 1, np.abs(values))).sum(axis=1)
+        shares = (found * self._weights[row]).sum(axis=1)
         best_first = beats[np.lexsort((shares[beats], ~self.proven[point[beats]]))]
         beaten, first = np.unique(row[best_first], return_index=True)
         self.witness[beaten] = point[best_first[first]]
@@ -82,7 +89,7 @@ class Screen:
             )
         ]
         doubtful = np.flatnonzero([not found for found in rivals])
-        rows, points = self._pairs(np.arange(len(self.front)), doubtful, 1)
+        rows, points = self._pairs(doubtful)
         for row, n in zip(rows.tolist(), points.tolist(), strict=True):
             rivals[row][self.vectors[n]] = self.points[n]
         return rivals
