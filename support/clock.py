@@ -5,10 +5,11 @@ Loading happens once in a process and says nothing about the instance, so it is 
 
 import importlib
 import math
+import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from numbers import Real
 from types import ModuleType
 from typing import NamedTuple
@@ -62,6 +63,17 @@ def load(module: str) -> ModuleType:
         with loading():
             _loaded[module] = importlib.import_module(module)
     return _loaded[module]
+
+
+@contextmanager
+def on_ctrl_c(action: Callable[[], None]) -> Iterator[None]:
+    """Inside, Ctrl-C calls `action` where it would have raised KeyboardInterrupt."""
+    with ExitStack() as stack:
+        is_main = threading.current_thread() is threading.main_thread()
+        if is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, lambda *_: action())
+            stack.callback(signal.signal, signal.SIGINT, signal.default_int_handler)
+        yield
 
 
 class Clock:

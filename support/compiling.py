@@ -6,10 +6,8 @@ Nothing here changes a setting of Numba's, or sees a user's own Numba functions.
 
 import logging
 import os
-import signal
-import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
 from functools import cache
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -18,7 +16,7 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
-from truefront.support.clock import loading
+from truefront.support.clock import loading, on_ctrl_c
 from truefront.support.kernel_cache import KernelCache, Signature
 
 P = ParamSpec("P")
@@ -50,13 +48,16 @@ class Kernel(Generic[P, R]):
 
 class _Dispatcher(CPUDispatcher):
     def compile(self, signature: Signature) -> object:
-        with loading(), _deferring_interrupts(), global_compiler_lock, ExitStack() as stack:
+        # A KeyboardInterrupt inside one of LLVM's callbacks would be lost, and spoil the kernel.
+        with loading(), on_ctrl_c(loading.interrupt), global_compiler_lock, ExitStack() as stack:
             if signature not in self.overloads and not self._cache.read(signature):
                 _announce()
                 _lock(f"{self._cache.paths(signature)[-1]}.lock", stack)
                 # Numba's own lock is held, so only our passes are heard.
                 stack.enter_context(event.install_listener("numba:run_pass", _BetweenPasses()))
-            return super().compile(signature)
+            entry_point = super().compile(signature)
+        _raise_if_interrupted()
+        return entry_point
 
 
 def _lock(path: str, stack: ExitStack) -> None:
@@ -70,18 +71,6 @@ def _lock(path: str, stack: ExitStack) -> None:
                 stack.enter_context(FileLock(path, timeout=_LOCK_POLL_SECONDS))
                 return
             _raise_if_interrupted()
-
-
-@contextmanager
-def _deferring_interrupts() -> Iterator[None]:
-    """Ctrl-C inside one of LLVM's callbacks would be lost, and leave the kernel half made."""
-    with ExitStack() as stack:
-        is_main = threading.current_thread() is threading.main_thread()
-        if is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-            signal.signal(signal.SIGINT, lambda *_: loading.interrupt())
-            stack.callback(signal.signal, signal.SIGINT, signal.default_int_handler)
-        yield
-    _raise_if_interrupted()
 
 
 def _raise_if_interrupted() -> None:

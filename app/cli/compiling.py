@@ -56,7 +56,7 @@ def samples() -> Iterator["Instance"]:
 
     yield from map(truefront.generate, PROBLEMS)
     yield truefront.generate("job_tool", jobs=3, spares=1)
-    yield truefront.generate("supply_chain", shape="shared")
+    yield truefront.generate("supply_chain", shape="shared")  # a tree needs no kernel
     yield Program(
         "knapsack",
         [Variable(f"x{j}", 0, 1, True) for j in range(6)],

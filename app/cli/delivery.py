@@ -1,9 +1,6 @@
 """Getting an outcome to the user: paths are checked before the work, and nothing is lost after it."""
 
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import cast
 
@@ -12,6 +9,7 @@ from typer import Exit
 import truefront
 from truefront.cli.console import aside
 from truefront.cli.exits import AFTER_A_STOP, Stoppable
+from truefront.support.clock import on_ctrl_c
 from truefront.support.errors import InputError
 from truefront.support.files import check_writable
 
@@ -52,18 +50,6 @@ def leave_for_resuming(result: "truefront.Result", checkpoint: Path) -> None:
         aside(f"To go on from here, give --start {checkpoint}\n")
 
 
-@contextmanager
-def _deaf_to_interrupts() -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)
-
-
 def deliver(
     outcome: Stoppable,
     show: Callable[[], None],
@@ -74,7 +60,7 @@ def deliver(
     """The file comes first, and the outcome is shown even if the file cannot be written."""
     try:
         if output:
-            with _deaf_to_interrupts():
+            with on_ctrl_c(lambda: None):
                 save(outcome, output)
     finally:
         show()

@@ -148,12 +148,7 @@ def _command(task: Task, scratch: Path) -> Path:
         raise CommandFailed(
             f"exit status {status}: {errors.read_bytes()[-400:].decode(errors='replace').strip()}"
         )
-    written = output if any("{output}" in word for word in words) else printed
-    if not written.exists():
-        return written
-    with open(written, "rb") as file:
-        is_json = file.read(4096).lstrip(b"\xef\xbb\xbf \t\r\n")[:1] in (b"{", b"[", b"")
-    return written.replace(written.with_suffix(".json" if is_json else ".csv"))
+    return output if any("{output}" in word for word in words) else printed
 
 
 def _record(
