@@ -100,6 +100,14 @@ class Oracle:
         self.idle_engines: list[Engine[Solve]] = []
         self.solver, self.compiled = _choose(run.instance, solver, sums)
         run.using(self.solver)
+        # Threads share the compiled model. A cluster's workers make their own.
+        self.engine: NewEngine[Solve] = partial(
+            OneSolve,
+            solver=self.solver,
+            sums=sums,
+            options=run.solver_options,
+            compiled=None if run.cluster else self.compiled,
+        )
         spans, objectives = self.compiled.spans, len(run.ledger.root)
         self.is_hopeless = spans is None
         self.spans = spans or [(0, 0)] * (objectives + len(sums))
@@ -115,18 +123,6 @@ class Oracle:
         if self.is_hopeless:
             run.ledger.prove_empty([run.ledger.everything])
         return oracle
-
-    @property
-    def engine(self) -> NewEngine[Solve]:
-        """Threads share the compiled model. A cluster's workers make their own."""
-        run, compiled = self.run, None if self.run.cluster else self.compiled
-        return partial(
-            OneSolve,
-            solver=self.solver,
-            sums=self._sums,
-            options=run.solver_options,
-            compiled=compiled,
-        )
 
     def backend(self, threads: int = 1) -> Worker:
         """For solves on the caller's own thread."""
@@ -153,8 +149,7 @@ class Oracle:
 
     def best_known(self, aim: Aim, box: Vector, sum_limit: Limit = math.inf) -> Vector | None:
         ledger = self.run.ledger
-        inner = ledger.interior(box)
-        inside = (v for v in ledger.points if below(v, inner) and self._keeps_to(v, sum_limit))
+        inside = (v for v in ledger.points_in(ledger.interior(box)) if self._keeps_to(v, sum_limit))
         return min(inside, key=lambda vector: (self.score(aim, vector), vector), default=None)
 
     def prepare(
@@ -217,6 +212,17 @@ class Oracle:
         tasks = iter([self.prepare(aim, box, gap=gap, threads=self.run.threads)])
         work_off(self.run, Solves(self, lambda _: next(tasks, None), outcomes.append))
         return outcomes[-1]
+
+    def pareto_optimum(self, aim: Aim, box: Vector, gap: float = 0) -> Outcome:
+        """The best for `aim` in the box, then improved until the ledger has it as Pareto optimal.
+
+        With a `gap`, it is enough that nothing beats it by that share in every objective.
+        """
+        ledger, outcome = self.run.ledger, self.solve(aim, box, gap)
+        for k in range(len(box)):
+            if outcome.proved and outcome.best and not is_within(ledger, outcome.best, gap, [k]):
+                outcome = self.solve(k, ledger.just_above(outcome.best), gap)
+        return outcome
 
     def minimise(
         self,

@@ -98,13 +98,16 @@ class Search:
         problem = self.problem
         whole = np.clip(np.rint(columns), *problem.limits[:2])[problem.integer] + 0.0
         if (key := whole.tobytes()) not in self._tried:
-            solved = self.tools.slices.solve(
-                whole,
-                self.costs,
-                self.row_upper,
-                self.tools.seconds_to_check if problem.integer.any() else self.tools.seconds,
-                lambda values: _FAIR_GAP / 3 * self.size_at(values),
-            )
+            try:
+                solved = self.tools.slices.solve(
+                    whole,
+                    self.costs,
+                    self.row_upper,
+                    self.tools.seconds_to_check if problem.integer.any() else self.tools.seconds,
+                    lambda values: _FAIR_GAP / 3 * self.size_at(values),
+                )
+            except Unbounded:
+                raise self._unbounded() from None
             self._tried[key] = solved.bound
             if solved.values is not None and self.costs @ solved.values < self.value:
                 self.best, self.value = solved.values, float(self.costs @ solved.values)
@@ -243,7 +246,11 @@ class Search:
         if finder.best is not None:
             self.settle(finder.best)
             if np.isinf(limits.upper - limits.lower)[integer].any():
-                raise Unbounded
+                raise self._unbounded()
+
+    def _unbounded(self) -> Unbounded:
+        goals = zip(self.problem.rows[self.problem.first_goal :], self.weights, strict=True)
+        return Unbounded(" or ".join(row.name for row, weight in goals if weight))
 
     def _ask_solvers(
         self, matrix: Sparse, limits: Limits, bound: float

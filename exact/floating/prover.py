@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truefront.exact.errors import Unbounded, Unsupported
+from truefront.exact.errors import Unsupported
 from truefront.exact.floating.branching import Search, Tools
 from truefront.exact.floating.linear import Linear, Slices
 from truefront.exact.floating.problem import Problem
@@ -110,10 +110,7 @@ class Prover:
         if self._tools is None:
             return Found(True, None, math.inf)
         search = self._search(weights, most, seconds, gap, report)
-        try:
-            bound = search.run(hints, self._own_nodes)
-        except Unbounded:
-            raise self._unbounded(weights) from None
+        bound = search.run(hints, self._own_nodes)
         if search.ran_out_of_nodes:
             self._own_nodes = _FEWER_NODES
         return self._found(search, bound)
@@ -123,10 +120,7 @@ class Prover:
     ) -> Found:
         """With the integer variables held at their values in `columns`."""
         search = self._search(weights, most, seconds)
-        try:
-            return self._found(search, search.settle(columns))
-        except Unbounded:
-            raise self._unbounded(weights) from None
+        return self._found(search, search.settle(columns))
 
     def polished(self, columns: Floats) -> Floats:
         """With the same integers, a solution that is no worse in any goal, and better where it can be."""
@@ -157,23 +151,20 @@ class Prover:
             return None
         search = self._search(weights, most, seconds)
         self.was_thorough, self.iterations = True, 0
-        try:
-            if columns is not None or not self.problem.integer.any():
-                search.settle(np.zeros(len(search.costs)) if columns is None else columns)
-            if self.problem.integer.any() and (model := search.model()):
-                limits = model.limits
-                if columns is not None and held is not None:
-                    lower, upper = np.where(held & self.problem.integer, columns, limits[:2])
-                    limits = limits._replace(lower=lower, upper=upper)
-                reply = search.ask(0, model.matrix, limits, -math.inf, nodes=nodes)
-                if reply.state == "unbounded":
-                    search.refuse_if_unbounded(model.matrix, limits)
-                self.was_thorough = reply.state in ("optimal", "infeasible")
-                self.iterations = reply.iterations
-                if search.best is None and reply.values is not None:
-                    search.settle(np.ceil(reply.values))
-        except Unbounded:
-            raise self._unbounded(weights) from None
+        if columns is not None or not self.problem.integer.any():
+            search.settle(np.zeros(len(search.costs)) if columns is None else columns)
+        if self.problem.integer.any() and (model := search.model()):
+            limits = model.limits
+            if columns is not None and held is not None:
+                lower, upper = np.where(held & self.problem.integer, columns, limits[:2])
+                limits = limits._replace(lower=lower, upper=upper)
+            reply = search.ask(0, model.matrix, limits, -math.inf, nodes=nodes)
+            if reply.state == "unbounded":
+                search.refuse_if_unbounded(model.matrix, limits)
+            self.was_thorough = reply.state in ("optimal", "infeasible")
+            self.iterations = reply.iterations
+            if search.best is None and reply.values is not None:
+                search.settle(np.ceil(reply.values))
         return search.best
 
     def _found(self, search: Search, bound: float) -> Found:
@@ -181,10 +172,6 @@ class Prover:
         is_explained = bound >= search.enough(0.4 * TOLERANCE) or self._seconds() <= 0
         trouble = None if is_explained else self.trouble(search.weights, search.most)
         return Found(proved, search.best, min(bound, search.value) + search.constant, trouble)
-
-    def _unbounded(self, weights: Sequence[float]) -> Unbounded:
-        goals = zip(self.problem.rows[self.problem.first_goal :], weights, strict=True)
-        return Unbounded(" or ".join(row.name for row, weight in goals if weight))
 
     def trouble(
         self, weights: Sequence[float] | Floats, most: Sequence[float] | Floats

@@ -141,7 +141,7 @@ class Lexicographic:
         gap = 0 if goal.weights and isinstance(run.instance, Program) else run.gap
         view = run.but(ledger=run.ledger.with_gap(gap)) if gap else run
         portfolio.settle(view, solver, goal, general, self.is_settled)
-        if self._general and run.gap:
+        if self._general and run.gap and "direct" not in run.engines:
             work_off(run, self._general)
 
     def _next_solve(self, oracle: Oracle) -> Solve | None:

@@ -23,7 +23,7 @@ from truefront.exact.fronts.boxes import Settings, result_of
 from truefront.exact.fronts.optimum import Lexicographic
 from truefront.exact.goal import Goal
 from truefront.exact.ledger import Ledger
-from truefront.exact.oracle import Oracle, shrunk
+from truefront.exact.oracle import Oracle, is_within, shrunk
 from truefront.exact.portfolio import direct_engine
 from truefront.exact.region import boxes_of, replaced
 from truefront.exact.run import Run
@@ -95,10 +95,7 @@ class Sampling:
         return result_of(run, settings, vectors)
 
     def _is_proved(self, vector: Vector) -> bool:
-        ledger, gap = self._ledger, self._run.gap
-        return bool(gap and ledger.is_empty(shrunk(vector, gap))) or all(
-            ledger.are_empty([ledger.beating(vector, k) for k in range(self._size)])
-        )
+        return is_within(self._ledger, vector, self._run.gap, range(self._size))
 
     def _points(self) -> list[Vector]:
         return [vector for vector in self._chosen if vector not in self._open_ends]
@@ -169,21 +166,15 @@ class Sampling:
 
     def _weighted(self, weights: Sequence[Number], box: Vector) -> Vector | None:
         """One solve, which as a rule proves its point Pareto optimal too."""
-        question = tuple(weights), box
-        if (best := self._solved.get(question)) is None:
-            oracle, part = self._oracle(), self._part()
-            proved, best, _ = oracle.on(part).solve(*question, part.gap)
-            if (
-                not proved
-                and not (best and self._is_proved(best))
-                and (part.stopped or part.gap > self._run.gap)
-            ):
-                self._timeouts += part.stopped
-                return best
+        if (question := (tuple(weights), box)) in self._solved:
+            return self._solved[question]
+        oracle, part = self._oracle(), self._part()
+        proved, best, _ = oracle.on(part).pareto_optimum(*question, part.gap)
+        if proved or (best and self._is_proved(best)):
             self._solved[question] = best
-        if best is None or self._is_proved(best):
-            return best
-        return self._best(self._order(0), self._ledger.just_above(best))
+        else:
+            self._timeouts += part.stopped
+        return best
 
     def _fill_spaces(self) -> None:
         ledger, spans = self._ledger, _spans(self._chosen)

@@ -141,16 +141,16 @@ class Engine(ABC):
         if (limits.lower > limits.upper).any() or (limits.row_lower > limits.row_upper).any():
             return Reply("infeasible")
         call = Call(costs, limits, seconds, hint, second_way, nodes, gap, offset if gap else 0)
+        began, patience = time.perf_counter(), _PATIENCE_SECONDS[bool(gap) or seconds < math.inf]
         with self._incumbents.passed_to(report):
-            patience = _PATIENCE_SECONDS[bool(gap) or seconds < math.inf]
             if self.is_linear or nodes or not self.many_solves:
                 return self._attempt(call)
             first = self._attempt(call._replace(seconds=min(seconds, patience)))
-            if first.state != "stopped" or self._should_stop():
+            if first.state != "stopped":
                 return first
-            self.many_solves = False
+            self.many_solves, left = False, began + seconds - time.perf_counter()
             hint = hint if first.values is None else first.values
-            second = self._attempt(call._replace(seconds=seconds - patience, hint=hint))
+            second = self._attempt(call._replace(seconds=left, hint=hint))
             return first if second.state == "stopped" and second.values is None else second
 
     def _attempt(self, call: Call) -> Reply:

@@ -8,7 +8,7 @@ import numpy as np
 from truefront.exact.errors import SolverError
 from truefront.exact.solvers import engine
 from truefront.exact.solvers.choice import refusal
-from truefront.exact.solvers.engine import LARGE, Call, Floats, Limits, Options, Reply, State
+from truefront.exact.solvers.engine import LARGE, Call, Limits, Options, Reply, State
 from truefront.exact.solvers.guarded import Guarded
 
 Status = highspy.HighsModelStatus
@@ -73,33 +73,15 @@ class Engine(engine.Engine):
 
     def _load(self) -> None:
         matrix = self.matrix
-        self._costs = np.zeros(matrix.width)
-        sizes = (matrix.width, matrix.width, matrix.height, matrix.height)
-        self._limits = Limits(*map(np.zeros, sizes))
         status = self._highs.passModel(
             *(matrix.width, matrix.height, len(matrix.weights)),
             *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
-            *(self._costs, *self._limits),
+            *map(np.zeros, (*[matrix.width] * 3, *[matrix.height] * 2)),
             *(matrix.starts().astype(np.int32), matrix.columns.astype(np.int32), matrix.weights),
             self.integer.astype(np.int32),
         )
         if status == highspy.HighsStatus.kError:
             raise SolverError("the model was refused")
-
-    def _update(self, costs: Floats, limits: Limits) -> bool:
-        highs, old = self._highs, self._limits
-        changed = np.flatnonzero(costs != self._costs)
-        statuses = [highs.changeColsCost(len(changed), changed, costs[changed])]
-        for change, lower, upper, old_lower, old_upper in (
-            (highs.changeColsBounds, *limits[:2], *old[:2]),
-            (highs.changeRowsBounds, *limits[2:], *old[2:]),
-        ):
-            if len(changed := np.flatnonzero((lower != old_lower) | (upper != old_upper))):
-                statuses.append(change(len(changed), changed, lower[changed], upper[changed]))
-        self._costs, self._limits = costs.copy(), Limits(*(side.copy() for side in limits))
-        if is_refused := highspy.HighsStatus.kError in statuses:
-            self._load()
-        return not is_refused
 
     def _settings(self, call: Call) -> Options:
         if self.is_linear:
@@ -116,13 +98,18 @@ class Engine(engine.Engine):
     def _solve(self, call: Call, settings: Options) -> Reply:
         highs = self._highs
         self._set(settings)
-        if not self._update(call.costs, call.limits):
+        columns, rows = np.arange(self.matrix.width), np.arange(self.matrix.height)
+        if highspy.HighsStatus.kError in (
+            highs.changeColsCost(len(columns), columns, call.costs),
+            highs.changeColsBounds(len(columns), columns, *call.limits[:2]),
+            highs.changeRowsBounds(len(rows), rows, *call.limits[2:]),
+        ):
             return Reply("failed")
         if call.second_way or not self.is_linear:
             highs.clearSolver()
             highs.changeObjectiveOffset(call.offset)
         if call.hint is not None and not self.is_linear:
-            highs.setSolution(len(call.hint), np.arange(len(call.hint), dtype=np.int32), call.hint)
+            highs.setSolution(len(columns), columns.astype(np.int32), call.hint)
         is_warm = self.is_linear and self.matrix.height >= LARGE and highs.getBasis().valid
         self._run(is_warm)
         if highs.getModelStatus() == Status.kIterationLimit:
@@ -135,7 +122,6 @@ class Engine(engine.Engine):
         highs = self._highs
         most = self.matrix.height // _ROWS_A_WARM_ITERATION if is_warm else highspy.kHighsIInf
         highs.setOptionValue("simplex_iteration_limit", most)
-        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1 if is_warm else -1)
         # The first solve in a thread fixes HiGHS's thread count, and it may have been the user's.
         if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
             highs.setOptionValue("threads", 0)
@@ -178,12 +164,6 @@ class Engine(engine.Engine):
             for is_upper, own in enumerate((kinds.kIisBoundStatusLower, kinds.kIisBoundStatusUpper))
             if int(bound) in (int(own), int(kinds.kIisBoundStatusBoxed))
         ]
-
-
-def run_solver(highs: highspy.Highs) -> None:
-    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
-        highs.setOptionValue("threads", 0)
-        highs.run()
 
 
 class Solver(Guarded):
