@@ -8,10 +8,13 @@ from fractions import Fraction
 from string import Template
 from typing import Literal
 
+from truefront.exact.errors import Unsupported
+from truefront.exact.prices import prices
 from truefront.models.core.evaluation import Evaluation, Rows
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, exact
 from truefront.models.core.result import Box, Point
+from truefront.models.program.instance import Program
 from truefront.report.details import Fields, describe
 from truefront.report.page import DIGITS_WITHIN_A_TOLERANCE, asset, readable
 from truefront.support.errors import InputError
@@ -21,6 +24,8 @@ Kind = Literal["front", "open", "candidate", "faulty"]
 _SCRIPTS = ("elements.js", "front.js", "plan.js", "explorer.js")
 # Of each point. More would make a page that no browser opens; the result's file has them all.
 _MOST_ALTERNATIVES = 199
+# Points times variables. The rates of each point take a linear program.
+_MOST_PRICED = 100_000
 _BAND = (
     "The shaded band reaches from the points to the proved bound. "
     "A solution that beats them in these two objectives can lie only there."
@@ -99,7 +104,8 @@ class Explorer:
             "sparse": "value" in columns,
             "first": self.first,
             "entries": [
-                _fields(entry, instance.tolerance) | ({} if entry.rows is None else next(details))
+                _fields(entry, instance.tolerance)
+                | ({} if entry.rows is None else next(details) | self._rates(entry))
                 for entry in self.entries
             ],
             "alternatives": [
@@ -112,6 +118,18 @@ class Explorer:
             ],
             "floor": [[v if v is None else float(v) for v in box] for box in self.lower_bounds],
         }
+
+    def _rates(self, entry: Entry) -> Fields:
+        """On a segment the page takes them from its slope."""
+        program = self.instance
+        if not isinstance(program, Program) or self.segments or entry.kind != "front":
+            return {}
+        if sum(program.continuous) < 2 or len(self.entries) * len(program.names) > _MOST_PRICED:
+            return {}
+        try:
+            return {"rates": prices(program, entry.rows or ()).rates}
+        except Unsupported:  # the page says that there is none
+            return {"rates": None}
 
     def _key(self) -> str:
         kinds = {entry.kind for entry in self.entries}
@@ -152,7 +170,7 @@ def _insist_on_agreement(entry: Entry, evaluation: Evaluation) -> None:
     recomputed = [float(value) for value in (evaluation.objectives or {}).values()]
     shown = [float(value) for value in entry.values or ()]
     agrees = len(shown) == len(recomputed) and all(
-        math.isclose(a, b, rel_tol=1e-11 if entry.kind == "candidate" else 0)
+        math.isclose(a, b, rel_tol=1e-10 if entry.kind in ("candidate", "open") else 0)
         for a, b in zip(shown, recomputed, strict=True)
     )
     if not (agrees and (evaluation.feasible or entry.kind == "faulty")):

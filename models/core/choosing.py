@@ -29,7 +29,7 @@ def between(result: Result, segment: tuple[int, int], share: Number) -> Point:
     evaluation = instance.evaluate(rows)
     if evaluation.objectives is None or not evaluation.feasible:
         raise InputError(f"a place on a segment of the result breaks {evaluation.violations[0]}")
-    return Point(evaluation.objectives, rows, proven=not result.edited)
+    return Point(evaluation.objectives, rows, proven=not result.edited, _instance=instance)
 
 
 def _closed(result: Result) -> list[Point]:

@@ -45,6 +45,8 @@ class Point:
     open: bool = False
     alternatives: "tuple[Point, ...]" = field(default=(), repr=False)
     exhaustive: bool = False
+    # That of the result which holds the point.
+    _instance: Instance | None = field(default=None, repr=False)
 
     @property
     def vector(self) -> tuple[Number, ...]:
@@ -57,10 +59,24 @@ class Point:
         return [dict(row) for row in self.rows]
 
     def load_into(self, model: object) -> None:
-        """Give the variables of the Pyomo model that was solved their values at this point."""
+        """Give the variables of the Pyomo model that was solved their values at this point.
+
+        If it has the suffixes `dual` or `rc`, they get the prices that `rates` rests on.
+        """
+        from truefront.exact.prices import load_prices
         from truefront.models.program.from_pyomo import load_solution
 
         load_solution(model, self.rows)
+        load_prices(model, self._instance, self.rows)
+
+    def rates(self) -> dict[str, float]:
+        """For a program: how much the first objective grows for one more unit of each other one.
+
+        The integer variables stay as they are. At a corner it is the side on which the first gains.
+        """
+        from truefront.exact.prices import prices
+
+        return prices(self._instance, self.rows).rates
 
     def __eq__(self, other: object) -> bool:
         def content(point: Point) -> tuple[object, ...]:
@@ -122,6 +138,11 @@ class Result:
     lower_bounds: tuple[Box, ...] = ()
     # What is left of a stopped search, as JSON that only the same release reads.
     tasks: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for point in self.points:
+            for each in (point, *point.alternatives):
+                vars(each)["_instance"] = self.instance
 
     @property
     def problem(self) -> str:

@@ -45,6 +45,19 @@ function showValues(entry, neighbour) {
   byId("values").replaceChildren(...(entry.values ? data.objectives.map(tile) : []));
 }
 
+// At a corner, the rate is that of the segment on which the first objective gains.
+function showRates(entry) {
+  const gains = ({ a, b }) => (entry === a || entry === b) && data.signs[0] * (a.values[0] + b.values[0] - 2 * entry.values[0]) < 0;
+  const { a, b } = entry.segment ?? segments.find(gains) ?? {};
+  const rates = a ? { [data.objectives[1]]: (b.values[0] - a.values[0]) / (b.values[1] - a.values[1]) } : entry.rates;
+  const sentence = ([name, rate]) => {
+    const isMaximised = data.signs[data.objectives.indexOf(name)] < 0;
+    const change = `${(isMaximised ? -rate : rate) < 0 ? "lowers" : "raises"} ${data.objectives[0]} by ${grouped(Math.abs(rate), 4)}`;
+    return rate ? `Here, one unit ${isMaximised ? "less" : "more"} of ${name} ${change}.` : "";
+  };
+  byId("rates").textContent = rates === null ? "No rate could be confirmed here." : Object.entries(rates ?? {}).map(sentence).join(" ");
+}
+
 function markInList(entry) {
   const list = byId("list");
   list.querySelector(".chosen")?.classList.remove("chosen");
@@ -81,6 +94,7 @@ function choose(point, entry = point) {
   byId("findings").className = isFaulty(entry) ? "faulty" : "";
   byId("findings").replaceChildren(...(entry.findings || []).map((finding) => element("p", "", finding)));
   showValues(entry, neighbour);
+  showRates(entry);
   showSpares(entry.spares);
   showSchedule(entry.tasks, first?.tasks);
   showNetwork(entry, rows);
