@@ -35,13 +35,13 @@ def read_jsp(text: str, name: str, file: str) -> JobTool:
         message = f"{file}: the file holds {len(starts)} instances, and only the first is read"
         warnings.warn(message, InputWarning, stacklevel=2)
         text = "\n" * text.count("\n", 0, starts[0]) + text[starts[0] : starts[1]]
-    lines, titles = _lines(text)
+    lines, titles = lines_of_numbers(text)
     if "processing times" in titles:
         raise InputError("this is one of Taillard's flow shops or open shops, not a job shop")
     if not lines or len(lines[0].words) not in (2, 6):  # Taillard adds two seeds and two bounds
         raise InputError(
             "the first line of numbers must give the jobs and the machines alone; "
-            "a flexible job shop, which has a third number there, is not read"
+            "a flexible job shop, which may have a third number there, needs another suffix than .jsp"
         )
     try:
         jobs, machines = map(whole, lines[0].words[:2])
@@ -87,7 +87,7 @@ def read_jsp(text: str, name: str, file: str) -> JobTool:
     return JobTool(name=name, work_centres=jobs, operations=operations)
 
 
-def _lines(text: str) -> tuple[list[_Line], list[str]]:
+def lines_of_numbers(text: str) -> tuple[list[_Line], list[str]]:
     """The lines of numbers, and the titles of the tables. A description may stand above them."""
     lines: list[_Line] = []
     titles = []
