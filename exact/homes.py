@@ -62,10 +62,7 @@ class Home:
 
 
 def _home(instance: Instance) -> Home:
-    package = load(HOMES[instance.problem].exact)
-    if not hasattr(package, "HOME"):
-        return load("truefront.exact.direct").earlier_home(instance)
-    return package.HOME
+    return load(HOMES[instance.problem].exact).HOME
 
 
 def bounds_of(instance: Instance) -> Bounds:

@@ -23,9 +23,6 @@ from truefront.support.versions import versions
 # After a stop, solvers have this long, and this share of the run, to hand in what they have.
 _GRACE_SECONDS, _GRACE_SHARE = 0.7, 0.02
 _PROGRESS_SECONDS, _WATCH_SECONDS = 0.5, 0.02
-# One piece runs while the next is on its way.
-_PIECES_A_SLOT = 2
-_MOST_PIECES_AT_ONCE = 1024
 
 
 class Run:
@@ -94,30 +91,6 @@ class Run:
             self._owner.count_solves(solves)
         with self.ledger.lock:
             self.solves += solves
-
-    def side_by_side(self, work: Callable[[], None], threads: int | None = None) -> None:
-        """Run `work` in each of several threads, and wait for all of them."""
-        others = [self.start_thread(work) for _ in range((threads or self.threads) - 1)]
-        self._guarded(work)
-        for thread in others:
-            thread.join()
-
-    def all_hands(self, work: Callable[[], None]) -> None:
-        """`side_by_side`, or on a cluster with threads enough to feed the workers that it has.
-
-        `work` must return only when nothing is left for any thread to begin.
-        """
-        if self.cluster is None:
-            self.side_by_side(work)
-            return
-        threads: list[threading.Thread] = []
-        ended = threading.Event()
-        while not ended.is_set():
-            wanted = min(_PIECES_A_SLOT * self.cluster.slots, _MOST_PIECES_AT_ONCE)
-            threads += [self.start_thread(work, ended) for _ in range(wanted - len(threads))]
-            ended.wait(_PROGRESS_SECONDS)
-        for thread in threads:
-            thread.join()
 
     def execute(
         self, work: Callable[[], object], progress: Callable[[Progress], None] | None = None

@@ -101,8 +101,7 @@ class Narrowing(Group):
         bounds = bounds_of(self.run.instance)
         bounds.inspect(self.ledger)
         methods = [m for m in bounds.methods(self.run) if self._searches or m.is_relaxation]
-        methods += [self._improver(self.run)] if self._improver else []
-        return [method for method in methods if isinstance(method, Method)]
+        return [*methods, self._improver(self.run)] if self._improver else methods
 
     def record(self, task: Call, step: Step[Call]) -> None:
         self.run.publishers += (method.publish for method in step.notes)

@@ -8,7 +8,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from truefront.exact.cluster.worker import Order, perform
 from truefront.exact.errors import SchedulerLost, SolverError
@@ -18,9 +18,6 @@ from truefront.models.core.instance import Instance
 from truefront.support.clock import loading
 from truefront.support.errors import InputError
 from truefront.support.versions import VERSION
-
-if TYPE_CHECKING:
-    from distributed import Client, Future
 
 Answer = TypeVar("Answer")
 
@@ -48,16 +45,6 @@ def Call(name: str, function: Callable[..., Answer], *arguments: object) -> Call
 
     call.__name__ = f"truefront-{name}"
     return call
-
-
-def write(client: "Client", path: list[str], word: object) -> None:
-    """Leave a word with the scheduler."""
-    client.set_metadata(path, None if word is None else pickle.dumps(word))
-
-
-def read(client: "Client", path: list[str]) -> object:
-    parcel = client.get_metadata(path, default=None)
-    return parcel and pickle.loads(parcel)
 
 
 class Cluster:
@@ -102,8 +89,7 @@ class Cluster:
             if self._posted is None or self._posted[0] is not instance:
                 self._withdraw()
                 self._posted = instance, f"truefront-{uuid.uuid4().hex}"
-                parcel = pickle.dumps((VERSION, instance.to_dict()))
-                self.client.set_metadata([self._posted[1], "instance"], parcel)
+                self.client.set_metadata([self._posted[1]], pickle.dumps(instance.to_dict()))
                 self.client.subscribe_topic(self._posted[1], self._take_offer)
             return self._posted[1]
 
@@ -130,24 +116,12 @@ class Cluster:
         if offer := self._offers.get(line):
             offer(pickle.loads(solution))
 
-    def write(self, path: list[str], word: object) -> None:
-        with self.watching():
-            write(self.client, path, word)
-
-    def read(self, path: list[str]) -> object:
-        with self.watching():
-            return read(self.client, path)
-
-    def submit(self, call: Callable[[], Answer], on_end: Callable[["Future"], None]) -> "Future":
-        with self.watching():
-            future = self.client.submit(call, pure=False)
-            future.add_done_callback(on_end)
-            return future
-
     def wait_for(self, call: Callable[[], Answer], give_up: Callable[[], bool]) -> Answer | None:
         """The answer, or None once `give_up` is true. What the call raised is raised here."""
         ended = threading.Event()
-        future = self.submit(call, lambda _: ended.set())
+        with self.watching():
+            future = self.client.submit(call, pure=False)
+            future.add_done_callback(lambda _: ended.set())
         while not give_up():
             if ended.wait(_WATCH_SECONDS):
                 # An answer that is lost with its worker takes as long again.
@@ -169,7 +143,7 @@ class Cluster:
         try:
             yield
         except KilledWorker:
-            raise SolverError("several workers in a row died on the same piece") from None
+            raise SolverError("several workers in a row died on the same task") from None
         except Exception as error:
             if self.client.status != "running" or isinstance(
                 error, CancelledError | CommClosedError

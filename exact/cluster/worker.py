@@ -8,8 +8,6 @@ from typing import Any, NamedTuple
 from truefront.exact.steps import Budget, Engine, Step
 from truefront.models.core.instance import Instance
 from truefront.models.registry import from_dict
-from truefront.support.errors import InputError
-from truefront.support.versions import VERSION
 
 _WATCH_SECONDS = 0.1
 # The engines that a worker keeps between steps: enough for those of one run on many threads.
@@ -69,9 +67,4 @@ def _instance(ticket: str) -> Instance | None:
     from distributed import get_client
 
     posted = get_client().get_metadata([ticket], default=None)
-    if not posted:
-        return None
-    version, fields = pickle.loads(posted["instance"])
-    if version != VERSION:
-        raise InputError(f"a worker has truefront {VERSION}, and this machine has {version}")
-    return from_dict(fields)
+    return from_dict(pickle.loads(posted)) if posted else None

@@ -19,10 +19,7 @@ from truefront.exact.bounds import narrowing
 from truefront.exact.bounds.gap import corners_of, gap_of
 from truefront.exact.bounds.standing import standing
 from truefront.exact.ledger import Ledger
-from truefront.exact.problems.allocation import bounds as allocation
-from truefront.exact.run import Run
 from truefront.models.core.result import Point
-from truefront.support.clock import Clock
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 every_problem = pytest.mark.parametrize("problem", tiny.PROBLEMS)
@@ -122,32 +119,6 @@ def test_a_front_that_ends_at_zero_is_not_beaten_by_the_tolerance():
     _, claims = tightened(program, truefront.front(program).points, 6, may_search=False)
     assert min(corner[0] for corner in claims.lower_bounds) == 0
     assert claims.front_gap < 0.5
-
-
-def test_highs_rules_out_machines_that_the_prices_cannot():
-    """Operations of 6, 7 and 8 fit on two machines of 12 only in fractions."""
-    work = {"cost": 1, "operation": 1}
-    shop = truefront.read(
-        {
-            "problem": "allocation",
-            "machines": [{"id": m, "setup_cost": 10, "available_time": 12} for m in "ABC"],
-            "tools": [{"id": t} for t in "123"],
-            "parts": [{"id": p, "batch": 1} for p in "123"],
-            "options": [
-                work | {"part": p, "tool": p, "machine": m, "time": 5 + int(p)}
-                for p in "123"
-                for m in "ABC"
-            ],
-        }
-    )
-    ledger, _ = tightened(shop, truefront.front(shop).points, 0, may_search=False)
-    cutting, _, fewest = next(allocation.methods(Run(ledger, Clock(), 1)))
-    while cutting.step(1, 1):
-        pass
-    assert ledger.least(1, ledger.root) == 2
-    while fewest.step(1, 1) or cutting.step(1, 1):
-        pass
-    assert ledger.least(1, ledger.root) == 3
 
 
 @pytest.mark.parametrize("seed", range(12))
