@@ -59,6 +59,8 @@ class Home:
 
     bounds: Callable[[], Bounds]
     engine: Callable[[], DirectEngine] | None
+    # The objective that the ε-constraint search should minimise, and the one that breaks its ties.
+    lexicographic: tuple[int, int] | None = None
 
 
 def _home(instance: Instance) -> Home:
@@ -74,3 +76,7 @@ def engine_of(instance: Instance) -> DirectEngine | None:
     with loading():
         engine = _home(instance).engine
         return engine and engine()
+
+
+def lexicographic_of(instance: Instance) -> tuple[int, int] | None:
+    return _home(instance).lexicographic

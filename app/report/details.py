@@ -112,11 +112,14 @@ def _schedule(instance: Instance, evaluation: Evaluation) -> Fields:
     tasks = list(zip(evaluation.tasks, copy_names(instance, evaluation.tasks), strict=True))
     busy: dict[str, Number] = defaultdict(int)
     for task, copy in tasks:
-        for resource in (task.place, f"tool {copy}"):
+        for resource in (task.place, f"tool {copy}") if task.tool else (task.place,):
             busy[resource] += task.end - task.start
     makespan = max(task.end for task in evaluation.tasks)
     return {
-        "tasks": [(*task[:4], copy, float(task.start), float(task.end)) for task, copy in tasks],
+        "tasks": [
+            (*task[:4], task.tool and copy, float(task.start), float(task.end))
+            for task, copy in tasks
+        ],
         "spares": [
             (tool.id, str(count), grouped(count * (tool.spare_cost or 0)))
             for tool, count in spares_bought(instance, evaluation.tasks)

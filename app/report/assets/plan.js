@@ -26,7 +26,7 @@ function gantt(tasks, laneOf, noteOf) {
   for (const task of tasks) {
     const [x, y, length] = [at(task.start), pitch * lanes.indexOf(laneOf(task)) + 22, at(task.end) - at(task.start)];
     const tint = FILLS[jobs.indexOf(task.job) % FILLS.length];
-    const words = `${task.job} operation ${task.operation} on ${task.place} with ${task.copy}, from ${grouped(task.start)} to ${grouped(task.end)}`;
+    const words = `${task.job} operation ${task.operation} on ${task.place}${task.copy && ` with ${task.copy}`}, from ${grouped(task.start)} to ${grouped(task.end)}`;
     svg.append(shape("rect", { x, y, width: Math.max(1, length), height: pitch - 4, fill: tint, class: task.changed ? "outlined changed" : "outlined" }, tooltip(words)));
     const texts = [task.job, noteOf(task)].map((text) => (widthOf(text) <= length - 2 || length > 45 ? shortened(text, length - 2) : ""));
     const shown = texts[0] ? texts.filter(Boolean) : [];
@@ -53,7 +53,7 @@ function showSchedule(rows, others) {
   const taskOf = ([job, operation, place, tool, copy, start, end]) => ({ job, operation, place, tool, copy, start, end });
   const tasks = (rows || []).map((row) => ({ ...taskOf(row), changed: isChanged(row) }));
   fill("schedule", "Schedule", tasks.length && gantt(tasks, (task) => task.place, (task) => task.tool));
-  fill("tools", "Schedule by tool", tasks.length && gantt(tasks, (task) => task.copy, (task) => `op. ${task.operation}`));
+  fill("tools", "Schedule by tool", tasks.some((task) => task.tool) && gantt(tasks, (task) => task.copy, (task) => `op. ${task.operation}`));
 }
 
 function showNetwork(entry, rows) {
