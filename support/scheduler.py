@@ -56,6 +56,9 @@ WARM_UP_SHARE, WARM_UP_SECONDS = 0.3, 20.0
 # Once a gap that was asked for is proved, this share of the time, or a second, may go to proving a
 # narrower one, which lets fewer points do.
 THINNING_SHARE, THINNING_SECONDS = 0.5, 1.0
+# Under a time limit, `explain` shrinks its conflict for this share, and leaves the rest for the repair.
+# An unproved guess at the conflict may take this share of the time left, and at most these seconds.
+SHARE_FOR_THE_CONFLICT, SHARE_FOR_A_GUESS, MOST_SECONDS_FOR_A_GUESS = 0.5, 0.25, 10.0
 
 # The gap's share of the work: while the proof may end in time, while that is in doubt, and once it
 # will not.
