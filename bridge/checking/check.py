@@ -11,7 +11,7 @@ from truefront.bridge.checking.judging.population import population_of, without_
 from truefront.bridge.checking.judging.settling import Proofs
 from truefront.bridge.checking.noise import TOLERANCE, check_tolerance
 from truefront.bridge.checking.outcome import Check
-from truefront.bridge.checking.quality import Quality
+from truefront.bridge.checking.quality import Quality, as_candidates
 from truefront.bridge.checking.signs import note_on_signs
 from truefront.bridge.checking.verdicts import OUT_OF_REACH, Verdict, appraise, vector_of
 from truefront.bridge.seeding.starts import Start, read_start
@@ -172,7 +172,10 @@ def _read_reference(
                 f"{label}the reference is not for this instance: point {number} {verdict.explain()[0]}"
             )
     if result:
-        closed = [v for v, point in zip(listed, result.points, strict=True) if not point.open]
+        own = {id(point) for point in result.points if not point.open}
+        closed = [
+            v for v, point in zip(listed, as_candidates(result), strict=True) if id(point) in own
+        ]
         return read_start(instance, result), closed
     return Start(tuple(_feasible_points(instance, listed))), listed
 

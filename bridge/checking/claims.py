@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -16,7 +16,6 @@ from truefront.support.errors import quote
 
 # The margins of 100 and of 100.0, either of which may have lost further zeros in print.
 _HALF, _POINT_ZERO = Fraction(1, 2), Fraction(1, 20)
-_PLAIN = re.compile(r"(-?\d{1,20})(?:\.(\d{1,25}))?", re.ASCII)
 _DIGITS_OF_A_DOUBLE, _DIGITS_OF_A_SINGLE, _DIGITS_OF_PRINTF = 15, 7, 6
 # Where any value can occur, 35 is more likely meant exactly than rounded, and 35,217 is not.
 _LEAST_ROUNDED_WHOLE = 1000
@@ -38,10 +37,8 @@ def _half_of_place(place: int) -> Number:
 
 
 def read_claim(printed: object) -> Claim:
-    if isinstance(printed, str):
-        return _read_text(printed)
-    if type(printed) in (int, float):
-        return _read_text(repr(printed))
+    if isinstance(printed, str) or type(printed) in (int, float):
+        return _read_text(str(printed))
     if isinstance(printed, np.float32 | np.float16) and math.isfinite(printed):
         return _of_single_precision(printed)
     if isinstance(printed, Fraction):
@@ -57,29 +54,17 @@ def _of_single_precision(number: np.floating) -> Claim:
 
 @lru_cache(maxsize=4096)
 def _read_text(text: str) -> Claim:
-    value: Number
-    if plain := _PLAIN.fullmatch(text):  # the usual form, and several times as quick
-        whole, decimals = plain.groups("")
-        digits, power = int(whole + decimals), 10 ** len(decimals)
-        value = Fraction(digits, power) if digits % power else digits // power
-        if decimals == "0":
-            return Claim(value, _POINT_ZERO)
-        place, length = -len(decimals), len((whole + decimals).lstrip("-0"))
-    elif "/" in text:
+    if "/" in text:
         return Claim(exact(text), 0)
-    else:
-        number = decimal(text)
-        value, place, length = (
-            exact(number),
-            int(number.as_tuple().exponent),
-            len(number.as_tuple().digits),
-        )
-        if length == 1:
-            place = min(place, 0)  # 1e+06 is how programs print a round million
-        if place >= 0 and "e+" in text and _is_single_precision(value):
-            spacing = _of_single_precision(np.float32(text)).margin
-            return Claim(value, _half_of_place(place) + spacing)
-    if length > _DIGITS_OF_A_DOUBLE and place < 0:
+    number = decimal(text)
+    value, (_, digits, exponent) = simplest(Fraction(number)), number.as_tuple()
+    if text.endswith(".0"):
+        return Claim(value, _POINT_ZERO)
+    # 1e+06 is how programs print a round million.
+    place = min(int(exponent), 0) if len(digits) == 1 else int(exponent)
+    if place >= 0 and "e+" in text and _is_single_precision(value):
+        return Claim(value, _half_of_place(place) + _of_single_precision(np.float32(text)).margin)
+    if len(digits) > _DIGITS_OF_A_DOUBLE and place < 0:
         return Claim(value, _margin_of_double(place, math.ulp(float(text))))
     return Claim(value, _half_of_place(place))
 
@@ -105,10 +90,7 @@ def _is_single_precision(value: Number) -> bool:
 def read_claims(instance: Instance, given: object) -> dict[str, Claim]:
     """By name or in order. Raises `ValueError`, naming what cannot be read."""
     names = instance.objectives
-    values: Sequence[object]
-    if isinstance(given, tuple | list):
-        values = given
-    elif isinstance(given, Mapping):
+    if isinstance(given, Mapping):
         by_name = {canonical(name): value for name, value in given.items()}
         values = [given.get(name, by_name.get(canonical(name))) for name in names]
         strangers = by_name.keys() - set(map(canonical, names))

@@ -1,14 +1,14 @@
 """How close a set of vectors is to a front. All vectors are exact and minimised."""
 
 from collections.abc import Collection, Sequence
-from fractions import Fraction
 from functools import reduce
 from itertools import pairwise
+from operator import sub
 
 import moocore
 import numpy as np
 
-from truefront.models.core.dominance import Vector, pairs_at_most
+from truefront.models.core.dominance import Vector, doubles, pairs_at_most
 
 NAMES = (
     "recall",
@@ -22,8 +22,8 @@ NAMES = (
     "onvg_ratio",
 )
 REFERENCE_POINT = 1.1
-# Beyond this many pairs of points, distances are taken only to those that an index finds near.
-_MOST_PAIRS = 10_000_000
+# For a smaller front, a k-d tree would not repay the import of SciPy.
+_MOST_SCANNED = 200
 # moocore's time for a hypervolume in four or more objectives grows at least as the square of this.
 _MOST_POINTS_AT_ONCE = 1000
 
@@ -39,13 +39,9 @@ def without_front(vectors: Collection[Vector]) -> Indicators:
 
 def _offsets(vectors: Sequence[Vector], origin: Vector) -> np.ndarray:
     """Subtracted exactly first, so that large values keep their small differences."""
-    columns = []
-    for values, low in zip(zip(*vectors, strict=True), origin, strict=False):
-        top, bottom = Fraction(low).as_integer_ratio()
-        # Several times as quick as subtracting fractions, which reduces each difference.
-        ratios = (v.as_integer_ratio() for v in values)
-        columns.append([(n * bottom - top * d) / (d * bottom) for n, d in ratios])
-    return np.array(columns, float).T.reshape(len(vectors), len(origin))
+    return doubles([tuple(map(sub, row, origin)) for row in vectors]).reshape(
+        len(vectors), len(origin)
+    )
 
 
 def unbeaten(points: np.ndarray) -> np.ndarray:
@@ -65,23 +61,18 @@ class Yardstick:
         self.front = set(front)
         everything = sorted(self.front.union(*pieces))
         self._ideal = tuple(map(min, zip(*everything, strict=True)))
-        self._raw, self._pieces = self._from_ideal(everything), self._ends(pieces)
+        self._raw, self._pieces = _offsets(everything, self._ideal), self._ends(pieces)
         spans = self._raw.max(axis=0)
         # An objective that is constant on the front keeps its own unit.
         self._range = np.where(spans > 0, spans, 1.0)
         self._volume = _hypervolume(self._raw / self._range) + _area(self._pieces / self._range)
 
-    def _from_ideal(self, vectors: Sequence[Vector]) -> np.ndarray:
-        return _offsets(vectors, self._ideal)
-
     def _ends(self, pieces: Sequence[Line]) -> np.ndarray:
-        ends = self._from_ideal([end for piece in pieces for end in sorted(piece)])
+        ends = _offsets([end for piece in pieces for end in sorted(piece)], self._ideal)
         return ends.reshape(-1, 2, len(self._ideal))
 
     def hypervolume_ratio(self, vectors: Sequence[Vector]) -> float:
-        return (
-            _hypervolume(self._from_ideal(vectors) / self._range) / self._volume if vectors else 0.0
-        )
+        return _hypervolume(_offsets(vectors, self._ideal) / self._range) / self._volume
 
     def measure(
         self,
@@ -96,7 +87,7 @@ class Yardstick:
         `dominated` holds further vectors as doubles, each dominated by one of `vectors`.
         """
         listed = list(vectors)
-        raw = self._from_ideal(listed)
+        raw = _offsets(listed, self._ideal)
         measures: Indicators = dict.fromkeys(NAMES)
         measures["onvg"] = int(unbeaten(raw).sum())
         if dominated is not None:
@@ -146,11 +137,8 @@ def _area(lines: np.ndarray) -> float:
 
 def _between_neighbours(lines: np.ndarray, points: np.ndarray) -> np.ndarray:
     """The lines whose ends follow each other among these nondominated points."""
-    if not len(lines):
-        return lines
-    ordered = sorted(map(tuple, points.tolist()))
-    pairs = set(pairwise(ordered))
-    return lines[[(tuple(a), tuple(b)) in pairs for a, b in lines.tolist()]]
+    pairs = set(pairwise(sorted(map(tuple, points.tolist()))))
+    return lines[np.array([(tuple(a), tuple(b)) in pairs for a, b in lines.tolist()], bool)]
 
 
 def _squared_distances_to_lines(
@@ -171,7 +159,7 @@ def _squared_distances_to_lines(
 
 def _squared_distances(points: np.ndarray, front: np.ndarray) -> np.ndarray:
     """From each point to the nearest of the front."""
-    if len(points) * len(front) > _MOST_PAIRS:
+    if len(front) > _MOST_SCANNED:
         from scipy.spatial import KDTree
 
         return KDTree(front).query(points)[0] ** 2

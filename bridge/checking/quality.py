@@ -15,7 +15,7 @@ from truefront.exact.bounds.standing import Standing, standing
 from truefront.exact.start import holds_proofs
 from truefront.models.core.dominance import Vector, nondominated, reached
 from truefront.models.core.instance import Instance
-from truefront.models.core.result import Result, minimised
+from truefront.models.core.result import Point, Result, minimised
 from truefront.models.program.instance import Program
 
 
@@ -36,19 +36,17 @@ class Quality:
         is_known = proofs.is_complete and proofs.known
         self.yardstick = Yardstick(list(proofs.known), self.pieces) if is_known else None
         self.verdicts, self.unseeded_recall, self.their_lines = verdicts, None, []
-        if theirs and len(theirs.points) == len(verdicts):
-            pairs = list(zip(verdicts, theirs.points, strict=True))
+        if theirs and len(listed := as_candidates(theirs)) == len(verdicts):
+            pairs = list(zip(verdicts, listed, strict=True))
             self.verdicts = [verdict for verdict, point in pairs if not point.open]
-            if self.yardstick and any(point.seeded for point in theirs.points):
+            if self.yardstick and any(point.seeded for point in listed):
                 unseeded = self._vectors([verdict for verdict, point in pairs if not point.seeded])
                 self.unseeded_recall = self.yardstick.measure(unseeded)["recall"]
+            verdict_of = {id(point): verdict for verdict, point in pairs}
             self.their_lines = [
-                (
-                    minimised(self.instance, theirs.points[a].vector),
-                    minimised(self.instance, theirs.points[b].vector),
-                )
-                for a, b in (theirs.segments if theirs.instance == self.instance else ())
-                if _can_be_mixed(self.instance, verdicts[a], verdicts[b])
+                (minimised(self.instance, a.vector), minimised(self.instance, b.vector))
+                for a, b in (map(theirs.points.__getitem__, ends) for ends in theirs.segments)
+                if _can_be_mixed(self.instance, verdict_of[id(a)], verdict_of[id(b)])
             ]
         self.their_pieces = cut_up(self.their_lines)
 
@@ -124,6 +122,11 @@ class Quality:
         return proved._replace(
             hypervolume_ratio_bound=rounded_down(yardstick.hypervolume_ratio(held))
         )
+
+
+def as_candidates(result: Result) -> list[Point]:
+    """In the order in which they are read."""
+    return [listed for point in result.points for listed in (point, *point.alternatives)]
 
 
 def _has_every_solution(result: Result, instance: Instance) -> bool:

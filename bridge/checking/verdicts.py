@@ -189,18 +189,21 @@ def verdict_fields(verdict: Verdict) -> dict[str, object]:
         "claimed": plain(verdict.claimed) or None,
         "misreported": verdict.misreported,
         "needed_tolerance": verdict.needed_tolerance,
-        "violations": [_violation_fields(violation) for violation in verdict.violations],
+        "violations": [
+            {
+                "rule": rule,
+                "subject": subject,
+                "used": used and to_plain(used),
+                "limit": limit and to_plain(limit),
+            }
+            for rule, subject, used, limit in verdict.violations
+        ],
         "improvement": improvement and plain(improvement),
         "gap": verdict.gap,
         "prdb": verdict.prdb,
         "findings": verdict.explain(),
         "solution": None if verdict.rows is None else list(verdict.rows),
     }
-
-
-def _violation_fields(violation: Use) -> dict[str, object]:
-    used, limit = (None if value is None else to_plain(value) for value in violation[2:])
-    return {"rule": violation.rule, "subject": violation.subject, "used": used, "limit": limit}
 
 
 def beaten_by(witness: Point, gains: Mapping[str, str]) -> str:

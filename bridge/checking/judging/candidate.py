@@ -13,6 +13,7 @@ from truefront.models.core.dominance import Vector, at_most, dominates
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, absolute, exact, ratio, simplest
 from truefront.models.core.result import Point, minimised
+from truefront.models.program.solution import Doubles
 
 # The points of a front in continuous objectives are themselves worked out in doubles.
 _FRONT_ROUNDING = Fraction(1, 2**40)
@@ -39,6 +40,9 @@ class Reach:
                 rounding[k] += min(_FRONT_ROUNDING * absolute(value), MOST_NOISE)
             if verdict.rows is None or not stepped:
                 noise[k] = rounding[k] + objective_noise(instance, k, value, tolerance)
+            if tolerance and not stepped and isinstance(verdict.rows, Doubles):
+                # One of truefront's own solutions claims to be optimal only within this share.
+                noise[k] = max(noise[k], exact(instance.tolerance) * absolute(value))
         self.printed = _around(own, rounding)
         self.best, self.worst = _around(own, noise)
         self.doubt = tuple(
@@ -114,7 +118,8 @@ def _taken_for(
         return replace(taken, stands_for=vector)
     shifts = dict(zip(values, map(sub, vector, reach.own), strict=True))
     claims = {n: Claim(value, margin + shifts[n]) for n, (value, margin) in verdict.claims.items()}
-    return replace(taken, objectives=values, claims=claims)
+    is_noisy = taken.needed_tolerance or any(verdict.margins)
+    return replace(taken, objectives=values, claims=claims, needed_tolerance=is_noisy)
 
 
 def _gains(own: Vector, other: Vector) -> list[Number]:

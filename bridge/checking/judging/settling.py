@@ -146,28 +146,23 @@ class Proofs:
         run, size = self.run, len(self.instance.objectives)
         solver = self._request.solver.replace("direct", "auto")
         oracle = Oracle(run, solver, [[1] * size] if size > 1 else [])
-        total, backend = size if size > 1 else 0, oracle.backend(run.threads)
         reaches = (Reach(self.instance, verdict, self.tolerance) for verdict in verdicts)
         distinct = list({self._box(reach.doubt): reach for reach in reaches}.values())
         for done, reach in enumerate(distinct):
             seconds = max(run.clock.remaining / (len(distinct) - done), _LEAST_SECONDS_FOR_A_BOX)
-            for box, aim in self._probes(reach, total):
+            for box, aim in self._probes(reach, size if size > 1 else 0):
                 if run.stopped:
                     return
                 if self._is_clear(reach) or run.ledger.is_empty(box):
                     continue
+                part = run.but(clock=Clock(min(seconds, run.clock.remaining)))
                 try:
-                    oracle.pareto_point(backend, aim, box, seconds)
+                    oracle.on(part).pareto_optimum(aim, box)
                 except Unbounded:
-                    self._find_any_better(solver, box, reach, seconds)
-
-    def _find_any_better(self, solver: str, box: Vector, reach: Reach, seconds: float) -> None:
-        """Where some objective improves for ever at no cost, there is no best solution to show."""
-        oracle = Oracle(self.run, solver, [[0] * len(box)])
-        for k, value in enumerate(self._box(reach.best)):
-            oracle.minimise(
-                oracle.backend(), len(box), replaced(box, k, value - 1), seconds=seconds
-            )
+                    # Some objective improves for ever at no cost, so any better solution will do.
+                    aimless = Oracle(part, solver, [[0] * size])
+                    for k, value in enumerate(self._box(reach.best)):
+                        aimless.solve(size, replaced(box, k, value - 1))
 
     def _probes(self, reach: Reach, total: int) -> list[tuple[Vector, int]]:
         """Boxes, each with what to minimise in it. The least sum in a box is Pareto optimal."""
