@@ -7,7 +7,7 @@ the coarsest to the finest, so a trace that stops early has corners all over the
 
 import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -31,8 +31,9 @@ _QUIET_SECONDS = 0.5
 
 
 class Solve(NamedTuple):
-    """Minimise a weighted sum within `limits`, to a `gap`. It is meant to prove `line`."""
+    """Minimise a weighted sum within `limits`, to a `gap`. It is meant to prove `line`, a part of `region`."""
 
+    region: Hashable
     line: Line
     weights: Pair
     limits: Pair
@@ -50,12 +51,12 @@ class Chord(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """Trace the slice of `solution`, which the solve for `line` found, to within `share`.
+    """Trace the slice of `solution`, which a solve in `region` found, to within `share`.
 
     Parts above the `known` staircase are skipped. Without `chords` it begins at the slice's ends.
     """
 
-    line: Line
+    region: Hashable
     solution: Rows
     limits: Pair
     share: float
@@ -64,11 +65,10 @@ class Trace(NamedTuple):
 
 
 class Notes(NamedTuple):
-    """The `proofs` of a trace hold for its slice only. `segments` are pairs of `solutions`."""
+    """The `proofs` of a trace hold for its slice only."""
 
     proofs: list[Proof]
-    solutions: Sequence[Rows]
-    segments: list[tuple[int, int]]
+    segments: list[tuple[Rows, Rows]]
     has_ended: bool = True
 
 
@@ -99,7 +99,9 @@ class SegmentEngine:
         best = [] if found.columns is None else [to_solution(self._problem, found.columns)]
         proof = task.limits, task.weights, found.bound
         return Step(
-            notes=Notes([proof], best, [(0, 0)] * len(best), found.proved or not budget.is_spent)
+            notes=Notes(
+                [proof], [(rows, rows) for rows in best], found.proved or not budget.is_spent
+            )
         )
 
 
@@ -122,10 +124,7 @@ class _Tracing:
             if budget.used > _QUIET_SECONDS:
                 break
         left: list[Task] = [task._replace(chords=waiting)] if waiting else []
-        solutions = {id(rows): rows for pair in self._chords.values() for rows in pair}
-        index = {key: i for i, key in enumerate(solutions)}
-        segments = [(index[id(a)], index[id(b)]) for a, b in self._chords.values()]
-        return Step(tasks=left, notes=Notes(self._proofs, list(solutions.values()), segments))
+        return Step(tasks=left, notes=Notes(self._proofs, list(self._chords.values())))
 
     def _place(self, columns: Floats) -> Pair:
         x, y = self._prover.problem.scores(columns).tolist()

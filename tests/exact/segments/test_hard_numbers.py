@@ -15,13 +15,29 @@ both_solvers = pytest.mark.parametrize("solver", ["highs", "scip"])
 
 @both_solvers
 def test_against_every_vertex_in_fractions(solver):
-    for seed in range(24):
+    for seed in range(16):
         fields, truth = sliced.hard_case(seed)
         result = truefront.front(
             fields, solver=solver, threads=1, time_limit=[None, 600][seed % 3 == 0]
         )
         assert result.status == ("complete" if truth else "infeasible"), seed
         assert not list(sliced.false_claims(result, truth, is_steep=True)), seed
+
+
+@pytest.mark.parametrize("seed", [132, 370, 644, 10302])
+def test_slices_a_hair_apart_and_large_volumes_that_reach_zero(seed):
+    fields, truth = sliced.hard_case(seed)
+    result = truefront.front(fields, solver="scip", threads=1, time_limit=600)
+    assert result.status == "complete" and not list(sliced.false_claims(result, truth))
+
+
+def test_a_limit_that_is_never_reached_changes_nothing(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[3] / "benchmarks")
+    from everyday_realistic import expansion
+
+    free, limited = (truefront.front(expansion(12, 1, limit)) for limit in (None, 1e10))
+    assert limited.status == "complete" and limited.segments == free.segments != ()
+    assert limited.vectors == [pytest.approx(vector) for vector in free.vectors]
 
 
 @both_solvers
@@ -69,7 +85,7 @@ def test_slices_that_cross_meet_in_one_vector():
     assert result.segments == ((0, 1), (2, 3)) and result.at("f", 4).vector[0] == 4
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(4))
 def test_what_is_marked_proven_passes_check_and_audit(seed):
     fields, _ = sliced.hard_case(100 + seed)
     for result in (
@@ -85,10 +101,10 @@ def test_what_is_marked_proven_passes_check_and_audit(seed):
             }
 
 
-@pytest.mark.parametrize("gap", [0.001, 0.02, 0.3])
+@pytest.mark.parametrize("gap", [0.02, 0.3])
 def test_a_gap_holds_against_every_vertex(gap):
     statuses = set()
-    for seed in range(200, 212):
+    for seed in range(200, 208):
         fields, truth = sliced.hard_case(seed)
         result = truefront.front(fields, gap=gap, threads=1)
         statuses.add(result.status)

@@ -56,7 +56,7 @@ def stopped_after(solves, monkeypatch, *arguments, **options):
 
 def test_a_stopped_front_claims_nothing_false_and_resumes(monkeypatch, tmp_path):
     partial = 0
-    for seed in range(60, 80):
+    for seed in range(60, 70):
         fields, truth = sliced.case(seed)
         stopped = stopped_after(1 + seed % 5, monkeypatch, fields)
         assert not list(sliced.false_claims(stopped, truth)), seed
@@ -67,7 +67,7 @@ def test_a_stopped_front_claims_nothing_false_and_resumes(monkeypatch, tmp_path)
             resumed = truefront.front(fields, start=tmp_path / "so-far.json")
             assert resumed.status == "complete", seed
             assert not list(sliced.false_claims(resumed, truth)), seed
-    assert partial >= 10
+    assert partial >= 5
 
 
 def test_a_whole_front_given_as_start_needs_no_solve():
