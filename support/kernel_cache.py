@@ -26,6 +26,7 @@ from numba.misc.appdirs import user_cache_dir
 
 from truefront.support.errors import InputError
 from truefront.support.files import replacing
+from truefront.support.versions import VERSION
 
 Signature = tuple[types.Type, ...]
 
@@ -115,7 +116,8 @@ def _modules_of(kind: types.Type) -> Iterator[str]:
 def source_stamp(module: str) -> str:
     """A checksum of the files whose helpers, constants and arrays can end up in a module's kernels."""
     source = Path(getattr(sys.modules[module], "__file__", None) or module)
-    return _digest("".join(sorted(map(_text, _files_behind(source)))))
+    # A bundled application may have no source.
+    return _digest("".join(sorted(map(_text, _files_behind(source)))) or VERSION)
 
 
 def _files_behind(source: Path) -> set[Path]:
