@@ -53,7 +53,8 @@ def timed(work: Callable[[], Value]) -> tuple[Value, float]:
 def measure(size: int, count: int, folder: Path) -> None:
     front = whole_front(size, count)
     found = np.array(front.vectors) + np.random.default_rng(0).choice(2, (len(front.points), size))
-    check, checking = timed(lambda: truefront.check(front.instance, found, reference=front))
+    named = [dict(zip(front.objectives, row, strict=True)) for row in found.tolist()]
+    check, checking = timed(lambda: truefront.check(front.instance, named, reference=front))
     _, reporting = timed(lambda: truefront.write_report(check, folder / "check.html"))
     audit, auditing = timed(
         lambda: truefront.audit(front.instance, front, threads=1, time_limit=AUDIT_SECONDS)

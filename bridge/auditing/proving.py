@@ -37,8 +37,9 @@ class Solving(Search[Solve]):
         self._threads = 1 if run.cluster else max(1, run.threads // len(claims.open))
         super().__init__(run, (oracle := Oracle(run, solver, self._sums)).engine)
         if oracle.is_hopeless:
-            claims.open.clear()
             self._waiting.clear()
+            # If it has overlooked the result's own solutions, it has proved nothing.
+            claims.open = claims.open if claims.vectors else {}
 
     def next_task(self) -> Solve | None:
         if not self._waiting:

@@ -121,6 +121,17 @@ def test_breaks_and_open_ends(solver):
     assert verdict(stepped(ENDS, ((0, 5), (2, 3)), (1, 4)), solver) == "refuted"
 
 
+@pytest.mark.parametrize(("solver", "package"), [("gurobi", "gurobipy"), ("cplex", "cplex")])
+def test_the_extras_can_audit(solver, package):
+    pytest.importorskip(package)
+    true = stepped(ENDS, ((0, 1), (2, 3), (4, 5)), (1, 4))
+    assert verdict(true, solver) == "confirmed"
+    assert verdict(replace(true, segments=true.segments[1:]), solver) == "refuted"
+    whole = truefront.front("mahdavi2008")
+    assert verdict(whole, solver) == "confirmed"
+    assert verdict(replace(whole, points=whole.points[1:]), solver) == "refuted"
+
+
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_partial_front_claims_only_the_segments_that_it_lists(solver):
     def part(*arguments):
