@@ -37,8 +37,8 @@ def methods(run: Run) -> list[Method]:
     shop = run.instance
     assert isinstance(shop, Allocation)
     with loading():
-        from truefront.exact.bounds.methods.cuts import Cutting
-        from truefront.exact.bounds.methods.linear import linear_cuts
+        from truefront.exact.bounds.cuts import Cutting
+        from truefront.exact.bounds.linear import linear_cuts
         from truefront.exact.problems.allocation.fewest_machines import FewestMachines
         from truefront.exact.problems.allocation.machine_sets import all_sets
         from truefront.exact.problems.shops.engine import kernel_obstacle

@@ -4,7 +4,6 @@ import numpy as np
 
 from truefront.exact.goal import Goal
 from truefront.exact.problems.allocation import arrays
-from truefront.exact.problems.allocation.bounds import inspect
 from truefront.exact.problems.allocation.tree import explore
 from truefront.exact.problems.shops.arrays import layout_of
 from truefront.exact.problems.shops.engine import ShopEngine
@@ -27,7 +26,6 @@ def is_compiled(instance: Allocation) -> bool:
 
 
 def search(run: Run, goal: Goal | None) -> ShopSearch:
-    inspect(run.ledger)
     return ShopSearch(run, Engine, goal)
 
 

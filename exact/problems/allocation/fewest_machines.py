@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from truefront.exact.bounds.methods.cuts import Cutting, Leaf
+from truefront.exact.bounds.cuts import Cutting, Leaf
 from truefront.exact.bounds.targets import Targets
 from truefront.exact.compiled import Compiled, backend_type
 from truefront.exact.errors import Declined

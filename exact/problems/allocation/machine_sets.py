@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from truefront.exact.bounds.methods.cuts import Piece
+from truefront.exact.bounds.cuts import Piece
 from truefront.exact.bounds.targets import Cut
 from truefront.exact.problems.allocation.arrays import dearest
 from truefront.exact.problems.allocation.engine import Engine

@@ -36,5 +36,5 @@ def inspect(ledger: Ledger) -> None:
 
 def methods(run: Run) -> list[Method]:
     with loading():
-        from truefront.exact.bounds.methods.linear import linear_cuts
+        from truefront.exact.bounds.linear import linear_cuts
     return [linear_cuts(run)]

@@ -6,7 +6,6 @@ import numpy as np
 
 from truefront.exact.goal import Goal
 from truefront.exact.problems.dynamic_allocation import arrays
-from truefront.exact.problems.dynamic_allocation.bounds import inspect
 from truefront.exact.problems.dynamic_allocation.sequencing import MOST_OPERATIONS, WAITING
 from truefront.exact.problems.dynamic_allocation.tree import explore
 from truefront.exact.problems.shops import engine
@@ -36,7 +35,6 @@ def is_compiled(instance: DynamicAllocation) -> bool:
 
 
 def search(run: Run, goal: Goal | None) -> ShopSearch:
-    inspect(run.ledger)
     return ShopSearch(run, Engine, goal)
 
 

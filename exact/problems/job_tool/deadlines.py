@@ -4,6 +4,7 @@ Each attempt is one tree, in a share for every thread or worker. Once all its sh
 schedule keeps the deadline. Before an attempt the table of endings is renewed, where that pays.
 """
 
+from bisect import bisect
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,7 +56,10 @@ class DeadlineSearch(Search[Share]):
             return None
         bound, latest = ledger.least(0, ledger.root), min(ledger.just_below(*boxes)[0], self._work)
         if at.deadline is None:
-            at.deadline = min(bound + at.stride - 1, latest)
+            # A schedule within this deadline would leave no box. With no gap it is the bound.
+            times = range(self._work + 1)
+            enough = bisect(times, (bound,), key=lambda time: ledger.improved((time,))) - 1
+            at.deadline = min(enough + at.stride - 1, latest)
             self._begin_table(at.deadline, bound)
         at.deadline = min(at.deadline, latest)
         if not (self.tasks or self.running):

@@ -18,6 +18,7 @@ import numpy as np
 
 from truefront.exact.bounds.gap import boxes_under, corners_of
 from truefront.exact.goal import Goal
+from truefront.exact.homes import bounds_of
 from truefront.exact.problems.shops.arrays import EMPTY, FOUND_ROWS, LEFT, OPEN
 from truefront.exact.problems.shops.engine import Task
 from truefront.exact.region import boxes_of, largest
@@ -42,11 +43,12 @@ _SHARE_FOR_PROOFS, _FIRST_PROOF_SECONDS = 0.03, 0.25
 
 
 class ShopSearch(Search[Task]):
-    """The ledger must know the objectives' ranges. With three objectives, set-up is the second."""
+    """With three objectives, set-up is the second."""
 
     def __init__(self, run: Run, engine: NewEngine[Task], goal: Goal | None) -> None:
         super().__init__(run, engine)
         ledger, shop = self.ledger, run.instance.arrays
+        bounds_of(run.instance).inspect(ledger)
         self._goal, self._has_setup_apart = goal, len(ledger.root) == 3
         root = tuple(map(min, ledger.root, ledger.just_above(ledger.worst)))
         self._root = max(0, root[0]), max(0, root[-1])

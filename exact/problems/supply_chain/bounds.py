@@ -21,5 +21,5 @@ def methods(run: Run) -> list[Method]:
     if is_tree(run.instance):
         return []
     with loading():
-        from truefront.exact.bounds.methods.linear import linear_cuts
+        from truefront.exact.bounds.linear import linear_cuts
     return [linear_cuts(run)]

@@ -16,6 +16,7 @@ import numpy as np
 from truefront.exact.errors import Declined
 from truefront.exact.goal import Goal
 from truefront.exact.problems.supply_chain.core import (
+    MOMENTUM,
     MOST_MULTIPLIERS,
     PROVED,
     STACKED,
@@ -62,9 +63,12 @@ class Engine:
     def step(self, task: Stretch, budget: Budget) -> Step[Stretch]:
         progress, *stacks = task.nodes or self._root(task.top)
         earliest, modes = (np.resize(a, (len(a) + _ROOM, *a.shape[1:])) for a in stacks)
+        is_own = self.tree.deadline == task.top and (self.tree.progress == progress).all()
         s = self.tree = self.tree._replace(
             deadline=task.top, progress=progress.copy(), earliest=earliest, modes=modes
         )
+        # To carry on the change between two trees' multipliers would make them grow without end.
+        s.progress[MOMENTUM] *= is_own
         s.vector[0], rounds = math.inf, 1 + _MULTIPLIERS_A_SLICE // s.last_multipliers.size
         while not (explore(self._core, s, task.to_beat, rounds) or budget.is_spent):
             pass
