@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from itertools import compress, takewhile
 
 from truefront.bridge.auditing.claims import MISSING, Claim, Claims, label, score
-from truefront.exact.bounds.methods.cuts import Cutting
+from truefront.exact.bounds.cuts import Cutting
 from truefront.exact.goal import Goal
 from truefront.exact.homes import DirectEngine, bounds_of
 from truefront.exact.ledger import Ledger
