@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from truefront.exact.explaining.conflicts import EFFORTS, Conflict, first_pass, further_passes
-from truefront.exact.explaining.explanation import Change, Explanation
-from truefront.exact.explaining.findings import Findings, Trials, as_written, share_out
+from truefront.exact.explaining.explanation import Explanation
+from truefront.exact.explaining.findings import Change, Findings, Trials, as_written, share_out
 from truefront.exact.ledger import Ledger
 from truefront.exact.run import Run
 from truefront.models.core.instance import Instance
 from truefront.models.program.instance import Program
 from truefront.support.clock import Clock, OnProgress, loading
+from truefront.support.scheduler import SHARE_FOR_THE_CONFLICT
 
 Passes = Callable[[Trials, Findings, Conflict, Callable[[], bool]], Iterator[Conflict]]
 
@@ -54,11 +55,11 @@ def _investigate(run: Run, findings: Findings) -> None:
         if findings.best and findings.is_fewest:
             findings.is_least = trials.least(findings.best)
 
-    # Under a time limit, the conflict leaves half of the time for the repair.
-    half = 0 if run.clock.stated_limit is None else run.clock.remaining / 2
-    shrink(first_pass, half)
-    if run.threads == 1 and half:
-        shrink(partial(further_passes, efforts=EFFORTS[1:2]), half)
+    is_limited = run.clock.stated_limit is not None
+    for_the_repair = run.clock.remaining * (1 - SHARE_FOR_THE_CONFLICT) if is_limited else 0
+    shrink(first_pass, for_the_repair)
+    if run.threads == 1 and is_limited:
+        shrink(partial(further_passes, efforts=EFFORTS[1:2]), for_the_repair)
     share_out(run, [repair, lambda: shrink(further_passes)])
 
 

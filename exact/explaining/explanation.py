@@ -2,38 +2,21 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from truefront.exact.explaining import words
-from truefront.exact.explaining.findings import relimited
-from truefront.models.core.evaluation import Rows
+from truefront.exact.explaining.findings import Change, Outcome, relimited
 from truefront.models.core.instance import FORMAT, Instance
 from truefront.models.core.limits import Limit
-from truefront.models.core.numbers import Number, exact, to_stored
+from truefront.models.core.numbers import exact, to_stored
 from truefront.models.registry import from_dict
 from truefront.support.errors import InputError
 from truefront.support.files import FilePath, write_text
 from truefront.support.versions import versions
 
 
-class Change(NamedTuple):
-    """A limit, and the value `to` which it must go."""
-
-    table: str
-    id: str
-    column: str
-    value: Number
-    to: Number
-
-    @property
-    def limit(self) -> Limit:
-        return Limit(self.table, self.id, self.column, self.value)
-
-
-@dataclass(frozen=True, repr=False)
-class Explanation:
+class Explanation(Outcome):
     """Why an instance has no solution. Its `str` is the answer in words.
 
     Attributes:
@@ -46,19 +29,6 @@ class Explanation:
         repair_is_fewest: Whether it is proved that no fewer changes will do.
         repair_is_least: Whether it is proved that no smaller changes will do.
     """
-
-    instance: Instance
-    feasible: bool | None
-    conflict: tuple[Limit, ...]
-    repair: tuple[Change, ...]
-    solution: Rows | None
-    unsettled: tuple[Limit, ...]
-    repair_is_fewest: bool
-    repair_is_least: bool
-    tolerance: float | None
-    seconds: float
-    stopped_by: str | None
-    reason: str | None
 
     @cached_property
     def repaired(self) -> Instance:

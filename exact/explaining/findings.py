@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from typing import NamedTuple, Protocol
@@ -41,6 +42,38 @@ class Answer(NamedTuple):
 
     holds: bool = False
     conflict: Sequence[Limit] | None = None
+
+
+class Change(NamedTuple):
+    """A limit, and the value `to` which it must go."""
+
+    table: str
+    id: str
+    column: str
+    value: Number
+    to: Number
+
+    @property
+    def limit(self) -> Limit:
+        return Limit(self.table, self.id, self.column, self.value)
+
+
+@dataclass(frozen=True, repr=False)
+class Outcome:
+    """The findings once the work has ended. `Explanation` describes the fields, and adds the words."""
+
+    instance: Instance
+    feasible: bool | None
+    conflict: tuple[Limit, ...]
+    repair: tuple[Change, ...]
+    solution: Rows | None
+    unsettled: tuple[Limit, ...]
+    repair_is_fewest: bool
+    repair_is_least: bool
+    tolerance: float | None
+    seconds: float
+    stopped_by: str | None
+    reason: str | None
 
 
 class Findings:

@@ -16,16 +16,17 @@ from truefront.exact.fronts import optimum
 from truefront.exact.run import Run
 from truefront.exact.solvers import highs
 from truefront.exact.start import Request
+from truefront.exact.steps import Budget
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.limits import Limit
 from truefront.models.core.numbers import Number
 from truefront.models.core.result import Result
 from truefront.models.program.instance import Objective, Program, Variable
-from truefront.support.clock import Clock, Progress
+from truefront.support.clock import Clock
+from truefront.support.scheduler import MOST_SECONDS_FOR_A_GUESS, SHARE_FOR_A_GUESS
 
 # Branching on a whole variable that has no bounds may never end.
 _MOST_SECONDS_WITHOUT_BOUNDS = 10
-_MOST_SECONDS_TO_GUESS = 10
 # The four arrays of a problem's limits.
 _SIDES = list(product(("variables", "constraints"), ("lower", "upper")))
 _FENCE = 20
@@ -67,7 +68,8 @@ class ProgramTrials:
         engine.load(problem.matrix, np.zeros_like(problem.integer))
         with self._run.interrupting(engine.interrupt):
             found = engine.conflict(
-                problem.limits, min(_MOST_SECONDS_TO_GUESS, self._run.clock.remaining / 4)
+                problem.limits,
+                min(MOST_SECONDS_FOR_A_GUESS, SHARE_FOR_A_GUESS * self._run.clock.remaining),
             )
         items = (trial.variables, trial.constraints)
         guess = {(*_SIDES[side], items[side // 2][i].name) for side, i in found}
@@ -134,17 +136,13 @@ class ProgramTrials:
         return Program(loose.name, variables, rows, [Objective("nothing", {})]), idle
 
     def _solve(self, trial: Program, seconds: float) -> Result | None:
-        run = self._run
-
-        def stop_with_the_run(_: Progress) -> None:
-            if run.stopped:
-                raise KeyboardInterrupt
-
+        run, budget = self._run, Budget(math.inf)
         if run.stopped:
             return None
-        request = Request(trial, Clock(min(seconds, run.clock.remaining)), threads=1)
+        request = Request(trial, Clock(min(seconds, run.clock.remaining)), threads=1, budget=budget)
         try:
-            result = optimum.solve(request, progress=stop_with_the_run)
+            with run.interrupting(budget.cancel):
+                result = optimum.solve(request)
         except Declined as refusal:
             run.reason = str(refusal)
             return None

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import Enum
 
 from ortools.sat.python.cp_model import (
+    FEASIBLE,
     INFEASIBLE,
     OPTIMAL,
     UNKNOWN,
@@ -22,7 +23,7 @@ from ortools.sat.python.cp_model import (
 from truefront.exact.run import Run
 from truefront.exact.solvers.cpsat import CpSat
 from truefront.models.core.limits import Limit
-from truefront.support.scheduler import COOPERATING, Scheduler
+from truefront.support.scheduler import COMPETING, Scheduler
 
 # Effort is CP-SAT's deterministic time, about a second a unit, so that answers can be repeated.
 # It grows so fast that all the restarts together cost a third of the last one.
@@ -40,9 +41,10 @@ class Strategies:
 
     def __init__(self, run: Run, on_solution: Callable[[CpSolver], None]) -> None:
         self._run, self._on_solution = run, on_solution
-        self._scheduler = Scheduler[Strategy](COOPERATING)
-        for strategy in Strategy:
-            self._scheduler.add(strategy)
+        # By whether a strategy uses the relaxation: where one that does succeeds, so will the other.
+        self._scheduler = Scheduler[bool](COMPETING)
+        for is_plain in (False, True):
+            self._scheduler.add(is_plain)
 
     def has_solution(self, model: CpModel, steering: LinearExpr, effort: float) -> bool | None:
         """None if the effort or the time ran out."""
@@ -62,8 +64,8 @@ class Strategies:
     ) -> bool:
         """Finds ever lower values of `goal`. True once it is proved that there is none lower."""
         model.add(goal < below)
-        objectives = {Strategy.RELAXED: goal, Strategy.PLAIN: goal}
-        objectives |= {} if steering is None else {Strategy.STEERED: steering}
+        steered = {} if steering is None else {Strategy.STEERED: steering}
+        objectives = {Strategy.RELAXED: goal, **steered, Strategy.PLAIN: goal}
         for strategy, status, solver in self._attempts(model, objectives, *efforts):
             if status == INFEASIBLE or (status == OPTIMAL and strategy != Strategy.STEERED):
                 return True
@@ -89,11 +91,10 @@ class Strategies:
         efforts = dict.fromkeys(objectives, first)
         while not self._run.stopped:
             shares = self._scheduler.shares()
-            strategy = min(efforts, key=lambda s: efforts[s] / shares[s])
+            strategy = min(efforts, key=lambda s: efforts[s] / shares[s == Strategy.PLAIN])
             if efforts[strategy] > most:
                 return
             status, solver = self._attempt(model, strategy, objectives[strategy], efforts[strategy])
-            self._scheduler.charge(strategy, efforts[strategy], gain=status != UNKNOWN)
             efforts[strategy] *= (
                 1 if strategy == Strategy.STEERED and status != UNKNOWN else _GROWTH
             )
@@ -112,7 +113,9 @@ class Strategies:
             solver.parameters.linearization_level = 2
             solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
         status = _solve(self._run, solver, model)
-        if status not in (UNKNOWN, INFEASIBLE):
+        is_settled = status != UNKNOWN and (status != FEASIBLE or strategy == Strategy.STEERED)
+        self._scheduler.charge(strategy == Strategy.PLAIN, effort, gain=is_settled)
+        if status in (OPTIMAL, FEASIBLE):
             self._on_solution(solver)
         return status, solver
 

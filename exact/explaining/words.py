@@ -4,13 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING
 
+from truefront.exact.explaining.findings import Change, Outcome
 from truefront.models.core.limits import Limit
 from truefront.models.core.numbers import Number, show
-
-if TYPE_CHECKING:
-    from truefront.exact.explaining.explanation import Change, Explanation
 
 _MOST_IN_A_SENTENCE = 8
 # By column: what a limit is called, and the limit with its value.
@@ -65,11 +62,11 @@ def _listed(phrases: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(phrases[:-1]), phrases[-1])))
 
 
-def status(explanation: "Explanation") -> str:
+def status(explanation: Outcome) -> str:
     return {True: "feasible", False: "no solution", None: "no answer"}[explanation.feasible]
 
 
-def answer(explanation: "Explanation") -> Iterator[str]:
+def answer(explanation: Outcome) -> Iterator[str]:
     if explanation.feasible is None:
         yield "It is not yet known whether there is a solution."
     elif explanation.feasible:
@@ -124,7 +121,7 @@ def _as_one(group: Sequence[Limit], fixed: Collection[str]) -> str:
     return f"the {first.column.replace('_', ' ')} of {count:,} {first.table}{ids}"
 
 
-def _repair(changes: "Sequence[Change]", fixed: Collection[str]) -> str:
+def _repair(changes: Sequence[Change], fixed: Collection[str]) -> str:
     if len(changes) > _MOST_IN_A_SENTENCE:
         return f"Changing {len(changes):,} limits is enough."
     clauses = []
@@ -136,7 +133,7 @@ def _repair(changes: "Sequence[Change]", fixed: Collection[str]) -> str:
     return f"{text[0].upper()}{text[1:]} is enough."
 
 
-def caveats(explanation: "Explanation") -> Iterator[str]:
+def caveats(explanation: Outcome) -> Iterator[str]:
     """All that keeps the answer from being minimal and exact."""
     if explanation.stopped_by in _STOPS:
         yield _STOPS[explanation.stopped_by]
@@ -152,7 +149,7 @@ def caveats(explanation: "Explanation") -> Iterator[str]:
         yield f"This holds up to a relative tolerance of {explanation.tolerance:g}."
 
 
-def tables(explanation: "Explanation") -> Iterator[tuple[str, list[str], list[list[str]]]]:
+def tables(explanation: Outcome) -> Iterator[tuple[str, list[str], list[list[str]]]]:
     """The title, header and rows of the conflict and of the repair, as cells of the instance."""
     header = ["table", "id", "column", "value"]
     if explanation.conflict:
