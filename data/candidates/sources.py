@@ -22,6 +22,7 @@ from truefront.data.sheets.tables import Table
 from truefront.data.sheets.workbooks import is_workbook, read_workbook
 from truefront.models.core.instance import Instance
 from truefront.models.core.tables import canonical
+from truefront.models.program.solution import Doubles
 from truefront.support.errors import InputError
 from truefront.support.files import decode, naming, parse_json, read_bytes, read_text
 
@@ -55,9 +56,7 @@ def _in_own_names(reading: Reading, slots: Slots, file: str) -> Reading:
     solutions = {
         n: rows
         for n, (_, rows) in enumerate(reading.candidates)
-        if rows
-        and isinstance(rows, Sequence)
-        and all(isinstance(r, Mapping) and key in r for r in rows)
+        if rows and _may_differ(rows, slots)
     }
     if instance.problem == "program":  # a model's file has its own spelling: x(1_a) for x[1,a]
         solutions = {n: slots.respelt(rows) for n, rows in solutions.items()}
@@ -87,6 +86,14 @@ def _in_own_names(reading: Reading, slots: Slots, file: str) -> Reading:
         warn(file, f"no solution gives a value to {some(absent)}, which is taken as 0")
     candidates = [Candidate(c[0], solutions.get(n, c[1])) for n, c in enumerate(reading.candidates)]
     return reading._replace(candidates=candidates)
+
+
+def _may_differ(rows: object, slots: Slots) -> bool:
+    """Whether these are rows with names, and not an array that is known to have the model's own."""
+    if isinstance(rows, Doubles):
+        return rows.names != getattr(slots.instance, "names", None)
+    key = slots.key_names[0]
+    return isinstance(rows, Sequence) and all(isinstance(r, Mapping) and key in r for r in rows)
 
 
 def _read_file(path: Path, slots: Slots, hints: Hints) -> Reading:

@@ -31,7 +31,14 @@ from truefront.models.program.instance import Constraint, Objective
 from truefront.support.errors import Fault, InputError, quote
 
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
-_SYNONYMS = {"OBJSEN": "OBJSENSE", "OBJSENCE": "OBJSENSE", "LAZYCONS": "ROWS", "SETS": "SOS"}
+_SYNONYMS = {
+    "OBJSEN": "OBJSENSE",
+    "OBJSENCE": "OBJSENSE",
+    "LAZYCONS": "ROWS",
+    "DELAYEDROWS": "ROWS",
+    "MODELCUTS": "USERCUTS",
+    "SETS": "SOS",
+}
 _QUADRATIC_OBJECTIVE = ("QUADOBJ", "QMATRIX")
 _NOT_LINEAR = {"QSECTION", "QCMATRIX", "CSECTION", "GENCONS", "PWLOBJ"}
 
@@ -116,14 +123,10 @@ class _Reader:
         """Solvers take an indented `*` for the start of a name, and people for that of a comment."""
         if not line.lstrip().startswith("*"):
             return False
-        first, *rest = words = line.replace(":", " " if self.section == "SOS" else ":").split()
-        return not (
-            self.section in ("COLUMNS", "RHS", "RANGES", "SOS")
-            and rest
-            and self._is_name(words[-2])
-            and re.fullmatch(r"[-+]?[\d.][-+\d.eEdD]*", words[-1])
-            and (first != "*" or len(words) % 2 or self._is_name(first))
-        )
+        first, *rest = line.replace(":", " ").split() if self.section == "SOS" else line.split()
+        is_entry = any(re.fullmatch(r"[-+]?[\d.][-+\d.eEdD]*|'MARKER'", word) for word in rest[:2])
+        is_name = first.strip("*") or self._is_name(first) or (rest and self._is_name(rest[0]))
+        return not (self.section in ("COLUMNS", "RHS", "RANGES", "SOS") and is_entry and is_name)
 
     def _comment(self, line: str) -> None:
         if sense := re.match(r"\s*\*\s*SENSE\s*:\s*(\w+)", line, re.IGNORECASE):  # PuLP's

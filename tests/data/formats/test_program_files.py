@@ -321,6 +321,8 @@ def test_sets_between_markers_are_of_either_type(read):
 def test_an_indented_comment_is_still_one(read):
     comments = "COLUMNS\n  * room is in hours\n  * x room 5\n  *** 2 ***\n"
     assert read(MIX.replace("COLUMNS\n", comments)) == read(MIX)
+    with pytest.raises(truefront.InputError, match="unknown row 'rooom'"):
+        read(MIX.replace("COLUMNS\n", "COLUMNS\n  *z rooom 5\n"))
 
 
 HYPHENS = (FAULTS / "hyphen-names.lp").read_text()
