@@ -1,6 +1,6 @@
-"""Fronts of integer programs, side by side with another version of truefront. Run it alone.
+"""Fronts of integer programs, beside a plain loop over boxes and pyaugmecon. Run it alone.
 
-Every run is a process of its own. A cold run has an empty compile cache.
+Every run is a process of its own, on two threads. A peer that is stopped counts at the cap.
 """
 
 import argparse
@@ -10,14 +10,18 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import program_families as draw
 from common import known_front, print_header, print_machine, print_row, seconds
+from exact import peer, peer_python
 
 import truefront
+
+Answer = dict[str, Any] | None
 
 GENERATED = [
     (draw.knapsack, 250, 1, 2),
@@ -33,82 +37,84 @@ GENERATED = [
     (draw.location, 10, 25, 2),
     (draw.general, 20, 10, 2),
 ]
-# A cold run leaves a compiler behind, which would slow the next.
-ONE_RUN = """
-import json, os, sys, psutil, truefront
-result = truefront.front(sys.argv[1], threads=2)
-print(json.dumps([result.seconds, [list(map(float, v)) for v in result.vectors]]), flush=True)
-for child in psutil.Process().children():
-    child.kill()
-os._exit(result.status != "complete")
+OURS = """
+import json, re, sys, truefront
+result = truefront.front(sys.argv[1], threads=2, time_limit=json.loads(sys.argv[2]))
+peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1024
+points = [list(map(float, vector)) for vector in result.vectors]
+print(json.dumps(dict(seconds=result.seconds, points=points, status=result.status, peak=peak)))
 """
+# Starting Python, reading the file and loading the libraries are not timed.
+SECONDS_TO_START = 5
 
 
-class Timing(NamedTuple):
-    """The result's `seconds`, and the whole process's. A run with no `front` counts at its cap."""
-
-    seconds: float
-    process: float
-    front: set[tuple[float, ...]] | None
-
-    def __str__(self) -> str:
-        return ("over " if self.front is None else "") + seconds(self.seconds)
-
-
-def timed(path: Path, cap: float, **environment: str) -> Timing:
-    began, command = time.perf_counter(), [sys.executable, "-P", "-c", ONE_RUN, str(path)]
+def answer_of(arguments: list[object], cap: float | None, **environment: str) -> Answer:
     try:
         done = subprocess.run(
-            command,
+            [sys.executable, "-P", *map(str, arguments)],
             env=os.environ | environment,
             stdout=subprocess.PIPE,
             check=True,
-            timeout=cap + 2,
+            timeout=cap and cap + SECONDS_TO_START,
         )
     except subprocess.TimeoutExpired:
-        return Timing(cap, cap + 2, None)
-    taken, vectors = json.loads(done.stdout)
-    return Timing(taken, time.perf_counter() - began, set(map(tuple, vectors)))
+        return None
+    return json.loads(done.stdout)
 
 
-def compare(paths: list[Path], options: argparse.Namespace) -> None:
-    kinds = ["warm", "cold"] if options.cold else ["warm"]
-    print_header("case", "objectives", "points", "peer", *kinds)
+def ours(path: Path, limit: float | None = None, **environment: str) -> dict[str, Any]:
+    answer = answer_of(["-c", OURS, path, json.dumps(limit)], None, **environment)
+    assert answer is not None
+    if answer["status"] == "complete" and known_front(path) not in (None, front_of(answer)):
+        sys.exit(f"{path.stem}: the front is wrong")
+    return answer
+
+
+def box_loop(path: Path, cap: float) -> Answer:
+    return answer_of([Path(__file__).with_name("program_loop.py"), path], cap)
+
+
+def front_of(answer: dict[str, Any]) -> set[tuple[float, ...]]:
+    return {tuple(round(value, 2) for value in point) for point in answer["points"]}
+
+
+def compare(paths: list[Path], peers: dict[str, Callable[..., Answer]], cap: float) -> None:
+    print_header("case", "objectives", "points", "ours", *peers)
     rows = []
     for path in paths:
-        peer, ours = timed(path, options.cap, PYTHONPATH=options.peer), [timed(path, options.cap)]
-        if options.cold:
-            with tempfile.TemporaryDirectory() as cache:
-                ours.append(timed(path, options.cap, NUMBA_CACHE_DIR=cache))
-        true = known_front(path) or ours[0].front
-        if not true or any(run.front not in (None, true) for run in (peer, *ours)):
-            sys.exit(f"{path.stem}: the fronts differ, or ours is not finished")
-        cells = (f"{run} ({peer.seconds / run.seconds:.1f}×)" for run in ours)
-        print_row(path.stem, len(min(true)), len(true), peer, *cells)
-        rows.append([(peer.seconds / run.seconds, peer.process / run.process) for run in ours])
-    for k, measure in enumerate(("`seconds`", "the whole process")):
-        ratios = ([pair[k] for pair in kind] for kind in zip(*rows, strict=True))
-        cells = (f"{statistics.geometric_mean(r):.1f}×, least {min(r):.2f}×" for r in ratios)
-        print_row(f"geometric mean, by {measure}", "", "", "", *cells)
+        own, cells, ratios = ours(path), [], []
+        true = front_of(own)
+        for run in peers.values():
+            answer = run(path, cap)
+            taken = answer["seconds"] if answer else cap
+            ratios.append(taken / own["seconds"])
+            cells.append(f"{'' if answer else 'over '}{seconds(taken)} ({ratios[-1]:.1f}×)")
+            if answer and (found := front_of(answer)) != true:
+                cells[-1] += f", {len(true - found)} missing, {len(found - true)} dominated"
+        print_row(path.stem, len(min(true)), len(true), seconds(own["seconds"]), *cells)
+        rows.append(ratios)
+    columns = zip(*rows, strict=True)
+    means = (f"{statistics.geometric_mean(r):.1f}×, least {min(r):.1f}×" for r in columns)
+    print_row("geometric mean", "", "", "", *means)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--peer", required=True, help="the src folder of the other version")
     parser.add_argument("--public", type=Path, help="a folder of .mop files with .front files")
-    parser.add_argument("--cap", type=float, default=20, help="seconds that a run gets")
-    parser.add_argument("--cold", action="store_true", help="also run with an empty cache")
-    arguments = parser.parse_args()
+    parser.add_argument("--cap", type=float, default=10, help="seconds that a peer gets for a case")
+    parser.add_argument("--peer-python", help="Python 3.12 or later, to run pyaugmecon too")
+    options = parser.parse_args()
+    others: dict[str, Callable[..., Answer]] = {"box loop": box_loop}
+    if options.peer_python:
+        others["pyaugmecon"] = partial(peer, peer_python(options.peer_python))
     print_machine()
-    os.environ["TRUEFRONT_COMPILE"] = "wait"
-    truefront.front(draw.knapsack(10, 1, 2))  # fills the compile cache
-    del os.environ["TRUEFRONT_COMPILE"]
+    truefront.front(draw.knapsack(10, 1, 2), solver="direct")  # fills the compile cache
     with tempfile.TemporaryDirectory() as folder:
-        if arguments.public:
-            files = sorted(p for p in arguments.public.glob("*.mop") if known_front(p))
+        if options.public:
+            files = sorted(p for p in options.public.glob("*.mop") if known_front(p))
         else:
             programs = [family(*size) for family, *size in GENERATED]
             files = [Path(folder, f"{program.name}.mop") for program in programs]
             for program, file in zip(programs, files, strict=True):
                 truefront.write(program, file)
-        compare(files, arguments)
+        compare(files, others, options.cap)
