@@ -17,9 +17,9 @@ from typing import Any
 
 import program_families as draw
 from common import known_front, print_header, print_machine, print_row, seconds
-from exact import peer, peer_python
 
 import truefront
+from exact import peer, peer_python
 
 Answer = dict[str, Any] | None
 

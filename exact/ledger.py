@@ -3,9 +3,8 @@
 Engines only add to the ledger. Whether a point is Pareto optimal or a front is complete is worked
 out here from those two lists, so no engine can declare it.
 
-Vectors are minimised and counted in the instance's steps. An objective of a program with a tolerance
-may have no steps. A small share of its value then stands in for one, and a box counts as empty if
-it holds nothing further than the tolerance from its limits.
+Both are indexed, so the work on a new point or box depends on its neighbours and not on the size of
+the front. Vectors are those of `Scale`.
 """
 
 import math
@@ -13,8 +12,7 @@ import threading
 from collections.abc import Iterable, KeysView, Sequence
 from copy import copy
 from dataclasses import dataclass, field
-from fractions import Fraction
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import compress
 from operator import not_
 from typing import Any
@@ -23,52 +21,22 @@ from weakref import WeakKeyDictionary
 from truefront.exact.errors import Contradiction
 from truefront.exact.goal import Goal
 from truefront.exact.region import Region, boxes_of, largest, replaced
+from truefront.exact.scale import Scale
 from truefront.models.core.dominance import Index, Vector, at_most, below, nondominated
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import Number, ratio, simplest
-from truefront.models.core.result import Box, Point
-from truefront.models.program.instance import TOLERANCE
-
-# Shares of a value, for an objective that has no steps: the tolerance, what stands in for one step,
-# and the difference that is only rounding.
-_TOLERANCE, _STEP, _TIE = Fraction(str(TOLERANCE)), Fraction(2, 10**7), Fraction(2, 10**10)
-# Each is a share of this much more than the value, so that it does not vanish near zero.
-_NEAR_ZERO = Fraction(1, 1000)
-
-
-def _moved(value: Number, share: Fraction) -> Number:
-    """value + share · (|value| + _NEAR_ZERO), over one denominator, which is far quicker."""
-    top, bottom = value.numerator * _NEAR_ZERO.denominator, value.denominator
-    return Fraction(
-        top * share.denominator + share.numerator * (abs(top) + bottom),
-        bottom * _NEAR_ZERO.denominator * share.denominator,
-    )
-
-
-def _is_infinite(value: Number | float) -> bool:
-    return isinstance(value, float) and math.isinf(value)
-
-
-def _moved_back(value: Number, share: Fraction) -> Number:
-    rest = value - share * _NEAR_ZERO
-    return simplest(rest / (1 + share if rest > 0 else 1 - share))
-
-
-@cache
-def _share(gap: float) -> Fraction:
-    """No more than the float, nor than the decimal that it prints as."""
-    return min(Fraction(gap), Fraction(str(gap)))
+from truefront.models.core.numbers import Number
+from truefront.models.core.result import Point
 
 
 @dataclass
 class _Known:
     """What a ledger and its views share."""
 
+    worst: Vector
     points: dict[Vector, Point] = field(default_factory=dict)
     vectors: Index = field(default_factory=Index)
     empty: Index = field(default_factory=Index)
-    worst: Vector = ()
     ranks: list[tuple[Goal, Vector]] = field(default_factory=list)
     # By view. Each is kept up to date from when it is first asked for, while the view is in use.
     regions: "WeakKeyDictionary[Ledger, Region]" = field(default_factory=WeakKeyDictionary)
@@ -95,20 +63,10 @@ class _Known:
             vars(self).pop(name, None)
 
 
-class Ledger:
+class Ledger(Scale):
     def __init__(self, instance: Instance, bounds: Sequence[Number | None] | None = None) -> None:
-        self.instance = instance
-        self.lock = threading.RLock()
-        # Of a view from `with_gap`: its search region is cut at the points made better by this share.
-        self.gap = 0.0
-        self._known = _Known()
-        self._units = [
-            sign * step for sign, step in zip(instance.signs, instance.steps, strict=True)
-        ]
-        self._stepped, self._is_exact = instance.stepped, all(instance.stepped)
-        self.everything: Vector = (math.inf,) * len(self._units)
-        self._bounds = self.from_box(bounds) if bounds else self.everything
-        self.root = self.just_above(self._bounds)
+        super().__init__(instance, bounds)
+        self.lock, self._known = threading.RLock(), _Known(self.everything)
 
     def with_gap(self, gap: float) -> "Ledger":
         """A view of the same points and proofs, which has less to search.
@@ -137,7 +95,7 @@ class Ledger:
     def points(self, points: dict[Vector, Point]) -> None:
         with self.lock:
             worst, proofs = self._known.worst, Index(self.empty)
-            self._known = _Known(dict(points), Index(points), proofs, worst)
+            self._known = _Known(worst, dict(points), Index(points), proofs)
 
     @property
     def empty(self) -> list[Vector]:
@@ -165,7 +123,7 @@ class Ledger:
     @property
     def worst(self) -> Vector:
         """No Pareto optimal point is worse than this."""
-        return self._known.worst or self.everything
+        return self._known.worst
 
     @worst.setter
     def worst(self, worst: Vector) -> None:
@@ -175,87 +133,6 @@ class Ledger:
     def proved_gap(self) -> float:
         """The least gap of a view whose region has been seen to have no box left."""
         return self._known.proved_gap
-
-    def in_steps(self, values: Iterable[Number]) -> Vector:
-        return tuple(map(ratio, values, self._units))
-
-    def from_box(self, box: Sequence[Number | None]) -> Vector:
-        return tuple(
-            math.inf if v is None else ratio(v, u) for v, u in zip(box, self._units, strict=True)
-        )
-
-    def to_box(self, vector: Vector) -> Box:
-        pairs = zip(vector, self._units, strict=True)
-        return tuple(None if _is_infinite(v) else simplest(v * unit) for v, unit in pairs)
-
-    def just_above(self, vector: Vector) -> Vector:
-        """The box of all that is at most `vector`."""
-        return tuple(
-            v if _is_infinite(v) else math.floor(v) + 1 if stepped else _moved(v, _STEP)
-            for v, stepped in zip(vector, self._stepped, strict=True)
-        )
-
-    def just_below(self, box: Vector) -> Vector:
-        """The largest vector in `box`."""
-        return tuple(
-            v if _is_infinite(v) else math.ceil(v) - 1 if stepped else _moved_back(v, _STEP)
-            for v, stepped in zip(box, self._stepped, strict=True)
-        )
-
-    def _shifted(self, vector: Vector, share: Fraction) -> Vector:
-        if self._is_exact:
-            return vector
-        return tuple(
-            v if stepped or _is_infinite(v) else _moved(v, share)
-            for v, stepped in zip(vector, self._stepped, strict=True)
-        )
-
-    def tied_below(self, vector: Vector) -> Vector:
-        """The least vector that differs from this one only by rounding."""
-        return self._shifted(vector, -_TIE)
-
-    def tied_above(self, box: Vector) -> Vector:
-        """The box, grown to take in the boxes that differ from it only by rounding."""
-        return self._shifted(box, 4 * _TIE)
-
-    def past(self, vector: Vector) -> Vector:
-        """The limit of the box that is empty once a value of `vector` is proved the least."""
-        return self._shifted(vector, _STEP / 2)
-
-    def interior(self, box: Vector) -> Vector:
-        """A point is in `box` if it is below this."""
-        if self._is_exact:
-            return box
-        inner = zip(box, self._shifted(self.just_below(box), _TIE), self._stepped, strict=True)
-        return tuple(v if stepped else shifted for v, shifted, stepped in inner)
-
-    def surely(self, box: Vector) -> Vector:
-        """What is left of an empty box, or of a bound, once the tolerance is taken off."""
-        return self._shifted(box, -_TOLERANCE * 3 / 4)
-
-    def resolution(self, vector: Vector) -> Vector:
-        """In each objective, the least improvement on `vector` that a proof has to rule out."""
-        pairs = zip(vector, self._shifted(vector, _TOLERANCE / 2), strict=True)
-        return tuple(shifted - v or 1 for v, shifted in pairs)
-
-    def beating(self, vector: Vector, k: int) -> Vector:
-        """The box of all that is at most `vector`, and better in objective `k`."""
-        return replaced(self.just_above(vector), k, vector[k])
-
-    def improved(self, vector: Vector) -> Vector:
-        """The least vector that this one is within `gap` of. Limits that the user set stay."""
-        if not self.gap:
-            return vector
-        share = _share(self.gap)
-        # Once the tolerance is taken off a proof, it must still reach that far.
-        inner = self._shifted(
-            tuple(v - share * abs(v) if abs(v) < math.inf else v for v in vector), _TOLERANCE
-        )
-        sides = zip(vector, inner, self.root, self._stepped, strict=True)
-        return tuple(
-            v if v >= top or _is_infinite(v) else min(v, math.ceil(less) if stepped else less)
-            for v, less, top, stepped in sides
-        )
 
     def evaluated(self, solutions: Sequence[Rows]) -> list[Point]:
         points = []
@@ -293,7 +170,7 @@ class Ledger:
     def _keep(self, fresh: dict[Vector, Point]) -> None:
         """None of them may beat another."""
         known = self._known
-        is_beaten = known.vectors.has_below([self._shifted(vector, _TIE) for vector in fresh])
+        is_beaten = known.vectors.has_below(list(map(self._tied_most, fresh)))
         if kept := list(compress(fresh, map(not_, is_beaten))):
             beaten = known.vectors.above(list(map(self.tied_below, kept)))
             for vector in beaten:
@@ -333,7 +210,7 @@ class Ledger:
 
     def _check_ranks(self, vectors: Iterable[Vector]) -> None:
         for goal, least in self._known.ranks:
-            if any(goal.rank(self._shifted(v, _TOLERANCE)) < least for v in vectors):
+            if any(goal.rank(self._at_worst(v)) < least for v in vectors):
                 raise self.distrust("a feasible solution ranks before the bound that was proved")
 
     def prove_range(self, least: Vector, most: Vector) -> None:

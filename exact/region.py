@@ -12,7 +12,7 @@ from operator import neg
 
 import numpy as np
 
-from truefront.models.core.dominance import Index, Vector, at_most, below, nondominated, ranks
+from truefront.models.core.dominance import Index, Vector, nondominated, ranks
 
 # More points share the cost of asking the index, but each then passes over the others' boxes.
 _POINTS_AT_ONCE = 64
@@ -23,20 +23,6 @@ _MOST_WAITING = 256
 
 def replaced(vector: Vector, position: int, value: object) -> Vector:
     return (*vector[:position], value, *vector[position + 1 :])
-
-
-def split(boxes: Sequence[Vector], point: Vector) -> tuple[list[Vector], list[Vector]]:
-    """The boxes that `point` leaves alone, and those that take the place of the rest."""
-    kept: list[Vector] = []
-    hit: list[Vector] = []
-    for box in boxes:
-        (hit if below(point, box) else kept).append(box)
-    children = []
-    for k, value in enumerate(point if hit else ()):
-        cut = list(dict.fromkeys(replaced(box, k, value) for box in hit))
-        rivals = cut + [box for box in kept if box[k] == value]
-        children += [a for a in cut if not any(a is not b and at_most(a, b) for b in rivals)]
-    return kept, children
 
 
 class Region:

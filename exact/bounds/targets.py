@@ -94,15 +94,6 @@ class Targets:
         narrower = np.flatnonzero(shares < self.known).tolist()
         self.ledger.prove_empty([self._shrunk(i, float(shares[i])) for i in narrower])
 
-    def prove_local(self, cuts: Sequence[tuple[Vector, Cut]]) -> None:
-        """The same from cuts that each hold only for the solutions within some limits."""
-        shares = np.full(len(self.exact), math.inf)
-        for limits, cut in cuts:
-            within = shortfalls(self.limits, [limits], self.ledger.root)[1] * (1 + _ROUNDING)
-            under = 0 if cut.least == math.inf else self.shares([cut])
-            np.minimum(shares, np.maximum(within + _ROUNDING, under), out=shares)
-        self.prove(shares)
-
     def _shrunk(self, i: int, share: float) -> Vector:
         return tuple(
             limit

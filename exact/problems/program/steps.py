@@ -21,7 +21,6 @@ from truefront.models.core.instance import Instance
 _WORK_A_SLICE = 100_000
 _WORK_A_DIVE_SLICE = 10_000
 _NODES_A_DIVE = 2_000
-_CROWD = 1.5
 
 
 class Task(NamedTuple):
@@ -109,7 +108,7 @@ class Trees:
         weights = 1 / np.maximum(top - bottom + step, step)
         s.boxes[: len(boxes)], s.weights[:] = boxes, weights / weights.sum()
         # New points split the boxes. Once they are many, smaller groups are quicker.
-        self._most_boxes = _CROWD * len(boxes) + 2 * self._size
+        self._most_boxes = 1.5 * len(boxes) + 2 * self._size
 
     def _slices(self, subtree: Subtree | None, is_dive: bool) -> Iterator[None]:
         """Searches a new tree for the boxes as they are, and pauses after each slice but the last."""
