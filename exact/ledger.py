@@ -80,9 +80,10 @@ class Ledger(Scale):
 
     def with_only(self, vectors: Iterable[Vector]) -> "Ledger":
         """A ledger of its own with all the proofs, but only these of the points."""
-        other = copy(self)
+        other, known = copy(self), self._known
         with self.lock:
-            other.points = {v: self._known.points[v] for v in vectors if v in self._known.points}
+            points = {vector: known.points[vector] for vector in vectors if vector in known.points}
+            other._known = _Known(known.worst, points, Index(points), Index(self.empty))
         return other
 
     @property
@@ -91,24 +92,11 @@ class Ledger(Scale):
         with self.lock:
             return self._known.points_so_far
 
-    @points.setter
-    def points(self, points: dict[Vector, Point]) -> None:
-        with self.lock:
-            worst, proofs = self._known.worst, Index(self.empty)
-            self._known = _Known(worst, dict(points), Index(points), proofs)
-
     @property
     def empty(self) -> list[Vector]:
         """The boxes proved empty, oldest first."""
         with self.lock:
             return self._known.empty_so_far
-
-    @empty.setter
-    def empty(self, boxes: Iterable[Vector]) -> None:
-        with self.lock:
-            self._known.empty = Index(boxes)
-            self._known.regions.clear()
-            self._known.forget("empty_so_far", "largest_empty")
 
     @property
     def size(self) -> int:
@@ -183,21 +171,19 @@ class Ledger(Scale):
                 region.cut(map(view.improved, kept))
 
     def prove_empty(self, boxes: Sequence[Vector]) -> None:
+        known = self._known
         with self.lock:
-            self._refute(self._known.vectors.below(boxes, self._is_inside))
-            self._close(boxes)
-
-    def _close(self, boxes: Sequence[Vector]) -> None:
-        self._known.proofs += self._known.empty.add(boxes)
-        self._known.forget("empty_so_far", "largest_empty")
-        for region in self._known.regions.values():
-            region.close(boxes)
+            self._refute(known.vectors.below(boxes, self._is_inside))
+            known.proofs += known.empty.add(boxes)
+            known.forget("empty_so_far", "largest_empty")
+            for region in known.regions.values():
+                region.close(boxes)
 
     def prove_settled(self, region: Vector) -> None:
-        """An engine has shown that `region` holds nothing that its search region still has."""
-        with self.lock:
-            points, within = map(self.improved, self.points), tuple(map(min, region, self.root))
-            self._close(self.unexplored() if within == self.root else boxes_of(points, within))
+        """The points are within `gap` of every solution in `region`."""
+        self.prove_empty(
+            boxes_of(map(self.improved, self.points), tuple(map(min, region, self.root)))
+        )
 
     def prove_rank(self, goal: Goal, least: Vector) -> None:
         """No solution in the root ranks before `least`, which may be a bound on the sum alone."""
@@ -228,7 +214,11 @@ class Ledger(Scale):
             raise self.distrust("a feasible solution lies in a region that was proved empty")
 
     def distrust(self, cause: str) -> Contradiction:
-        self.empty, self._known.ranks, self._known.proved_gap = [], [], math.inf
+        known = self._known
+        with self.lock:
+            known.empty, known.ranks, known.proved_gap = Index(), [], math.inf
+            known.regions.clear()
+            known.forget("empty_so_far", "largest_empty")
         return Contradiction(cause)
 
     def points_in(self, *boxes: Vector) -> list[Vector]:

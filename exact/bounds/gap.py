@@ -79,17 +79,6 @@ def rounded_up(share: Fraction) -> float:
     return value
 
 
-def shrunk(vector: Vector, share: float, ledger: Ledger) -> Vector:
-    """Better by `share` in each objective, short of a step. Limits that the user set stay."""
-    part = Fraction(share).limit_denominator(10**9)
-    return on_steps(
-        tuple(
-            v - part * abs(v) if v < top else v for v, top in zip(vector, ledger.root, strict=True)
-        ),
-        ledger,
-    )
-
-
 def on_steps(box: Vector, ledger: Ledger) -> Vector:
     """Between two steps lies no Pareto optimal point, so a box reaches up to the next step.
 
@@ -111,13 +100,6 @@ def shortfalls(boxes: Table, empty: Table, root: Vector) -> tuple[np.ndarray, np
     limits = _floats(boxes)[:, None]
     scales = np.where(limits < _floats([root]), np.abs(limits), 0)
     return _least_of_rows(limits, _floats(empty)[None], scales, _MOST_PAIRS)
-
-
-def deepest(corners: Sequence[Vector], box: Vector) -> Vector:
-    """The corner that stays in the box longest as it shrinks."""
-    limits = _floats([box])
-    depths = (limits - _floats(corners)) / np.maximum(np.abs(limits), 1 / _FAR)
-    return corners[int(np.where(limits < _FAR, depths, math.inf).min(axis=1).argmax())]
 
 
 def _least_of_rows(

@@ -24,8 +24,7 @@ def methods(run: Run) -> list[Method]:
     with loading():
         from truefront.exact.bounds.methods.cuts import Cutting
         from truefront.exact.bounds.methods.linear import LinearRelaxation
-    cutting: object = Cutting(run, lambda: LinearRelaxation(run.instance))
-    return [cutting] if isinstance(cutting, Method) else []
+    return [Cutting(run, lambda: LinearRelaxation(run.instance))]
 
 
 def _least(program: Program, goal: Objective, sign: int, step: Number) -> Number | float:

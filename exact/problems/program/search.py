@@ -19,7 +19,8 @@ from truefront.exact.steps import Step
 from truefront.exact.tasks import Search
 from truefront.models.core.dominance import Vector, covered, near_together
 
-_BOXES_A_TREE = 6
+# For each objective. More of them gain little, since their relaxations drift apart.
+_BOXES_A_TREE = 3
 # While a front has few points, each box is wide and has little in common with its neighbours.
 _POINTS_A_BOX_OF_A_TREE = 8
 # Enough that the ledger's work on a step is in large batches.
@@ -47,11 +48,7 @@ class BoxSearch(Search[Task]):
             task = self.tasks.pop()
             if boxes := self._narrowed(task.proof):
                 return task._replace(boxes=boxes, group=len(boxes), has_gap=bool(self.ledger.gap))
-        boxes = self._next_boxes()
-        if not boxes:
-            self._begin_round()
-            boxes = self._next_boxes()
-        if not boxes:
+        if not (boxes := self._next_boxes() or self._next_round()):
             return None
         top = self._forms.scaled([tuple(map(max, zip(*boxes, strict=True)))]).T
         near = self._points.compress((self._points <= top).all(axis=0), axis=1).T
@@ -59,7 +56,8 @@ class BoxSearch(Search[Task]):
 
     @property
     def _group(self) -> int:
-        return min(_BOXES_A_TREE, 1 + self.ledger.size // _POINTS_A_BOX_OF_A_TREE)
+        most = _BOXES_A_TREE * len(self.ledger.root)
+        return min(most, 1 + self.ledger.size // _POINTS_A_BOX_OF_A_TREE)
 
     def _next_boxes(self) -> list[Vector]:
         region, waiting = self.ledger.region(), self._round
@@ -67,12 +65,13 @@ class BoxSearch(Search[Task]):
         taken = (waiting.popleft() for _ in range(len(waiting)))
         return list(islice(filter(region.__contains__, taken), most))
 
-    def _begin_round(self) -> None:
+    def _next_round(self) -> list[Vector]:
         boxes = self.ledger.unexplored()
         busy = chain(*self._proofs.values(), *(task.boxes for task in self.running))
         if boxes := list(compress(boxes, map(not_, covered(boxes, busy)))):
             order = near_together(self._forms.scaled(boxes), len(boxes).bit_length() - 1)
             self._round = deque(dict.fromkeys(map(boxes.__getitem__, order.tolist())))
+        return self._next_boxes()
 
     def _narrowed(self, proof: int) -> list[Vector]:
         """A proof's boxes, less the points and proofs that have come since."""

@@ -19,8 +19,8 @@ from truefront.models.core.instance import Instance
 
 # The kernel returns this often, in its units of work: after about a millisecond.
 _WORK_A_SLICE = 100_000
-_WORK_A_DIVE_SLICE = 10_000
-_NODES_A_DIVE = 2_000
+# A dive returns sooner, so as to end once it has a few points; one that finds none is given up.
+_WORK_A_DIVE_SLICE, _NODES_A_DIVE = 10_000, 2_000
 
 
 class Task(NamedTuple):
@@ -73,23 +73,20 @@ class Trees:
     def _groups(self, task: Task, budget: Budget) -> Iterator[np.ndarray]:
         """The first box with those nearest to it, and so on. Boxes that hold a find are left out."""
         boxes, seen = self._forms.scaled(task.boxes), 0
-        least, most = task.near.min(axis=0, initial=np.inf), task.near.max(axis=0, initial=-np.inf)
-        places = boxes
-        if len(task.near):
-            widths = most - least + self._table.step[: self._size]
-            places = np.minimum(boxes, most + widths / 10) / widths
+        known = task.near if len(task.near) else boxes
+        widths = np.ptp(known, axis=0) + self._table.step[: self._size]
+        places = np.minimum(boxes, known.max(axis=0) + widths / 10) / widths
         # Columns, since NumPy is slow to reduce many short rows.
         sides, places = boxes.T.copy(), places.T.copy()
         waiting = np.arange(len(boxes))
         while len(waiting):
             distances = np.square(places[:, waiting] - places[:, waiting[:1]]).sum(axis=0)
-            is_taken = np.zeros(len(waiting), bool)
-            is_taken[distances.argsort()[: task.group]] = True
-            yield boxes[waiting[is_taken]]
+            nearest = distances.argsort()[: task.group]
+            yield boxes[waiting[nearest]]
             # A group that is begun late would be cut short, and its tree be built twice.
             if budget.seconds < budget.used or (task.has_gap and self._found):
                 return
-            waiting = waiting[~is_taken]
+            waiting = np.delete(waiting, nearest)
             for row in self._found[seen:]:
                 waiting = waiting[(sides[:, waiting] <= row[: self._size, None]).any(axis=0)]
             seen = len(self._found)

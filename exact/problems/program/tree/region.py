@@ -1,4 +1,4 @@
-"""Boxes in an array: the compiled form of `fronts.boxes.split`, with a label on each box."""
+"""Boxes in an array: a tree cuts its own few as `exact.region` does, with a label on each."""
 
 import numpy as np
 
