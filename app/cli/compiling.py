@@ -76,11 +76,11 @@ def further_shops() -> Iterator["Instance"]:
 
 
 def use_every_kernel(instance: "Instance", *_: object) -> None:
-    from truefront.exact.homes import engine_of
+    from truefront.exact.portfolio import direct_engine
     from truefront.heuristics.catalogue import VARIANTS
 
     warnings.filterwarnings("error", "compiled code cannot be kept")
-    if engine_of(instance):
+    if direct_engine(instance):
         truefront.front(instance, solver="direct", threads=1)
         truefront.solve(instance, solver="direct", threads=1)
     for variant in VARIANTS:

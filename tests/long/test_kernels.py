@@ -7,7 +7,7 @@ coverage, and with Numba's checks of array bounds.
 import numba
 import numpy as np
 import pytest
-from test_against_general_solvers import instance_of
+from test_against_general_solvers import cases, instance_of
 
 import truefront
 from truefront.heuristics.catalogue import VARIANTS
@@ -21,18 +21,16 @@ SMALL = [
     ("dynamic_allocation", {"parts": 3, "operations": 2, "machines": 3}),
     ("dynamic_allocation", {"parts": 2, "operations": 3, "machines": 2, "tightness": 0.9}),
     ("job_tool", {"jobs": 5, "operations": 3, "work_centres": 2}),
-    ("job_tool", {"jobs": 4, "operations": 3, "work_centres": 3, "spares": 1}),
+    ("job_tool", {"jobs": 5, "operations": 3, "work_centres": 3}),
     ("supply_chain", {"stages": 25, "shape": "shared"}),
     ("supply_chain", {"stages": 20, "shape": "layered"}),
     ("program", {"variables": 12, "objectives": 2, "rows": 3, "most": 1}),
     ("program", {"variables": 5, "objectives": 3, "rows": 2, "most": 3}),
 ]
-each_instance = pytest.mark.parametrize(
-    ("problem", "sizes"), SMALL, ids=[f"{problem}-{i}" for i, (problem, _) in enumerate(SMALL)]
-)
+WITHOUT_AN_ENGINE = [("job_tool", {"jobs": 4, "operations": 3, "work_centres": 3, "spares": 1})]
 
 
-@each_instance
+@cases(*SMALL)
 @pytest.mark.parametrize("seed", range(3))
 def test_a_direct_engine_finds_the_true_front_and_its_points(problem, sizes, seed):
     instance = instance_of(problem, seed, sizes)
@@ -46,7 +44,7 @@ def test_a_direct_engine_finds_the_true_front_and_its_points(problem, sizes, see
         assert (ours.status, ours.vectors) == (theirs.status, theirs.vectors)
 
 
-@each_instance
+@cases(*SMALL, *WITHOUT_AN_ENGINE)
 def test_no_heuristic_fails_or_beats_the_true_front(problem, sizes):
     instance = instance_of(problem, 0, sizes)
     front = [minimised(instance, v) for v in truefront.front(instance, solver="cpsat").vectors]
