@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from truefront.models.core.instance import Instance
     from truefront.models.core.result import Point, Result
     from truefront.models.dynamic_allocation.instance import DynamicAllocation
+    from truefront.models.flexible_job_shop.instance import FlexibleJobShop
     from truefront.models.job_tool.instance import JobTool
     from truefront.models.supply_chain.instance import SupplyChain
     from truefront.support.errors import InputError, InputWarning
@@ -38,6 +39,7 @@ __all__ = [
     "DynamicAllocation",
     "Evaluation",
     "Explanation",
+    "FlexibleJobShop",
     "InputError",
     "InputWarning",
     "Instance",
@@ -75,6 +77,7 @@ _MODULE_OF = {
     "DynamicAllocation": "models.dynamic_allocation.instance",
     "Evaluation": "models.core.evaluation",
     "Explanation": "exact.explaining.explanation",
+    "FlexibleJobShop": "models.flexible_job_shop.instance",
     "InputError": "support.errors",
     "InputWarning": "support.errors",
     "Instance": "models.core.instance",

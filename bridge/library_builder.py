@@ -52,6 +52,9 @@ _GRADES: dict[str, tuple[str, tuple[str, ...], list[tuple[Any, ...]]]] = {
         (1, 2, 2), (2, 2, 2), (2, 2, 3), (2, 3, 2), (2, 3, 3),
         (3, 2, 3), (3, 3, 3), (3, 3, 4), (3, 4, 3), (3, 4, 4),
     ]),
+    "flexible": ("flexible_job_shop", ("jobs", "operations", "machines"), [
+        (2, 2, 2), (3, 2, 3), (3, 3, 3), (4, 3, 3), (4, 3, 4), (5, 3, 4), (5, 4, 4), (6, 4, 5),
+    ]),
 }  # fmt: skip
 # Jobs and operations of the 20 problems of Udhayakumar and Kumanan (2010), whose data is not printed.
 _ACO_SIZES = (

@@ -1,4 +1,4 @@
-"""The four problems for pymoo, through the encodings that our own heuristics use.
+"""The built-in problems for pymoo, through the encodings that our own heuristics use.
 
 A solution is a vector of keys in [0, 1], so any of pymoo's real-valued algorithms can run on it.
 """

@@ -100,12 +100,14 @@ def _read(source: InstanceLike, purpose: Purpose, named: Sequence[str]) -> Insta
 
 def _read_text(text: str, path: Path) -> Instance | Draft:
     """The content decides the form. The suffix only picks who explains a fault."""
-    from truefront.data.formats import jsp, lp, mps
+    from truefront.data.formats import fjs, jsp, lp, mps
 
     name, suffix = plain_name(path).stem, plain_name(path).suffix.lower()
     if text.lstrip()[:1] == "{":
         return from_dict(parse_json(text, path), name)
     is_lp, is_mps = suffix != ".jsp" and _LP.match(text), _MPS.search(text)
+    if not is_lp and not is_mps and fjs.is_fjs(text, path):
+        return fjs.read_fjs(text, name)
     if not is_lp and not is_mps and jsp.looks_like_jsp(text):
         try:
             return jsp.read_jsp(text, name, str(path))

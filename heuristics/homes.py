@@ -17,7 +17,6 @@ from truefront.support.clock import load
 
 if TYPE_CHECKING:
     from truefront.heuristics.problems.generic import Encoding
-    from truefront.heuristics.running.state import Search
 
 # The numbers of a solution's rows, in the order in which a general solver gets to decide them anew.
 Neighbourhood = Callable[[Any, Rows, np.random.Generator], np.ndarray]
@@ -40,8 +39,8 @@ class Home:
     # A solver's model is dear to build, so it joins `lns` only once the rest have found nothing for
     # this much work for each decision.
     head_start: float
-    # Operators of `lns` that need no general solver, each with its claim on the work.
-    operators: Callable[["Search[Any]", np.random.Generator], Mapping[Operator, float]] | None
+    # For a `Search`, the operators of `lns` that need no solver, each with its claim on the work.
+    operators: Callable[[Any, np.random.Generator], Mapping[Operator, float]] | None
     # How long to search before a proof. None where the exact engines are sooner done by themselves.
     warm_up: Callable[[Any], Stop | None]
 

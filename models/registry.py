@@ -8,6 +8,7 @@ from truefront.models.allocation.instance import Allocation
 from truefront.models.core.instance import Instance, TabularInstance, check_format
 from truefront.models.core.tables import canonical
 from truefront.models.dynamic_allocation.instance import DynamicAllocation
+from truefront.models.flexible_job_shop.instance import FlexibleJobShop
 from truefront.models.job_tool.instance import JobTool
 from truefront.models.program.instance import Program
 from truefront.models.supply_chain.instance import SupplyChain
@@ -33,6 +34,7 @@ HOMES = {
         Homes(
             DynamicAllocation, f"{_EXACT}.dynamic_allocation", f"{_HEURISTICS}.dynamic_allocation"
         ),
+        Homes(FlexibleJobShop, f"{_EXACT}.flexible_job_shop", f"{_HEURISTICS}.flexible_job_shop"),
         Homes(Program, f"{_EXACT}.program", None),
     )
 }

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 from hypothesis import strategies as st
 
 import truefront
+from truefront.models.flexible_job_shop.instance import FlexibleJobShop
 
 
 def decimals(*texts):
@@ -123,6 +124,18 @@ def job_tools(draw):
 
 
 @st.composite
+def flexible_job_shops(draw):
+    jobs = sorted(draw(st.lists(st.sampled_from("ABC"), min_size=1, max_size=5)))
+    machines = st.lists(st.sampled_from("xyz"), min_size=1, max_size=2, unique=True)
+    options = [
+        {"job": job, "operation": 10 * number, "machine": machine, "time": draw(amounts)}
+        for number, job in enumerate(jobs)
+        for machine in draw(machines)
+    ]
+    return FlexibleJobShop(options=draw(st.permutations(options)))
+
+
+@st.composite
 def programs(draw):
     weights = decimals("1", "-1", "2", "-3", "0", "5", "0.1", "-0.25").map(float)
     model = pyo.ConcreteModel()
@@ -155,6 +168,7 @@ PROBLEMS = {
     "supply_chain": supply_chains(),
     "job_tool": job_tools(),
     "dynamic_allocation": dynamic_allocations(),
+    "flexible_job_shop": flexible_job_shops(),
     "program": programs(),
 }
 
@@ -228,6 +242,19 @@ def _job_tool_solutions(shop):
             yield rows
 
 
+def _flexible_solutions(shop):
+    options = {}
+    for option in shop.options:
+        options.setdefault(option[:2], []).append(option)
+    for chosen, order in product(product(*options.values()), _orders(list(options))):
+        option_of, free, rows = dict(zip(options, chosen, strict=True)), {}, []
+        for job, number, machine, time in map(option_of.get, order):
+            start = max(free.get(job, 0), free.get(machine, 0))
+            free[job] = free[machine] = start + time
+            rows.append({"job": job, "operation": number, "machine": machine, "start": start})
+        yield rows
+
+
 def _program_solutions(program):
     for values in product(*(range(v.lower, v.upper + 1) for v in program.variables)):
         yield [
@@ -241,6 +268,7 @@ _SOLUTIONS = {
     "dynamic_allocation": _dynamic_solutions,
     "supply_chain": _chain_solutions,
     "job_tool": _job_tool_solutions,
+    "flexible_job_shop": _flexible_solutions,
     "program": _program_solutions,
 }
 

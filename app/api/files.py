@@ -47,7 +47,8 @@ def generate(problem: str, *, seed: int = 0, **settings: object) -> Instance:
     """Make a random feasible instance. The same arguments always give the same one.
 
     Args:
-        problem: `allocation`, `supply_chain`, `job_tool` or `dynamic_allocation`.
+        problem: `allocation`, `supply_chain`, `job_tool`, `dynamic_allocation` or
+            `flexible_job_shop`.
         **settings: Its size and kind, named as the flags of `truefront generate` are, such as
             `parts=5` or `shape="layered"`.
     """

@@ -15,7 +15,8 @@ def generate(
     problem: Annotated[
         str,
         Argument(
-            metavar="PROBLEM", help="allocation, supply_chain, job_tool or dynamic_allocation."
+            metavar="PROBLEM",
+            help="allocation, supply_chain, job_tool, dynamic_allocation or flexible_job_shop.",
         ),
     ],
     seed: Annotated[int, Option(metavar="N", help="The same seed gives the same bytes.")] = 0,
@@ -24,12 +25,14 @@ def generate(
     ] = None,
     parts: Annotated[int | None, Option(metavar="N", help="Allocation problems.")] = None,
     operations: Annotated[int | None, Option(metavar="N", help="Of each part or job.")] = None,
-    machines: Annotated[int | None, Option(metavar="N", help="Allocation problems.")] = None,
+    machines: Annotated[
+        int | None, Option(metavar="N", help="Allocation problems and flexible_job_shop.")
+    ] = None,
     tools: Annotated[
         int | None, Option(metavar="N", help="Allocation problems and job_tool.")
     ] = None,
     stages: Annotated[int | None, Option(metavar="N", help="supply_chain.")] = None,
-    jobs: Annotated[int | None, Option(metavar="N", help="job_tool.")] = None,
+    jobs: Annotated[int | None, Option(metavar="N", help="job_tool and flexible_job_shop.")] = None,
     work_centres: Annotated[
         int | None, Option("--work-centres", "--work-centers", metavar="N", help="job_tool.")
     ] = None,

@@ -8,7 +8,7 @@ from typing import Any
 
 from truefront.exact.bounds.narrowing import Narrowing, ProofAndGap
 from truefront.exact.bounds.standing import standing
-from truefront.exact.fronts.epsilon import EpsilonSearch, StridingSearch
+from truefront.exact.fronts.epsilon import EpsilonSearch, StridingSearch, tie_breaking
 from truefront.exact.fronts.optimum import bound_and_gap, explain_bounds
 from truefront.exact.fronts.thinning import fewest_within
 from truefront.exact.ledger import Ledger
@@ -36,7 +36,9 @@ class BoxFront:
         self, run: Run, request: Request, settings: Settings, strides: Vector | None
     ) -> None:
         self._run, self._request, self._settings, self._strides = run, request, settings, strides
-        self._oracle: Callable[[], Oracle] = cache(lambda: Oracle(run, request.solver))
+        self._oracle: Callable[[], Oracle] = cache(
+            lambda: Oracle(run, request.solver, tie_breaking(run.instance, request.solver))
+        )
         self._is_sampled = False
 
     def search(self) -> None:

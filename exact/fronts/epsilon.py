@@ -5,6 +5,10 @@ are strides. One objective, the primary, is minimised while the others are held 
 Each solve finds a point that splits boxes, or proves a box empty. When no box is left, the ledger's
 points are the front, or within the ledger's gap of it. Boxes are taken oldest first, with a few probes
 at even spacing between them, so that a search that stops early has points all over the front.
+
+A solver that minimises the primary alone may leave a makespan far longer than it need be, and the
+search would walk down from there. So a problem can name an objective that breaks the primary's ties
+in the same solve.
 """
 
 import math
@@ -14,18 +18,33 @@ from fractions import Fraction
 from itertools import compress, count, filterfalse
 from typing import cast
 
-from truefront.exact.oracle import Oracle, Solve
+from truefront.exact.homes import bounds_of, lexicographic_of
+from truefront.exact.ledger import Ledger
+from truefront.exact.oracle import Oracle, Solve, Sums
 from truefront.exact.region import Region, replaced
 from truefront.exact.run import Run
 from truefront.exact.steps import Step
 from truefront.exact.tasks import Search
 from truefront.models.core.dominance import Vector
+from truefront.models.core.instance import Instance
 from truefront.support.scheduler import FIRST_ATTEMPT
 
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29)
+# A sum that breaks ties stays below this, where CP-SAT keeps all of its presolve.
+_LARGEST_SUM = 2**30
 
 # The objective to minimise, and the box.
 Subproblem = tuple[int, Vector]
+
+
+def tie_breaking(instance: Instance, solver: str) -> Sums:
+    """For the search's oracle: weights by which a step of the primary outweighs any tie-breaker."""
+    if solver not in ("auto", "cpsat") or not (order := lexicographic_of(instance)):
+        return ()
+    bounds_of(instance).inspect(ledger := Ledger(instance))
+    (primary, second), worst = order, ledger.worst
+    weights = replaced(replaced((0,) * len(worst), second, 1), primary, worst[second] + 1)
+    return [weights] if (worst[primary] + 1) * weights[primary] < _LARGEST_SUM else ()
 
 
 def primary_objective(oracle: Oracle, strides: Vector | None = None) -> int:
@@ -33,6 +52,8 @@ def primary_objective(oracle: Oracle, strides: Vector | None = None) -> int:
 
     Of continuous ones it is that with the fewest strides, so that the others space the points.
     """
+    if order := lexicographic_of(oracle.run.instance):
+        return order[0]
     continuous, stepped = oracle.run.instance.continuous, oracle.run.instance.stepped
     widths = [most - least for least, most in oracle.spans[: len(continuous)]]
     if strides and sum(continuous) > 1:
@@ -50,7 +71,11 @@ class EpsilonSearch(Search[Solve]):
         self.oracle, self.primary = oracle, primary_objective(oracle, strides)
         root = self.ledger.root
         self._ends = [k for k in range(len(root)) if k != self.primary]
-        self._first: list[Subproblem] = [(k, root) for k in (self.primary, *self._ends)]
+        has_sum = len(oracle.spans) > len(root)
+        # With a sum that breaks ties, the other objectives' best values come out of its solves.
+        self._aim = len(root) if has_sum else self.primary
+        firsts = [self.primary] if has_sum else [self.primary, *self._ends]
+        self._first: list[Subproblem] = [(k, root) for k in firsts]
         self._attempts: Counter[object] = Counter()
         # Solved within the gap, and still open for the solver's rounding.
         self._without_gap: set[object] = set()
@@ -65,19 +90,34 @@ class EpsilonSearch(Search[Solve]):
             return None
         gap = 0 if subproblem in self._without_gap else self.ledger.gap
         threads = self.run.threads if len(self.ledger.root) == 1 else 1
-        return self.oracle.prepare(*subproblem, gap=gap, threads=threads)
+        k, box = subproblem
+        aim = self._aim if k == self.primary else k
+        return self.oracle.prepare(aim, box, gap=gap, threads=threads)
 
     def seconds_for(self, task: Solve) -> float:
         if len(self.ledger.root) == 1:
             return math.inf
-        return FIRST_ATTEMPT * self.run.clock.limit * 2 ** self._attempts[task[:2]]
+        return FIRST_ATTEMPT * self.run.clock.limit * 2 ** self._attempts[self._subproblem(task)]
 
     def record(self, task: Solve, step: Step[Solve]) -> None:
-        self.oracle.record(task, step.notes)
+        bound = self.oracle.record(task, step.notes).bound
+        if task.aim == len(task.box) and math.isfinite(bound):
+            self.ledger.prove_empty(self._before(int(bound), task.box))
         if step.tasks:
-            self._attempts[task[:2]] += 1
+            self._attempts[self._subproblem(task)] += 1
         elif task.gap:
-            self._without_gap.add(task[:2])
+            self._without_gap.add(self._subproblem(task))
+
+    def _subproblem(self, task: Solve) -> Subproblem:
+        return self.primary if task.aim == self._aim else cast(int, task.aim), task.box
+
+    def _before(self, least_sum: int, box: Vector) -> list[Vector]:
+        """The parts of the box in which every Pareto optimal point would have a smaller sum."""
+        k, second = cast(tuple[int, int], lexicographic_of(self.run.instance))
+        unit = replaced((0,) * len(box), k, 1)
+        least, tie = divmod(least_sum, int(self.oracle.score(self._aim, unit)))
+        tied = replaced(replaced(box, k, least + 1), second, tie)
+        return [tuple(map(min, part, box)) for part in (replaced(box, k, least), tied)]
 
     def next_subproblem(self) -> Subproblem | None:
         if next(self.boxes(), None) is None:
@@ -127,7 +167,7 @@ class EpsilonSearch(Search[Solve]):
         return None
 
     def _is_running(self, subproblem: Subproblem) -> bool:
-        return any(solve[:2] == subproblem for solve in self.running)
+        return any(self._subproblem(solve) == subproblem for solve in self.running)
 
     def _is_worth(self, subproblem: Subproblem) -> bool:
         """Whether the answer is neither known nor on its way."""
@@ -166,7 +206,7 @@ class StridingSearch(EpsilonSearch):
 
     def record(self, task: Solve, step: Step[Solve]) -> None:
         super().record(task, step)
-        k, box = subproblem = cast(Subproblem, task[:2])
+        k, box = subproblem = self._subproblem(task)
         if step.tasks or not (k == self.primary or subproblem in self._ties):
             return
         self._ties = [tie for tie in self._ties if tie != subproblem]

@@ -13,6 +13,7 @@ INSTANCES = {
     "supply_chain": "moncayo2014",
     "job_tool": "job-tool-05",
     "dynamic_allocation": "dynamic-04",
+    "flexible_job_shop": "flexible-03",
 }
 EVERY = [(INSTANCES[p], v.method, v.presets[0]) for v in VARIANTS if v.module for p in v.problems]
 every_method = pytest.mark.parametrize(("name", "method", "preset"), EVERY)

@@ -14,6 +14,8 @@ from truefront.support.compiled import kernel
 _SECONDS_A_CALL, _SECONDS_A_CELL = 1e-4, 4e-9
 # Further forests for the same deadline seldom lower the cost.
 _FORESTS_A_DEADLINE = 6
+# How often a deadline is approached from the cheapest options, and not from the archive.
+_AFRESH = 0.3
 # An iteration is long enough that weighing its gain costs little beside it.
 _WORK_AN_ITERATION = 0.01
 
@@ -25,8 +27,8 @@ class Forests:
         cells = _FORESTS_A_DEADLINE * MOMENTS * len(chain.time)
         self._work = _SECONDS_A_CALL + _SECONDS_A_CELL * cells
         stage_of = np.repeat(np.arange(search.genes), np.diff(chain.first_option))
-        cheapest = np.lexsort((chain.cost, stage_of))[chain.first_option[:-1]]
-        self._ends = [cheapest, chain.first_option[:-1].copy()]
+        self._cheapest = np.lexsort((chain.cost, stage_of))[chain.first_option[:-1]]
+        self._ends = [self._cheapest, chain.first_option[:-1].copy()]
         self._vector = np.zeros(2, np.int64)
 
     def iterate(self) -> Iterator[float]:
@@ -51,6 +53,8 @@ class Forests:
             step = draws.choice(len(areas), p=areas / areas.sum())
             least, most = times[step], times[step + 1] - 1
         deadline = int(draws.integers(least, most + 1))
+        if draws.random() < _AFRESH:
+            return deadline, self._cheapest.copy()
         near = deadline + draws.normal(0, self._forest.typical_time * 2 ** draws.uniform(-4, 1))
         member = order[max(0, int(np.searchsorted(times, near, side="right")) - 1)]
         return deadline, self._search.archive.solutions[member].copy()

@@ -1,4 +1,4 @@
-"""What the method lns promises, on the four problems and on programs."""
+"""What the method lns promises, on the built-in problems and on programs."""
 
 import os
 import random
@@ -16,7 +16,11 @@ from tiny import PROBLEMS, true_front
 
 import truefront
 from truefront.bridge.lns import background
-from truefront.support.clock import WORKER_NAME
+from truefront.bridge.lns.improver import Improver
+from truefront.exact.ledger import Ledger
+from truefront.exact.run import Run
+from truefront.exact.steps import Budget
+from truefront.support.clock import WORKER_NAME, Clock
 
 CASES = Path(__file__).parents[2] / "cases"
 
@@ -50,6 +54,7 @@ LARGER = {
     "chain": (lambda: truefront.generate("supply_chain", seed=1, stages=60, shape="shared"), 900),
     "spares": (lambda: truefront.generate("job_tool", seed=1, work_centres=3, spares=1), 100),
     "dynamic": (lambda: truefront.generate("dynamic_allocation", seed=1, parts=3), 150),
+    "flexible": (lambda: truefront.generate("flexible_job_shop", seed=1), 150),
     "integers": (lambda: knapsack(40), 15),
     "floats": (lambda: knapsack(40, worth=lambda draw: draw.random()), 15),
     "mixed": (lambda: truefront.read(CASES / "proofs/lots-big-m.mop"), 15),
@@ -171,10 +176,15 @@ def test_a_time_limit_and_ctrl_c_reach_into_a_solve_that_would_take_hours():
             assert not thread.is_alive()
 
 
-def test_front_uses_it_on_a_shop_that_it_cannot_finish():
-    shop = truefront.generate("allocation", seed=1, parts=30, operations=6, machines=8)
-    result = truefront.front(shop, time_limit=2, threads=1)
-    assert result.status == "partial" and "lns" in result.engine.split("+")
+def test_as_a_method_of_front_it_exchanges_points_with_the_ledger():
+    shop = truefront.generate("allocation", seed=1, parts=12, operations=4, machines=5)
+    run = Run(Ledger(shop), Clock(), 1)
+    (given,) = run.ledger.add([truefront.search(shop, "smosa", evaluations=5000).points[0].rows])
+    improver = Improver(run)
+    for _ in range(30):
+        assert improver.step(Budget(0))
+    assert set(run.ledger.points) - {given} and "lns" in run.engines
+    assert set(map(tuple, improver._lns.search.vectors())) == set(run.ledger.points)
 
 
 def test_in_a_campaign(cli):
