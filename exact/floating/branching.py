@@ -103,7 +103,7 @@ class Search:
                     whole,
                     self.costs,
                     self.row_upper,
-                    self.tools.seconds_to_check if problem.integer.any() else self.tools.seconds,
+                    self.tools.seconds if problem.is_linear else self.tools.seconds_to_check,
                     lambda values: _FAIR_GAP / 3 * self.size_at(values),
                 )
             except Unbounded:
@@ -116,7 +116,7 @@ class Search:
 
     def run(self, hints: Iterable[Floats], own_nodes: int) -> float:
         """Returns the proved bound. `own_nodes` is how far our own search goes on doubtful numbers."""
-        if not self.problem.integer.any():
+        if self.problem.is_linear:
             return self.settle(np.zeros(len(self.costs)))
         for hint in hints:
             self.settle(hint)
@@ -131,9 +131,9 @@ class Search:
                 continue
             reached, is_finished = self._branch_and_bound(model, bound, nodes, with_solvers)
             bound = max(bound, reached)
+            self.ran_out_of_nodes |= nodes > 1 and not is_finished
             if is_finished or self.tools.seconds() <= 0:
                 break
-            self.ran_out_of_nodes |= nodes > 1
         return min(bound, self.value)
 
     def model(self) -> Tightened | None:

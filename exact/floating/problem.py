@@ -53,6 +53,8 @@ class Problem:
             _floats((row.lower for row in self.rows), -math.inf),
             _floats((row.upper for row in self.rows), math.inf),
         )
+        # A fixed variable counts as an integer one if its value is whole, but leaves no choice.
+        self.is_linear = not (self.integer & (limits.lower < upper)).any()
         self.is_crossed = bool((lower - upper > 1e-12 * np.abs(upper)).any())
         self.column_scale = _typical_values(written, limits, self.integer, self.first_goal)
         sized = written.terms(self.column_scale)

@@ -23,6 +23,8 @@ _GRACE_SECONDS = 0.3
 _BIG_M_SPREAD, _PENALTY_SPREAD = 1e3, 1e6
 # Our own search gets this many nodes on doubtful numbers, and fewer once that has proved too few.
 _OWN_NODES, _FEWER_NODES = 2000, 60
+# A gap is a sign of a hard model, so then its nodes times the model's terms are at most this.
+_TERMS_FOR_A_GAP = 50_000
 
 
 class Found(NamedTuple):
@@ -110,8 +112,11 @@ class Prover:
         if self._tools is None:
             return Found(True, None, math.inf)
         search = self._search(weights, most, seconds, gap, report)
-        bound = search.run(hints, self._own_nodes)
-        if search.ran_out_of_nodes:
+        most_nodes = (
+            _TERMS_FOR_A_GAP // (1 + len(self.problem.matrix.weights)) + 2 if gap else _OWN_NODES
+        )
+        bound = search.run(hints, min(self._own_nodes, most_nodes))
+        if search.ran_out_of_nodes and not gap:
             self._own_nodes = _FEWER_NODES
         return self._found(search, bound)
 
@@ -125,7 +130,7 @@ class Prover:
     def polished(self, columns: Floats) -> Floats:
         """With the same integers, a solution that is no worse in any goal, and better where it can be."""
         scores = self.problem.scores(columns)
-        if len(scores) == 1 or not self.problem.integer.any():
+        if len(scores) == 1 or self.problem.is_linear:
             return columns
         weights = 1 / np.maximum(np.abs(scores), 1e-6 * np.abs(scores).max() + 1e-3)
         most = np.where(self.problem.stepped, np.rint(scores), scores)
@@ -151,9 +156,9 @@ class Prover:
             return None
         search = self._search(weights, most, seconds)
         self.was_thorough, self.iterations = True, 0
-        if columns is not None or not self.problem.integer.any():
+        if columns is not None or self.problem.is_linear:
             search.settle(np.zeros(len(search.costs)) if columns is None else columns)
-        if self.problem.integer.any() and (model := search.model()):
+        if not self.problem.is_linear and (model := search.model()):
             limits = model.limits
             if columns is not None and held is not None:
                 lower, upper = np.where(held & self.problem.integer, columns, limits[:2])
@@ -210,5 +215,5 @@ class Prover:
     def interrupt(self) -> None:
         self._stopped_at = min(self._stopped_at, time.perf_counter())
         for engine in self._all_engines:
-            is_checking = self.problem.integer.any() and engine not in self._engines.values()
+            is_checking = not self.problem.is_linear and engine not in self._engines.values()
             engine.interrupt(_GRACE_SECONDS if is_checking else 0)

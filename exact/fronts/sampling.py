@@ -19,6 +19,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from truefront.exact.floating.problem import Problem
 from truefront.exact.fronts.boxes import Settings, result_of
 from truefront.exact.fronts.optimum import Lexicographic
 from truefront.exact.goal import Goal
@@ -53,7 +54,6 @@ class Sampling:
         self._run, self._ledger, self._solver, self._count = run, run.ledger, solver, count
         self._size = len(run.ledger.root)
         self._oracle = cache(lambda: Oracle(run, solver))
-        self._is_linear = isinstance(run.instance, Program) and not run.instance.has_integers
         self._chosen: list[Vector] = []
         # Solutions a hair away from an open end. They show where a segment ends, and count for no point.
         self._open_ends: set[Vector] = set()
@@ -74,6 +74,15 @@ class Sampling:
             self._is_finished = self._is_thorough and not self._run.stopped
             self._pass += 1
             self._expected = self._count - sum(map(self._is_proved, self._points()))
+
+    @property
+    def _is_linear(self) -> bool:
+        program = self._run.instance
+        return (
+            isinstance(program, Program)
+            and bool(program.tolerance)
+            and program.derived(Problem).is_linear
+        )
 
     @property
     def _gap(self) -> float:
