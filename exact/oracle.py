@@ -19,7 +19,6 @@ from truefront.exact.ledger import Ledger
 from truefront.exact.region import replaced
 from truefront.exact.run import Run
 from truefront.exact.solvers.backend import Backend, Limit
-from truefront.exact.solvers.choice import SOLVERS as SOLVERS
 from truefront.exact.solvers.engine import Options
 from truefront.exact.steps import Budget, Engine, NewEngine, Step
 from truefront.exact.tasks import Search, work_off
@@ -30,8 +29,6 @@ from truefront.models.core.numbers import Number, absolute
 from truefront.models.program.instance import Program
 
 Sums = Sequence[Sequence[Number]]
-# One thread's solver. There is none for a model that plainly has no solution.
-Worker = Backend | Prover | None
 
 # A solver is asked for a little less than the gap, since it computes that in doubles.
 _SHARE_OF_GAP = 0.999
@@ -124,14 +121,6 @@ class Oracle:
             run.ledger.prove_empty([run.ledger.everything])
         return oracle
 
-    def backend(self, threads: int = 1) -> Worker:
-        """For solves on the caller's own thread."""
-        if self.is_hopeless:
-            return None
-        backend = self.compiled.backend(self.solver, threads, self.run.solver_options)
-        self.run.interrupts.append(backend.interrupt)
-        return backend
-
     def score(self, aim: Aim, vector: Vector) -> Number:
         if isinstance(aim, int) and aim < len(vector):
             return vector[aim]
@@ -222,47 +211,6 @@ class Oracle:
         for k in range(len(box)):
             if outcome.proved and outcome.best and not is_within(ledger, outcome.best, gap, [k]):
                 outcome = self.solve(k, ledger.just_above(outcome.best), gap)
-        return outcome
-
-    def minimise(
-        self,
-        backend: Worker,
-        aim: Aim,
-        box: Vector,
-        sum_limit: Limit = math.inf,
-        seconds: float = math.inf,
-        gap: float = 0,
-    ) -> Outcome:
-        """Both halves, and the solve between them."""
-        run, solve = self.run, self.prepare(aim, box, sum_limit, gap)
-        if backend is None:
-            return Outcome(True, None, math.inf)
-        if run.stopped:
-            return self.record(solve, None)
-        question = aim, solve.limits, solve.start, min(seconds, run.clock.remaining)
-        finding = self.compiled.minimise(
-            backend, *question, solve.gap, lambda rows: run.ledger.add([rows])
-        )
-        run.count_solves()
-        return self.record(solve, finding)
-
-    def pareto_point(
-        self, backend: Worker, aim: Aim, box: Vector, seconds: float = math.inf, gap: float = 0
-    ) -> Outcome:
-        """The best for `aim` in the box, then improved until the ledger has it as Pareto optimal.
-
-        With a `gap`, it is enough that nothing beats it by that share in every objective.
-        """
-        ledger, outcome = (
-            self.run.ledger,
-            self.minimise(backend, aim, box, seconds=seconds, gap=gap),
-        )
-        for k in range(len(box)):
-            if outcome.proved and outcome.best and not is_within(ledger, outcome.best, gap, [k]):
-                proved, best, _ = self.minimise(
-                    backend, k, ledger.just_above(outcome.best), seconds=seconds, gap=gap
-                )
-                outcome = Outcome(proved, best or outcome.best, outcome.bound)
         return outcome
 
 

@@ -29,7 +29,7 @@ from truefront.exact.portfolio import direct_engine
 from truefront.exact.region import boxes_of, replaced
 from truefront.exact.run import Run
 from truefront.models.core.dominance import Vector, at_most
-from truefront.models.core.numbers import Number, ratio
+from truefront.models.core.numbers import Number, absolute, ratio
 from truefront.models.core.result import Result
 from truefront.models.program.instance import Program
 from truefront.support.clock import Clock, load
@@ -85,12 +85,8 @@ class Sampling:
         )
 
     @property
-    def _gap(self) -> float:
-        return max(self._run.gap, _COVER_GAP if self._pass == _COVER else 0)
-
-    @property
     def _is_thorough(self) -> bool:
-        return not self._timeouts and self._gap == self._run.gap
+        return not self._timeouts and (self._pass != _COVER or self._run.gap >= _COVER_GAP)
 
     def result(self, settings: Settings) -> Result:
         run, ledger, vectors = self._run, self._ledger, self._vectors()
@@ -142,16 +138,25 @@ class Sampling:
 
     def _part(self) -> Run:
         """Of the run, for the next point. A linear program has nothing to show if it is stopped."""
-        seconds = remaining = self._run.clock.remaining
-        if remaining < math.inf and not self._is_linear:
-            left = min(self._expected - self._timeouts, self._count - len(self._points()))
-            seconds /= min(max(1, left), _MOST_PARTS) / 2 ** max(0, self._pass - _COVER - 1)
-            brief = max(_COVER_SECONDS, _COVER_SHARE * remaining / self._count)
-            if self._pass == _TRIAL:
-                seconds = 0 if self._timeouts else _QUICK_SECONDS
-            elif self._pass == _COVER and seconds > _WORTH_A_PASS * brief:
-                seconds = brief
-        return self._run.but(clock=Clock(min(seconds, remaining)), gap=self._gap)
+        clock, gap = self._run.clock, self._run.gap
+        if clock.limit == math.inf or self._is_linear:
+            return self._run
+        left = min(self._expected - self._timeouts, self._count - len(self._points()))
+        seconds = clock.remaining / min(max(1, left), _MOST_PARTS)
+        if self._pass == _TRIAL:
+            seconds = 0 if self._timeouts else _QUICK_SECONDS
+        elif self._pass == _COVER:
+            brief = max(_COVER_SECONDS, _COVER_SHARE * clock.limit / self._count)
+            seconds = brief if _WORTH_A_PASS * brief * self._count < clock.limit else seconds
+            # Where a front is narrow, a share of the value would be much of its range.
+            sizes = (max(map(absolute, values)) for values in zip(*self._chosen, strict=True))
+            shares = (
+                span / size for span, size in zip(_spans(self._chosen), sizes, strict=True) if size
+            )
+            gap = max(gap, _COVER_GAP * min([1, *shares] if len(self._chosen) > 1 else [1]))
+        else:
+            seconds *= 2 ** (self._pass - _COVER - 1)
+        return self._run.but(clock=Clock(min(seconds, clock.remaining)), gap=gap)
 
     def _best(self, order: list[int], box: Vector) -> Vector | None:
         ledger, goal, part = self._ledger, Goal(order), self._part()

@@ -1,7 +1,7 @@
 """What the search asks of a solver."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import NamedTuple, Protocol
 
 from truefront.exact.solvers.engine import Options
 from truefront.exact.solvers.matrix import Matrix
@@ -50,9 +50,3 @@ class Backend(Protocol):
 
     def interrupt(self) -> None:
         """From any thread, and for good."""
-
-
-@runtime_checkable
-class Reporting(Protocol):
-    def report_to(self, listener: Callable[[Values], object]) -> None:
-        """Hand on each solution that a long solve finds, without waiting for its end."""

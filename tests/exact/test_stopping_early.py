@@ -11,7 +11,7 @@ import pytest
 
 import truefront
 from truefront.bridge.checking.indicators import Yardstick
-from truefront.exact.problems.shops import sweep
+from truefront.exact.problems.shops import search
 from truefront.exact.run import Run
 from truefront.exact.solvers import cpsat, highs
 from truefront.exact.solvers.backend import Answer
@@ -96,8 +96,8 @@ def test_points_are_spread_over_the_front(monkeypatch):
 def test_the_direct_engine_stops_honestly_and_resumes(tasks, monkeypatch):
     shop = truefront.generate("allocation", seed=4, parts=5, operations=3, machines=4)
     truth = truefront.front(shop)
-    monkeypatch.setattr(sweep, "_SCOUTING_EFFORT", 0)
-    monkeypatch.setattr(sweep, "_FEWEST_SCOUTING_NODES", 4)
+    monkeypatch.setattr(search, "_DIVE_WORK", 0)
+    monkeypatch.setattr(search, "_FEWEST_DIVE_NODES", 4)
     monkeypatch.setattr(Run, "stopped", property(lambda run: run.solves >= tasks))
     stopped = truefront.front(shop, threads=1)
     monkeypatch.undo()
