@@ -257,10 +257,11 @@ class Ledger(Scale):
 
     def marked(self, vectors: Sequence[Vector], all_proven: bool = False) -> tuple[Point, ...]:
         """These points, each marked proven if all that could beat it is known to be empty."""
-        left = list(vectors)
+        points = self.points
+        proven = {vector: () if all_proven else self.just_above(vector) for vector in vectors}
         for k in () if all_proven else range(len(self.root)):
-            left = list(compress(left, self.are_empty([self.beating(v, k) for v in left])))
-        proven, points = set(left), self.points
+            better = [replaced(box, k, vector[k]) for vector, box in proven.items()]
+            proven = dict(compress(proven.items(), self.are_empty(better)))
         return tuple(
             Point(point.objectives, point.rows, vector in proven, point.seeded)
             for vector, point in zip(vectors, map(points.__getitem__, vectors), strict=True)

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from operator import mul
+from typing import Any
 
 from truefront.exact.region import replaced
 from truefront.models.core.dominance import Vector
@@ -43,9 +44,9 @@ def _moved_back(value: Number, share: Fraction) -> Number:
 
 
 @cache
-def _share(gap: float) -> Fraction:
+def _share(gap: float) -> tuple[int, int]:
     """No more than the float, nor than the decimal that it prints as."""
-    return min(Fraction(gap), Fraction(str(gap)))
+    return min(Fraction(gap), Fraction(str(gap))).as_integer_ratio()
 
 
 class Scale:
@@ -137,15 +138,13 @@ class Scale:
 
     def improved(self, vector: Vector) -> Vector:
         """The least vector that this one is within `gap` of. Limits that the user set stay."""
-        if not self.gap:
-            return vector
-        share = _share(self.gap)
+        return tuple(map(self._improved, vector, self.root, self._stepped)) if self.gap else vector
+
+    def _improved(self, value: Any, top: Any, stepped: bool) -> Any:
+        if value >= top or _is_infinite(value):
+            return value
+        part, whole = _share(self.gap)
+        if stepped:
+            return min(value, -((part * abs(value) - whole * value) // whole))
         # Once the tolerance is taken off a proof, it must still reach that far.
-        inner = self._shifted(
-            tuple(v - share * abs(v) if abs(v) < math.inf else v for v in vector), _TOLERANCE
-        )
-        sides = zip(vector, inner, self.root, self._stepped, strict=True)
-        return tuple(
-            v if v >= top or _is_infinite(v) else min(v, math.ceil(less) if stepped else less)
-            for v, less, top, stepped in sides
-        )
+        return min(value, _moved(value - Fraction(part * abs(value), whole), _TOLERANCE))

@@ -8,20 +8,21 @@ import heapq
 import math
 from collections.abc import Sequence
 from itertools import count
+from operator import sub
 
 import moocore
 import numpy as np
 
 from truefront.exact.bounds.gap import thinned
 from truefront.exact.ledger import Ledger
-from truefront.models.core.dominance import Vector
+from truefront.models.core.dominance import Vector, doubles
 
 # By the number of objectives.
 _MOST_SPLITS = {2: 150, 3: 200, 4: 20}
 _MOST_WORK = 80_000
 _MOST_WITNESSES = 60
 # A hypervolume of more vectors takes too long. A part of the points or boxes gives a weaker bound.
-_MOST_VECTORS = {2: 100_000, 3: 20_000, 4: 4000, 5: 2000, 6: 400}
+_MOST_VECTORS = {2: 100_000, 3: 10_000, 4: 2000, 5: 2000, 6: 400}
 _MOST_VECTORS_BEYOND = 50
 
 
@@ -41,9 +42,7 @@ def ratio_bound(
     vectors, boxes = thinned(sorted(vectors), most), thinned(ledger.largest_empty(), most)
 
     def scaled(vectors: Sequence[Vector]) -> np.ndarray:
-        return np.array(
-            [[float(v - low) for v, low in zip(row, ideal, strict=True)] for row in vectors]
-        )
+        return np.asfortranarray(doubles([tuple(map(sub, row, ideal)) for row in vectors]))
 
     points, empty = scaled(known), scaled([*map(ledger.surely, boxes)])
     lowest = _least_nadir(points, empty)
@@ -99,7 +98,7 @@ def _least_nadir(points: np.ndarray, empty: np.ndarray) -> np.ndarray:
     """Some Pareto optimal point equals or beats each point, and it lies in no empty box."""
     nadir = np.zeros(points.shape[1])
     for k in range(len(nadir)):
-        others = np.delete(empty, k, axis=1)
+        others = np.asfortranarray(np.delete(empty, k, axis=1))
         for point in points[np.argsort(-points[:, k])[:_MOST_WITNESSES]]:
             binding = (np.delete(point, k) < others).all(axis=1)
             nadir[k] = max(nadir[k], empty[binding, k].max(initial=0))

@@ -3,9 +3,8 @@
 Rounding to doubles never reverses an order, so doubles can rule pairs out. They decide nothing else.
 """
 
-import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, compress
+from itertools import chain
 from operator import le, lt
 from typing import Any
 
@@ -64,20 +63,19 @@ def ranks(vectors: Sequence[Vector]) -> tuple[np.ndarray, list[list[Any]]]:
 
 def nondominated(vectors: Sequence[Vector]) -> list[int]:
     """Indices of the nondominated vectors in lexicographic order; of equal ones, the first."""
-    order = sorted(range(len(vectors)), key=vectors.__getitem__)
-    kept: list[int] = []
-    if len(order) < 2 or len(vectors[0]) <= 2:
-        least = math.inf
-        for index in order:
-            if not kept or vectors[index][-1] < least:
+    if len(vectors) < 2 or len(vectors[0]) <= 2:
+        kept: list[int] = []
+        for index in sorted(range(len(vectors)), key=vectors.__getitem__):
+            if not kept or vectors[index][-1] < vectors[kept[-1]][-1]:
                 kept.append(index)
-                least = vectors[index][-1]
         return kept
-    table = ranks(vectors)[0][:, order]
+    table = ranks(vectors)[0]
+    order = np.lexsort(table[::-1])
+    table = table[:, order]
     if len(order) ** 2 > _PAIRS_AT_ONCE:
-        return list(compress(order, load("moocore").is_nondominated(table.T, keep_weakly=False)))
+        return order[load("moocore").is_nondominated(table.T, keep_weakly=False)].tolist()
     first_at_most = (table[:, None] <= table[:, :, None]).all(axis=0).argmax(axis=1)
-    return list(compress(order, first_at_most == np.arange(len(order))))
+    return order[first_at_most == np.arange(len(order))].tolist()
 
 
 def covered(vectors: Sequence[Vector], covers: Iterable[Vector]) -> list[bool]:

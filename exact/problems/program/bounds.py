@@ -22,9 +22,8 @@ def inspect(ledger: Ledger) -> None:
 
 def methods(run: Run) -> list[Method]:
     with loading():
-        from truefront.exact.bounds.methods.cuts import Cutting
-        from truefront.exact.bounds.methods.linear import LinearRelaxation
-    return [Cutting(run, lambda: LinearRelaxation(run.instance))]
+        from truefront.exact.bounds.linear import linear_cuts
+    return [linear_cuts(run)]
 
 
 def _least(program: Program, goal: Objective, sign: int, step: Number) -> Number | float:
