@@ -40,9 +40,8 @@ class Run:
         self.stopped_by: str | None = None
         self.reason: str | None = None
         self.interrupts: list[Callable[[], None]] = []
-        # What an earlier run left of a search, and how to get what this one leaves, both as JSON.
-        self.saved_tasks: Any = None
-        self.tasks_left: list[Callable[[], Any]] = []
+        # Gives, as JSON, the tasks left of the direct engine's search: at first, an earlier run's.
+        self.tasks_left: list[Callable[[], Any]] = [lambda: None]
         # Each enters in the ledger what a relaxation proves of the latest points.
         self.publishers: list[Callable[[], None]] = []
         self._failures: list[BaseException] = []

@@ -61,8 +61,8 @@ def saving(run: Run, so_far: Callable[[], Result], save: Save | None) -> Iterato
 
 def resume(run: Run, search: Search[Any]) -> None:
     """Give the search the tasks that an earlier run left, and have a result hold those it leaves."""
-    if run.saved_tasks:
-        search.resume(from_json(run.saved_tasks))
+    if saved := run.tasks_left[0]():
+        search.resume(from_json(saved))
     run.tasks_left[:] = [lambda: to_json(search.saved())]
 
 

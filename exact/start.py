@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from truefront.exact.cluster.connection import Cluster
@@ -78,7 +79,7 @@ class Request:
                 raise InputError(f"the earlier result cannot be resumed: {error}") from None
             for engine in self.earlier.engine.split("+") if ledger.empty else ():
                 run.using(engine)
-            run.saved_tasks = self._tasks_to_resume(self.earlier)
+            run.tasks_left = [partial(self._tasks_to_resume, self.earlier)]
         if self.inspect and (reason := self.instance.why_infeasible()):
             ledger.prove_empty([ledger.everything])
             run.reason = reason

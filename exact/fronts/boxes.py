@@ -54,7 +54,7 @@ class BoxFront:
         for part in _NARROWER if gap else ():
             if not run.stopped and clock.remaining and len(self._fewest()) > _FEW_POINTS:
                 ledger = run.ledger.with_gap(part * gap)
-                self._prove(run.but(ledger=ledger, clock=clock, saved_tasks=None), False)
+                self._prove(run.but(ledger=ledger, clock=clock, tasks_left=[lambda: None]), False)
 
     def _general(self, run: Run) -> Search[Any]:
         return EpsilonSearch(run, self._oracle())
@@ -103,7 +103,7 @@ def result_of(
         status = "sampled" if not unexplored else "partial" if vectors else "unknown"
     if status in ("sampled", "approximate"):
         fields["unexplored"] = ()
-    elif run.stopped_by != "error" and run.tasks_left and (tasks := run.tasks_left[0]()):
+    elif run.stopped_by != "error" and (tasks := run.tasks_left[0]()):
         fields["tasks"] = {"release": VERSION, "direct": tasks}
     return run.result(status, ledger.marked(vectors), settings, **fields)
 

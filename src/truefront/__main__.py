@@ -1,4 +1,1 @@
-from truefront.cli import main
-
-if __name__ == "__main__":
-    main()
+../../app/__main__.py

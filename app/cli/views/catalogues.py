@@ -1,11 +1,8 @@
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from truefront.cli.console import say, table
 from truefront.data.instances import PAPERS, bundled
 from truefront.heuristics.catalogue import VARIANTS
-
-if TYPE_CHECKING:
-    pass
 
 
 def show_methods() -> None:
