@@ -11,6 +11,8 @@ from truefront.support.clock import loading
 
 # Up to here the linear relaxation is solved at once, and needs no kernel to be compiled.
 _MOST_OPERATIONS_UNRELAXED = 24
+# With more, the sets are too many to split apart soon, and the linear relaxation weighs set-up too.
+_MOST_MACHINES_IN_SETS = 10
 
 
 def inspect(ledger: Ledger) -> None:
@@ -45,4 +47,5 @@ def methods(run: Run) -> list[Method]:
     if len(shop.operations) <= _MOST_OPERATIONS_UNRELAXED or kernel_obstacle(shop):
         return [linear_cuts(run)]
     cutting = Cutting(run, lambda: all_sets(shop))
-    return [cutting, FewestMachines(run, cutting)]
+    linear = [linear_cuts(run)] if len(shop.machines) > _MOST_MACHINES_IN_SETS else []
+    return [cutting, FewestMachines(run, cutting), *linear]

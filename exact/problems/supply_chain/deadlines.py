@@ -7,6 +7,7 @@ turns, so that an early stop leaves points all over. For a goal, one stretch is 
 import math
 from bisect import bisect_left
 from collections import deque
+from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple, cast
@@ -21,6 +22,7 @@ from truefront.exact.problems.supply_chain.core import (
     PROVED,
     STACKED,
     Core,
+    Tree,
     core_of,
     new_tree,
 )
@@ -39,28 +41,56 @@ _ENDS_OF_TURNS = (1, 7, 43, 259)
 # The multipliers of a deadline within this share of another are a good start for it.
 _NEAR = 0.05
 # Between two looks at the budget; and the nodes by which a step may deepen the stack.
-_MULTIPLIERS_A_SLICE, _ROOM = 10_000_000, 32
+_MULTIPLIERS_A_SLICE, _ROOM = 10_000_000, 16
 
 
 class Stretch(NamedTuple):
-    """The deadlines from `bottom` to `top`, of which the task is to settle `top`."""
+    """The deadlines from `bottom` to `top`. Costs are counted above the cheapest solution's."""
 
     bottom: int
     top: int
     settled: int = 0
-    # Above the cheapest solution's, as all costs are here.
+    # The cost to beat at `top`, and each open box as its latest deadline and its cost to beat.
     to_beat: float = math.inf
-    # Of a paused tree: its `progress`, `earliest` and `modes`.
+    boxes: Sequence[tuple[int, int]] = ()
+    # Of a tree that is paused at `top`: its `progress`, `earliest` and `modes`.
     nodes: tuple[np.ndarray, ...] = ()
+
+    def moved_to(self, latest: int, least: float) -> "Stretch | None":
+        """To its last deadline up to `latest` with a box that reaches above the cost `least`."""
+        wanted = ((min(latest, deadline), cost) for deadline, cost in self.boxes if cost > least)
+        top, cost = max(wanted, default=(-1, 0))
+        if self.nodes and top == self.top:
+            return self._replace(to_beat=min(self.to_beat, float(cost)))
+        return self._replace(top=top, to_beat=float(cost), nodes=()) if top >= self.bottom else None
 
 
 class Engine:
-    """A step's notes are its best solution's cost, lead time and modes, if it has one."""
+    """A step's notes are the vector and the blocks' modes of each solution."""
 
     def __init__(self, instance: Instance, core: Core, least_cost: int, horizon: int) -> None:
         self._core, self._least_cost, self.tree = core, least_cost, new_tree(core, horizon)
 
     def step(self, task: Stretch, budget: Budget) -> Step[Stretch]:
+        found, empty = [], []
+        while True:
+            s = self._explore(task, budget)
+            stacked, (cost, lead_time) = int(s.progress[STACKED]), s.vector.tolist()
+            if cost < math.inf:
+                vector = self._least_cost + int(cost), int(lead_time)
+                found.append((vector, self._core.chain.row[s.incumbent]))
+            nodes = (s.progress, s.earliest[:stacked], s.modes[:stacked]) if stacked else ()
+            task = task._replace(
+                settled=task.settled + (not nodes), to_beat=min(task.to_beat, cost), nodes=nodes
+            )
+            least = math.ceil(max(s.progress[PROVED], 0 if nodes else task.to_beat))
+            empty.append((self._least_cost + least, task.top + 1))
+            following = task.moved_to(int(lead_time) - 1 if cost == least else task.top, least)
+            if nodes or not following or budget.is_spent or task.settled in _ENDS_OF_TURNS:
+                return Step(empty=empty, tasks=[task], notes=found)
+            task = following
+
+    def _explore(self, task: Stretch, budget: Budget) -> Tree:
         progress, *stacks = task.nodes or self._root(task.top)
         earliest, modes = (np.resize(a, (len(a) + _ROOM, *a.shape[1:])) for a in stacks)
         is_own = self.tree.deadline == task.top and (self.tree.progress == progress).all()
@@ -72,17 +102,7 @@ class Engine:
         s.vector[0], rounds = math.inf, 1 + _MULTIPLIERS_A_SLICE // s.last_multipliers.size
         while not (explore(self._core, s, task.to_beat, rounds) or budget.is_spent):
             pass
-        step, to_beat = Step[Stretch](), min(task.to_beat, float(s.vector[0]))
-        if s.vector[0] < math.inf:
-            step.notes = *map(int, s.vector), self._core.chain.row[s.incumbent]
-        stacked = int(s.progress[STACKED])
-        least = max(s.progress[PROVED], 0 if stacked else to_beat)
-        step.empty = [(self._least_cost + math.ceil(least), task.top + 1)]
-        nodes = (s.progress, earliest[:stacked], modes[:stacked]) if stacked else ()
-        step.tasks = [
-            task._replace(settled=task.settled + (not nodes), to_beat=to_beat, nodes=nodes)
-        ]
-        return step
+        return s
 
     def _root(self, deadline: int) -> tuple[np.ndarray, ...]:
         s, first = self.tree, self._core.chain.first_option
@@ -117,26 +137,19 @@ class DeadlineSearch(Search[Stretch]):
 
     def next_task(self) -> Stretch | None:
         while self.tasks:
-            task = self.tasks.popleft()
-            if not (wanted := self._wanted(task.bottom, task.top)):
-                continue
-            top, to_beat = wanted[0], float(wanted[1] - self._cheapest)
-            # The engine that was last nearest to this deadline has the best multipliers for it.
-            self.idle_engines.sort(key=lambda e: -abs(cast(Engine, e).tree.deadline - top))
-            if task.nodes and top == task.top:
-                return task._replace(to_beat=min(task.to_beat, to_beat))
-            return Stretch(task.bottom, top, task.settled, to_beat)
+            if task := self._wanted(self.tasks.popleft()):
+                # The engine that was last nearest to this deadline has the best multipliers for it.
+                self.idle_engines.sort(key=lambda e: -abs(cast(Engine, e).tree.deadline - task.top))
+                return task
         if not self.running:
             prove_rank(self.ledger, self._goal)
         return None
 
     def record(self, task: Stretch, step: Step[Stretch]) -> None:
         if step.notes:
-            cost, lead_time, modes = step.notes
-            solutions = self._network.solutions(
-                dict(zip(self._blocks, modes[:, None], strict=True))
-            )
-            self.ledger.add(solutions, [(self._cheapest + cost, lead_time)])
+            vectors, modes = zip(*step.notes, strict=True)
+            by_block = dict(zip(self._blocks, np.transpose(modes), strict=True))
+            self.ledger.add(self._network.solutions(by_block), vectors)
         (left,) = step.tasks
         if self._goal and not left.nodes:
             middle = (left.bottom + left.top) // 2
@@ -158,17 +171,16 @@ class DeadlineSearch(Search[Stretch]):
             parts = paused._replace(bottom=paused.top), *below, *above
             self.tasks = deque(task for task in parts if task.bottom <= task.top)
 
-    def _wanted(self, bottom: int, top: int) -> tuple[int, int] | None:
-        """The latest deadline in the range at which a new point may lie, and the cost to beat."""
-        ledger, goal = self.ledger, self._goal
+    def _wanted(self, task: Stretch) -> Stretch | None:
+        """Moved to the latest deadline at which a new point may lie. None if there is none."""
+        ledger, goal, top = self.ledger, self._goal, task.top
         least = ledger.least(0, (math.inf, top + 1))
         if goal and ledger.points:
             best = min(goal.rank(ledger.improved(vector)) for vector in ledger.points)
-            times = range(bottom, top + 1)
-            top = bottom + bisect_left(times, best, key=lambda t: goal.rank((least, t))) - 1
+            top = bisect_left(range(top + 1), best, key=lambda t: goal.rank((least, t))) - 1
             least = ledger.least(0, (math.inf, top + 1))
-        boxes = ((min(top, time - 1), cost) for cost, time in ledger.region() if cost > least)
-        return max((box for box in boxes if box[0] >= bottom), default=None)
+        boxes = [(time - 1, cost - self._cheapest) for cost, time in ledger.region()]
+        return task._replace(boxes=boxes).moved_to(top, least - self._cheapest)
 
 
 def _decline(cause: str) -> None:

@@ -100,6 +100,8 @@ def shop_and_plans(seed):
     shop = truefront.generate(
         "allocation", seed=seed, parts=2, operations=2, machines=3, tightness=seed % 4 / 4
     )
+    if seed % 3 == 2:  # free moves, so that a cost can be zero
+        shop = truefront.read(shop.to_dict() | {"moves": []})
     ledger, ids, plans = Ledger(shop), [machine.id for machine in shop.machines], set()
     for rows in tiny.solutions(shop):
         if (evaluation := shop.evaluate(rows)).feasible:
