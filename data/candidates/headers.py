@@ -102,7 +102,7 @@ def as_table(grid: Grid, slots: Slots, has_header: bool | None) -> Table:
             header = [*header, ""]
         elif _has_row_names(grid, body, slots):
             header = ["", *header]
-    body, runs = _without_repeats(body, typed, len(header) - len(typed))
+    body, runs = _without_repeats(body, typed, len(header) - len(typed)) if header else (body, [])
     table = Table.of(grid._replace(rows=body), header or [""] * width)
     table.runs, width = runs, len(header) or width
     for column in table.columns[width if header else 0 :]:
@@ -120,8 +120,9 @@ def _without_repeats(body: _Rows, header: list[str], shift: int) -> tuple[_Rows,
     """The header may come again before each run, and in another order. Also where it does."""
     kept: _Rows = []
     runs, order, names = list[int](), list[int](), [name.lower() for name in header]
+    starts = set(names)
     for number, row in body:
-        may_be = header and (is_blank(row[0]) or str(row[0]).strip().lower() in names)
+        may_be = is_blank(row[0]) or str(row[0]).strip().lower() in starts
         again = [name.lower() for name in names_of(row)] if may_be else [""]
         if again == names or (sorted(again) == sorted(names) and not any(map(is_figure, again))):
             moved = [shift + again.index(name) for name in names]

@@ -115,10 +115,11 @@ class Slots:
                     pairs = zip(solution, map(names.__getitem__, keys), strict=True)
                     return [{**r, **dict(zip(self.key_names, k, strict=True))} for r, k in pairs]
             return solution
-        return [
-            {**row, first: slot.key[0]} if (slot := self.named(str(row[first]))) else row
-            for row in solution
-        ]
+        others = {str(row[first]) for row in solution} - self.ids
+        own = {name: slot.key[0] for name in others if (slot := self.named(name))}
+        return (
+            [{**r, first: own.get(str(r[first]), r[first])} for r in solution] if own else solution
+        )
 
     @cached_property
     def _numberings(self) -> list[dict[tuple[str, ...], Key]]:

@@ -203,7 +203,7 @@ def _ods_value(cell: ElementTree.Element) -> Cell:
         return datetime.datetime.fromisoformat(cell.attrib[f"{_ODS_OFFICE}date-value"])
     if f"{_ODS_TABLE}formula" in cell.attrib and not kind and not len(cell):
         return Uncalculated()
-    return cell.get(f"{_ODS_OFFICE}string-value") or shown
+    return cell.get(f"{_ODS_OFFICE}string-value") or cell.get(f"{_ODS_OFFICE}time-value") or shown
 
 
 def _ods_text(element: ElementTree.Element) -> str:
