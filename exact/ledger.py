@@ -161,12 +161,13 @@ class Ledger(Scale):
         is_beaten = known.vectors.has_below(list(map(self._tied_most, fresh)))
         if kept := list(compress(fresh, map(not_, is_beaten))):
             beaten = known.vectors.above(list(map(self.tied_below, kept)))
+            known.forget("points_so_far")
+            # In this order, an interrupt never leaves a region cut at a point that is lost.
+            known.points |= {vector: fresh[vector] for vector in kept}
+            known.vectors.add(kept)
+            known.vectors.discard(beaten)
             for vector in beaten:
                 del known.points[vector]
-            known.points |= {vector: fresh[vector] for vector in kept}
-            known.vectors.discard(beaten)
-            known.vectors.add(kept)
-            known.forget("points_so_far")
             for view, region in known.regions.items():
                 region.cut(map(view.improved, kept))
 

@@ -61,8 +61,8 @@ class Region:
         for first in range(batches := -(-len(points) // size)):
             if touched := boxes.above(some := points[first::batches]):
                 split, children = _split(touched, some)
-                boxes.discard(split)
-                boxes.add(children)
+                boxes.add(children)  # first, so that an interrupt here loses no box
+                boxes.discard(set(split).difference(children))
                 born += children
         # No other box lies within one of the region's own.
         others = [box for box in self._closed if box not in boxes.members]

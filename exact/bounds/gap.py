@@ -43,14 +43,12 @@ def thinned(vectors: Sequence[Vector], most: int) -> list[Vector]:
 
 def gap_of(points: Sequence[Vector], corners: Sequence[Vector]) -> float | None:
     """The least g by which `points` must shrink to equal or beat every corner, rounded up."""
-    if not corners:
-        return 0.0
-    if not points or any(-math.inf in corner for corner in corners):
-        return None
     known = set(points)
     doubtful = [corner for corner in corners if corner not in known]
     if not doubtful:
         return 0.0
+    if not points or any(-math.inf in corner for corner in doubtful):
+        return None
     table = _floats(points)[None]
     nearest, _ = _least_of_rows(table, _floats(doubtful)[:, None], np.abs(table))
     return widest_share([points[i] for i in nearest.tolist()], doubtful)

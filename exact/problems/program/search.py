@@ -4,8 +4,8 @@ A round is the boxes that are open at its start, with neighbours side by side. T
 points leave wait for the next, so a search that stops early has points all over the front.
 """
 
-from collections import deque
-from itertools import chain, compress, count, islice
+from collections import Counter, deque
+from itertools import chain, compress, islice
 from operator import not_
 from typing import Any
 
@@ -39,7 +39,8 @@ class BoxSearch(Search[Task]):
         # By its number, the boxes of each proof under way. They only ever shrink, so the subtrees
         # that are done hold nothing in them.
         self._proofs: dict[int, list[Vector]] = {}
-        self._numbers = count(1)
+        # How many tasks each has not yet had back. A number is never used again.
+        self._awaited = Counter[int]()
         # Only for weights and distances, so it need not have every point. A point is a column.
         self._points = self._forms.scaled(list(self.ledger.points)).T
 
@@ -91,21 +92,26 @@ class BoxSearch(Search[Task]):
             self._proofs.pop(task.proof, None)
         for left in step.tasks:
             if left.subtrees:
-                proof = task.proof or next(self._numbers)
+                proof = task.proof or 1 + max(self._awaited, default=0)
                 if not task.proof:
                     self._proofs[proof] = left.boxes
                 # The subtrees grow from first to last, so every other one is about half the work.
                 parts = min(2, self.run.slots, len(left.subtrees))
                 shares = (left.subtrees[i::parts] for i in range(parts))
+                self._awaited[proof] += parts
                 self.tasks += [left._replace(subtrees=share, proof=proof) for share in shares]
-        if task.proof and all(task.proof != other.proof for other in (*self.tasks, *self.running)):
+        self._awaited[task.proof] -= 1
+        if task.proof and not self._awaited[task.proof]:
             self.ledger.prove_empty(self._narrowed(task.proof))
             self._proofs.pop(task.proof, None)
 
     def saved(self) -> object:
+        """A proof is left out if a task of it was lost, in a step that failed."""
         tasks = [task for task in (*self.running, *self.tasks) if task.proof in self._proofs]
-        return (self._proofs.copy(), tasks) if tasks else None
+        held = Counter(task.proof for task in tasks)
+        whole = [task for task in tasks if held[task.proof] == self._awaited[task.proof]]
+        return [task._replace(boxes=self._proofs[task.proof]) for task in whole] or None
 
     def resume(self, saved: Any) -> None:
-        self._proofs, self.tasks = dict(saved[0]), deque(saved[1])
-        self._numbers = count(max(self._proofs) + 1)
+        self.tasks, self._proofs = deque(saved), {task.proof: task.boxes for task in saved}
+        self._awaited = Counter(task.proof for task in saved)

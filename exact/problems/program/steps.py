@@ -53,13 +53,16 @@ class Trees:
         forms, empty, tasks, stands = self._forms, [], [], False
         self._found, self._memory.counters[cell.HAS_BASIS] = [], False
         for boxes in self._groups(task, budget):
-            self._load(boxes, task.near)
+            near = task.near[(task.near <= boxes.max(axis=0)).all(axis=1)]
+            self._load(boxes, near)
             if task.subtrees is None and self._dive(budget):
                 continue
             left = self._prove(task.subtrees or [None], task.has_gap, budget)
             stands = left is not None and task.subtrees is not None
             if left:
-                tasks.append(task._replace(boxes=forms.exact(self._boxes), subtrees=left))
+                tasks.append(
+                    task._replace(boxes=forms.exact(self._boxes), near=near, subtrees=left)
+                )
             elif left is not None and task.subtrees is None:
                 empty += forms.exact(self._boxes)
         found = np.array(self._found).reshape(-1, len(self._table.step))
@@ -100,8 +103,7 @@ class Trees:
         self._memory.counters[cell.BOXES] = len(boxes)
         self._memory = s = with_room(self._memory)
         top, step = boxes.max(axis=0), self._table.step[: self._size]
-        around = near[(near <= top).all(axis=1)]
-        bottom = around.min(axis=0) if len(around) else self._table.lower[: self._size]
+        bottom = near.min(axis=0) if len(near) else self._table.lower[: self._size]
         weights = 1 / np.maximum(top - bottom + step, step)
         s.boxes[: len(boxes)], s.weights[:] = boxes, weights / weights.sum()
         # New points split the boxes. Once they are many, smaller groups are quicker.

@@ -147,6 +147,28 @@ def test_a_proof_goes_on_from_what_was_saved_while_a_step_was_running(one_node_a
     assert resumed > 20
 
 
+def test_a_proof_that_has_lost_a_task_is_neither_saved_nor_closed(one_node_a_step):
+    run, trees = Run(Ledger(KNAPSACK), Clock(), 2), steps.Trees(KNAPSACK)
+    boxes = engine.search(run, None)
+
+    def take_a_step():
+        step = trees.step(task := boxes.next_task(), Budget(0))
+        run.ledger.add(step.solutions, step.claimed)
+        boxes.record(task, step)
+
+    while len(boxes.tasks) < 2:
+        take_a_step()
+    assert boxes.saved()
+    boxes.next_task()
+    proofs = run.ledger.proofs
+    while boxes.tasks:
+        assert not boxes.saved()
+        if not boxes._narrowed(boxes.tasks[-1].proof):
+            break
+        take_a_step()
+    assert run.ledger.proofs == proofs
+
+
 @pytest.mark.parametrize("gap", [0.02, 0.3])
 def test_with_a_gap_fewer_points_are_within_it_of_the_whole_front(gap):
     found = whole = 0
