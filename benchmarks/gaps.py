@@ -1,6 +1,7 @@
 """The gap that `front` proves on instances too large to finish. Run it alone."""
 
 import argparse
+from pathlib import Path
 
 from common import print_header, print_machine, print_row
 
@@ -24,14 +25,17 @@ if __name__ == "__main__":
     parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
     parser.add_argument("--seeds", nargs="+", type=int, default=[101, 102])
     parser.add_argument("--seconds", nargs="+", type=float, default=[2, 60])
+    parser.add_argument("--files", nargs="+", type=Path, help="in place of the generated cases")
     arguments = parser.parse_args()
     print_machine()
     print_header("instance", *(f"{s:g} s" for s in arguments.seconds), "points", "hypervolume")
-    for case in arguments.cases:
-        problem, settings = CASES[case]
-        for seed in arguments.seeds:
-            instance = truefront.generate(problem, seed=seed, **settings)
-            runs = [truefront.front(instance, time_limit=s, threads=2) for s in arguments.seconds]
-            held = runs[-1].hypervolume_ratio_bound
-            share = "" if held is None else percent(held, up=False)
-            print_row(instance.name, *map(gap, runs), len(runs[-1].points), share)
+    generated = (
+        truefront.generate(problem, seed=seed, **settings)
+        for problem, settings in map(CASES.get, arguments.cases)
+        for seed in arguments.seeds
+    )
+    for instance in map(truefront.read, arguments.files) if arguments.files else generated:
+        runs = [truefront.front(instance, time_limit=s, threads=2) for s in arguments.seconds]
+        held = runs[-1].hypervolume_ratio_bound
+        share = "" if held is None else percent(held, up=False)
+        print_row(instance.name, *map(gap, runs), len(runs[-1].points), share)

@@ -1,5 +1,6 @@
 """One step of a shop's tree: load a task into the kernel's memory, run it, and take it out again."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any, ClassVar, NamedTuple
 
@@ -54,7 +55,7 @@ def kernel_obstacle(shop: Allocation | DynamicAllocation) -> str | None:
     return f"it takes at most {MOST_LANES} machines" if is_too_wide else shop.why_too_large()
 
 
-class ShopEngine:
+class ShopEngine(ABC):
     """A step's notes are the boxes that hold no plan of the task's set. The search joins the sets."""
 
     explore: ClassVar[Kernel[..., bool]]
@@ -62,16 +63,17 @@ class ShopEngine:
     tree: Tree
     workings: Any
 
+    @abstractmethod
     def root(self, machines: int) -> np.ndarray:
         """The masks of a node with everything open on these machines."""
-        raise NotImplementedError
 
+    @abstractmethod
     def vector(self, plan: np.ndarray) -> Vector:
         """Of a row of `Tree.found`, whose plan may leave some machines of its set idle."""
-        raise NotImplementedError
 
+    @abstractmethod
     def rows(self, plan: np.ndarray) -> Rows:
-        raise NotImplementedError
+        """The solution that such a row stands for."""
 
     def is_compiled(self) -> bool:
         return self.explore.is_compiled(self.shop, self.tree, self.workings, 0)

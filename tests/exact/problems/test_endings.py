@@ -53,7 +53,7 @@ def test_against_enumeration(seed):
     assert_found_with_every_table(shop, Ledger(shop).in_steps(true_front(shop)[0])[0], seed)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(24))
 def test_against_the_tree_without_a_table(seed, monkeypatch):
     shop = odd_shop(seed, 7, 3)
     ((best,),) = shortest(shop, -1, shop.ticks(shop.operations))

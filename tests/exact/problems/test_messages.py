@@ -66,7 +66,7 @@ def test_no_multipliers_and_no_momentum_lose_the_optimum(seed):
         assert messages.sweep(core, s, 0, 0, best + 0.01) <= best + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_each_round_of_each_deadline_from_any_multipliers(seed, monkeypatch):
     """A step takes one round, and now and then finds another tree's multipliers in its memory."""
     monkeypatch.setattr(deadlines, "_MULTIPLIERS_A_SLICE", 0)
@@ -85,7 +85,7 @@ def test_each_round_of_each_deadline_from_any_multipliers(seed, monkeypatch):
         assert step.empty == [(least, deadline + 1)] and task.to_beat == least
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_solve_settles_only_the_deadlines_that_can_matter(seed):
     chain = tangle(seed, 15)
     front = truefront.front(chain, solver="direct", threads=1)

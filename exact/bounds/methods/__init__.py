@@ -1,1 +1,0 @@
-"""Relaxations that any problem can use."""

@@ -1,1 +1,0 @@
-from truefront.exact.bounds.cuts import Cutting as Cutting

@@ -1,1 +1,0 @@
-from truefront.exact.bounds.linear import LinearRelaxation as LinearRelaxation
