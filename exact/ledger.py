@@ -245,11 +245,20 @@ class Ledger(Scale):
         with self.lock:
             known = self._known
             if self not in known.regions:
-                known.regions[self] = Region(self.root, known.empty)
-                known.regions[self].cut(map(self.improved, known.points))
+                known.regions[self] = self._new_region()
             if not (boxes := known.regions[self].boxes):
                 known.proved_gap = min(known.proved_gap, self.gap)
             return boxes
+
+    def _new_region(self) -> Region:
+        known = self._known
+        for view, whole in known.regions.items():
+            if not view.gap:
+                # A gap keeps the order of values, so it moves the boxes as it moves the points.
+                return Region(self.root, known.empty, list(map(self.improved, whole.boxes)))
+        region = Region(self.root, known.empty)
+        region.cut(map(self.improved, known.points))
+        return region
 
     def unexplored(self) -> list[Vector]:
         """The boxes in which a point may still be missing, oldest first."""

@@ -8,7 +8,7 @@ replaces only the boxes that hold it, and an index finds those. Numbers of any s
 from bisect import bisect
 from collections.abc import Iterable, KeysView, Sequence
 from itertools import compress
-from operator import neg
+from operator import neg, not_
 
 import numpy as np
 
@@ -16,9 +16,6 @@ from truefront.models.core.dominance import Index, Vector, nondominated, ranks
 
 # More points share the cost of asking the index, but each then passes over the others' boxes.
 _POINTS_AT_ONCE = 64
-# Points wait until the boxes are asked for, since many are beaten by then; but so few that the
-# answer is never long in coming.
-_MOST_WAITING = 256
 
 
 def replaced(vector: Vector, position: int, value: object) -> Vector:
@@ -28,20 +25,22 @@ def replaced(vector: Vector, position: int, value: object) -> Vector:
 class Region:
     """The boxes within `root` that are left by the points cut so far, and are not `empty`.
 
+    It may start from the `boxes` that earlier points have left. The work waits until its boxes are
+    asked for, since many points are beaten by then.
     Whoever adds to `empty` must also `close` those boxes. It is for one thread at a time.
     """
 
-    def __init__(self, root: Vector, empty: Index | None = None) -> None:
-        self._empty = empty or Index()
-        self._boxes = Index([] if self._empty.has_above([root])[0] else [root])
+    def __init__(
+        self, root: Vector, empty: Index | None = None, boxes: list[Vector] | None = None
+    ) -> None:
+        self._empty, boxes = empty or Index(), [root] if boxes is None else boxes
+        self._boxes = Index(largest(list(compress(boxes, map(not_, self._empty.has_above(boxes))))))
         self._points: list[Vector] = []
         self._closed: list[Vector] = []
 
     def cut(self, points: Iterable[Vector]) -> None:
         """Take out all that these points equal or beat."""
         self._points += points
-        if len(self._points) > _MOST_WAITING:
-            self._update()
 
     def close(self, empty: Iterable[Vector]) -> None:
         """Drop the boxes that lie within any of these."""

@@ -40,8 +40,8 @@ class Targets:
             self.exact = list(boxes or ledger.region())
         self.ledger = ledger
         if not (boxes or 0 < len(self.exact) <= _MOST_BOXES):
-            # With p objectives, a point has about (p − 1)! boxes.
-            most = max(2, _MOST_BOXES // math.factorial(len(ledger.root) - 1))
+            # With p objectives a point has about (p − 1)! boxes, and each is slower to work out.
+            most = max(2, 2 * _MOST_BOXES // math.factorial(len(ledger.root)))
             self.exact = boxes_of(thinned(points, most), ledger.root)
         if len(ledger.root) == 2 and not boxes:
             self.exact += [on_steps(box, ledger) for box in _places_between(points)]

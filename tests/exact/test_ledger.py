@@ -104,6 +104,20 @@ def test_the_region_of_a_view_holds_exactly_what_no_point_is_within_the_gap_of(s
     assert not view.unexplored() and ledger.unexplored() and ledger.proved_gap == 1 / 64
 
 
+@pytest.mark.parametrize("size", [1, 2, 3, 4])
+def test_a_view_has_the_same_region_whenever_it_is_first_asked_for(size):
+    for share in (0.003, 0.02, 0.4, 1):
+        rng, ledger = random.Random(size), ledger_of(size)
+        early, late, vectors = ledger.with_gap(share), ledger.with_gap(share), solutions(rng, size)
+        early.unexplored()
+        admit(ledger, vectors[:20])
+        ledger.prove_empty(boxes_of(vectors, ledger.root)[1::3])
+        ledger.unexplored()
+        assert set(late.unexplored()) == set(early.unexplored())
+        admit(ledger, vectors)
+        assert set(late.unexplored()) == set(early.unexplored())
+
+
 @pytest.mark.parametrize("most_pairs", [10**9, 2000, 1])
 @pytest.mark.parametrize("size", [3, 4])
 def test_with_many_boxes_the_gap_and_the_lower_bounds_still_hold(monkeypatch, size, most_pairs):

@@ -29,7 +29,6 @@ def sizes(request, monkeypatch):
         monkeypatch.setattr(dominance, "_HALVINGS", 1)
         monkeypatch.setattr(dominance, "_PAIRS_AT_ONCE", 3)
         monkeypatch.setattr(region, "_POINTS_AT_ONCE", 3)
-        monkeypatch.setattr(region, "_MOST_WAITING", 4)
 
 
 def drawn(rng, number, size, count, values=6):
