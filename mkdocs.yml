@@ -33,7 +33,7 @@ plugins:
           paths: [src]
           options:
             docstring_section_style: list
-            filters: ["!^_", "!^(json_chunks|lacks_tolerance|scope|in_file)$"]
+            filters: ["!^_", "!^(json_chunks|lacks_tolerance|has_early_segments|scope|in_file)$"]
             heading_level: 3
             line_length: 80
             members_order: source
@@ -52,17 +52,23 @@ nav:
       - Supply chains: models/supply-chain.md
       - Jobs that share tools: models/job-tool.md
       - Parts and tools that move: models/dynamic-allocation.md
+      - Flexible job shops: models/flexible-job-shop.md
       - Your own Pyomo model: models/programs.md
       - MPS and LP files: program-files.md
+      - oemof.solph and PyPSA: frameworks.md
   - Tasks:
       - Share a report: report.md
+      - Other solutions: alternatives.md
+      - Prices at a point: prices.md
       - When there is no solution: no-solution.md
       - Check your own heuristic: check-your-own-heuristic.md
       - Files of candidates: candidate-files.md
       - How far from the front?: gaps.md
+      - Audit a result: audits.md
       - Run a heuristic: heuristics.md
       - Compare methods: benchmarking.md
       - Long runs and clusters: long-runs.md
+      - Compiling: compiling.md
   - Notebooks:
       - notebooks/1-solve-exactly.md
       - notebooks/2-check-my-heuristic.md
@@ -75,9 +81,14 @@ nav:
       - Python: python.md
       - API: api.md
       - Files: files.md
+      - Glossary: glossary.md
       - Changelog: CHANGELOG.md
   - Background:
       - Exact methods: exact-methods.md
+      - General solvers: solvers.md
+      - Fronts of segments: segments.md
+      - Direct engines: direct-engines.md
+      - Integer programs: integer-programs.md
       - Performance: performance.md
       - The papers: papers.md
       - Architecture: architecture.md
