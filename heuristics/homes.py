@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from truefront.heuristics.problems.generic import Encoding
 
 # The numbers of a solution's rows, in the order in which a general solver gets to decide them anew.
-Neighbourhood = Callable[[Any, Rows, np.random.Generator], np.ndarray]
+Neighbourhood = Callable[[Rows, np.random.Generator], np.ndarray]
 # One iteration on the archive. It yields the work of each slice, counted in units of about a second.
 Operator = Callable[[], Iterator[float]]
 

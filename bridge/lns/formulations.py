@@ -32,7 +32,7 @@ _TO_START, _A_TERM, _A_UNIT = 0.002, 3e-6, 3.0
 
 class FormulationParts:
     def __init__(self, instance: Instance, home: Home) -> None:
-        self._instance, self._home = instance, home
+        self._home = home
         self._compiled = compiled = Compiled(instance, intervals=True)
         self._matrix = matrix = compiled.matrix
         self._is_able = Solver.obstacle(matrix) is None
@@ -51,7 +51,7 @@ class FormulationParts:
         present = self._compiled.values(rows) if rows else None
         if matrix.plainly_infeasible or not self._is_able or (rows and present is None):
             return Outcome(None, matrix.plainly_infeasible, True, work)
-        order = home.neighbourhoods[neighbourhood](self._instance, rows, draws) if rows else ()
+        order = home.neighbourhoods[neighbourhood](rows, draws) if rows else ()
         held = {tuple(map(rows[i].get, home.key)) for i in order[size:]} if rows else set()
         lower, upper, values = list(matrix.lower), list(matrix.upper), present or ()
         for j in (j for j, key in self._choices.items() if key in held):

@@ -73,8 +73,12 @@ def search(
     if from_exact:
         budget = _NOMINAL_SECONDS if clock.limit == math.inf else clock.limit
         with loading():
-            from truefront.bridge.seeding.optima import exact_seeds
-        points, interrupted = exact_seeds(instance, exact_share * budget, threads)
+            from truefront.exact.fronts.front import front
+            from truefront.exact.start import Request
+        # Each objective's best, and one point more than that between them.
+        request = Request(instance, Clock(exact_share * budget), threads=threads)
+        seeds = front(request, points=2 * len(instance.objectives) + 1)
+        points, interrupted = list(seeds.points), seeds.stopped_by == "interrupt"
         settings |= {"exact_share": exact_share, "exact_seconds": clock.seconds, "threads": threads}
     reason = instance.why_infeasible()
     if interrupted or reason:

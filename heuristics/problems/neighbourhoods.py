@@ -1,6 +1,4 @@
-"""Ways to choose the rows of a solution that are decided anew, which several problems share."""
-
-from collections.abc import Sequence
+"""Ways to choose the rows of a solution that are decided anew."""
 
 import numpy as np
 
@@ -8,18 +6,17 @@ from truefront.heuristics.homes import Neighbourhood
 from truefront.models.core.evaluation import Rows
 
 
-def in_groups(labels: Sequence[object], draws: np.random.Generator) -> np.ndarray:
-    """All the rows that have one label, then those of another."""
-    numbers: dict[object, int] = {}
-    groups = [numbers.setdefault(label, len(numbers)) for label in labels]
-    return np.lexsort((draws.random(len(groups)), draws.permutation(len(numbers))[groups]))
-
-
 def by_column(column: str) -> Neighbourhood:
-    return lambda _, rows, draws: in_groups([row[column] for row in rows], draws)
+    """All the rows that have one value in this column, then those of another."""
+
+    def ranked(rows: Rows, draws: np.random.Generator) -> np.ndarray:
+        values, groups = np.unique([row[column] for row in rows], return_inverse=True)
+        return np.lexsort((draws.random(len(rows)), draws.permutation(len(values))[groups]))
+
+    return ranked
 
 
-def time_window(_: object, rows: Rows, draws: np.random.Generator) -> np.ndarray:
+def time_window(rows: Rows, draws: np.random.Generator) -> np.ndarray:
     """The rows that start nearest to one moment, which is often at the end of the schedule."""
     starts = np.array([float(row["start"]) for row in rows])
     moment = starts.max() * draws.uniform(-0.05, 1.2)

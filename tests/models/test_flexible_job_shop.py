@@ -149,7 +149,7 @@ def test_the_encoding_scores_as_the_evaluator_does_and_loses_no_schedule(shop, s
     (schedule,) = problem.solutions(keys)
     evaluation = shop.evaluate(schedule)
     vector = list(map(float, evaluation.objectives.values()))
-    assert evaluation.feasible and problem.decoder.score(keys)[0][0] == pytest.approx(vector)
+    assert evaluation.feasible and problem.evaluate(keys)[0][0] == pytest.approx(vector)
     again = search.decode(search.encode(schedule))
     assert all(a["start"] <= b["start"] for a, b in zip(again, schedule, strict=True))
 

@@ -2,12 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from truefront.heuristics.homes import Home
-from truefront.heuristics.problems.neighbourhoods import by_column, in_groups, time_window
+from truefront.heuristics.problems.neighbourhoods import by_column, time_window
 from truefront.heuristics.running.stopping import Stop
-from truefront.models.core.evaluation import Rows
 from truefront.models.job_tool.instance import JobTool
 
 if TYPE_CHECKING:
@@ -18,10 +15,6 @@ def _encoding() -> "Encoding":
     from truefront.heuristics.problems.job_tool.encoding import ENCODING
 
     return ENCODING
-
-
-def _by_tool(shop: JobTool, _: Rows, draws: np.random.Generator) -> np.ndarray:
-    return in_groups([operation.tool for operation in shop.sequence], draws)
 
 
 def _warm_up(shop: JobTool) -> Stop | None:
@@ -36,7 +29,7 @@ def _warm_up(shop: JobTool) -> Stop | None:
 HOME = Home(
     encoding=_encoding,
     key=("job", "operation"),
-    neighbourhoods=(time_window, by_column("job"), _by_tool),
+    neighbourhoods=(time_window, by_column("job")),
     method="aco",
     seconds_a_gene=4e-8,
     head_start=2e-4,
