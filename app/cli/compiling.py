@@ -83,12 +83,13 @@ def use_every_kernel(instance: "Instance", *_: object) -> None:
     if direct_engine(instance):
         truefront.front(instance, solver="direct", threads=1)
         truefront.solve(instance, solver="direct", threads=1)
+    # On a program, each evaluation is a solve.
+    evaluations = 10 if instance.problem == "program" else 5000
     for variant in VARIANTS:
         if instance.problem in variant.problems:
-            evaluations = 20 if variant.method == "lns" else 5000
-            truefront.search(
-                instance, variant.method, preset=variant.presets[0], evaluations=evaluations
-            )
+            method, preset = variant.method, variant.presets[0]
+            found = truefront.search(instance, method, preset=preset, evaluations=evaluations)
+            truefront.search(instance, method, preset=preset, evaluations=1, start=found)
     if find_spec("pymoo") and instance.problem != "program":
         problem = truefront.as_pymoo(instance)
         problem.evaluate(problem.xl)
