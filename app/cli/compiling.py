@@ -84,7 +84,7 @@ def use_every_kernel(instance: "Instance", *_: object) -> None:
         truefront.front(instance, solver="direct", threads=1)
         truefront.solve(instance, solver="direct", threads=1)
     # On a program, each evaluation is a solve.
-    evaluations = 10 if instance.problem == "program" else 5000
+    evaluations = 10 if instance.problem == "program" else 1000
     for variant in VARIANTS:
         if instance.problem in variant.problems:
             method, preset = variant.method, variant.presets[0]

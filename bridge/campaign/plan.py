@@ -141,12 +141,10 @@ def read_plan(path: Path) -> Plan:
         seeds = (
             range(file.seeds) if isinstance(file.seeds, int) else list(dict.fromkeys(file.seeds))
         )
-        plan = Plan(file, file.name or path.stem, folder, entries, configurations, seeds)
-        _check(plan)
-        return plan
+        return _checked(Plan(file, file.name or path.stem, folder, entries, configurations, seeds))
 
 
-def _check(plan: Plan) -> None:
+def _checked(plan: Plan) -> Plan:
     label, count = Counter(c.label for c in plan.configurations).most_common(1)[0]
     if count > 1:
         raise InputError(f"two methods are both called {quote(label)}: give each a name")
@@ -154,6 +152,7 @@ def _check(plan: Plan) -> None:
         raise InputError("the same instance is listed twice")
     if plan.size > MOST_RUNS:
         raise InputError(f"a campaign has at most {MOST_RUNS:,} runs")
+    return plan
 
 
 def _instance(source: str | dict[str, Value], folder: Path) -> Instance:

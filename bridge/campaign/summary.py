@@ -132,14 +132,12 @@ class _Instance:
                 ]
                 self.front = [merged[i] for i in nondominated(merged)]
         corners = stored.get("lower_bounds", []) if stored else []
-        self.lower_bounds = self.front if is_true else [self._corner(c) for c in corners]
+        self.lower_bounds = self.front if is_true else [self._vector(c) for c in corners]
         self.yardstick = indicators.Yardstick(self.front) if self.front else None
         self.scores: dict[str, array[float]] = {}
 
-    def _vector(self, values: list[str]) -> Vector:
-        return minimised(self.entry.instance, map(exact, values))
-
-    def _corner(self, values: list[str | None]) -> Vector:
+    def _vector(self, values: Iterable[str | None]) -> Vector:
+        """None is no limit, in a lower bound."""
         pairs = zip(values, self.entry.instance.signs, strict=True)
         return tuple(-math.inf if value is None else sign * exact(value) for value, sign in pairs)
 

@@ -26,6 +26,7 @@ def test_no_kernel_is_missed(monkeypatch):
     monkeypatch.setattr(Kernel, "__call__", noting)
     for instance in compiling.samples():
         compiling.use_every_kernel(instance)
-    kernels = set(every_kernel())
+    # Only the program tree's kernel calls `cut`, so it is compiled as a part of that.
+    kernels = {kernel for kernel in every_kernel() if kernel.function.__name__ != "cut"}
     assert len(kernels) > 10
     assert not [f"{k.function.__module__}.{k.function.__name__}" for k in kernels - called]
