@@ -24,6 +24,13 @@ def test_a_result_loads_as_it_was_saved(function, name, tmp_path):
     assert truefront.Result.load(tmp_path / "r.json") == result
 
 
+def test_saving_under_another_suffix_writes_json_and_says_so(tmp_path):
+    result = truefront.front("jahromi2012")
+    with pytest.warns(truefront.InputWarning, match="truefront.write"):
+        result.save(tmp_path / "front.csv")
+    assert truefront.Result.load(tmp_path / "front.csv") == result
+
+
 def test_json_is_all_that_is_printed(cli):
     result = cli(
         "solve", "mahdavi2008", "--objective", "handling_cost,setup_cost", "--json", "-o", "r.json"
@@ -48,7 +55,7 @@ def test_json_is_all_that_is_printed(cli):
         ("front mahdavi2008 -o missing/r.json", "does not exist"),
         ("front mahdavi2008 -o r.docx", "a result is written as"),
         ("front mahdavi2008 --plot r.bmp", "a picture is written as"),
-        ("front mahdavi2008 --solver gurobi", "unknown solver"),
+        ("front mahdavi2008 --solver xpress", "unknown solver"),
         ("front mahdavi2008 --threads 0", "threads must be"),
         ("front mahdavi2008 --time-limit nan", "time limit must be"),
         ("front mahdavi2008 --start jahromi2012.claims", "no solution to start from"),

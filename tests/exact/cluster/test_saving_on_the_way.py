@@ -6,22 +6,20 @@ from pathlib import Path
 import pytest
 from knapsacks import knapsack
 from loopback import wait_until
+from stepping import stop_after
 
 import truefront
-from truefront.exact import saving
-from truefront.exact.ledger import Ledger
-from truefront.exact.run import Run
-from truefront.exact.solvers import cpsat
+from truefront.exact import saving, tasks
 from truefront.models.program.instance import Program, Variable
 
-# The command itself, except that it saves at once and never gets past its twelfth solve.
+# The command itself, except that it saves at once and never gets past its fourteenth step.
 STALLING = """
 import itertools, time
 from truefront.cli import main
-from truefront.exact import run, saving
+from truefront.exact import saving, tasks
 saving.FIRST_SECONDS = saving._LEAST_SECONDS = saving._MOST_SECONDS = 0.05
-solves = itertools.count()
-run.Run.count_solves = lambda *_: next(solves) < 12 or time.sleep(600)
+solves, step = itertools.count(), tasks._Queue._step
+tasks._Queue._step = lambda *given: step(*given) if next(solves) < 14 else time.sleep(600)
 main()
 """
 
@@ -44,8 +42,8 @@ def test_a_front_that_is_killed_resumes_from_its_output(tmp_path, cli):
 
 @pytest.fixture
 def saved(monkeypatch):
-    """The results saved on the way. The search waits, at its second point, for one with points."""
-    results, arrived, save, admit = [], threading.Event(), truefront.Result.save, Ledger.add
+    """The results saved on the way. The search waits, once it has points, for one with points."""
+    results, arrived, save, step = [], threading.Event(), truefront.Result.save, tasks._Queue._step
     for name in ("FIRST_SECONDS", "_LEAST_SECONDS", "_MOST_SECONDS"):
         monkeypatch.setattr(saving, name, 0.02)
 
@@ -55,12 +53,13 @@ def saved(monkeypatch):
         if result.points:
             arrived.set()
 
-    def waiting(ledger, *arguments):
-        assert not ledger.points or arrived.wait(60)
-        return admit(ledger, *arguments)
+    def waiting(queue, job, budget):
+        taken = step(queue, job, budget)
+        assert not job.search.ledger.size or arrived.wait(60)
+        return taken
 
     monkeypatch.setattr(truefront.Result, "save", noting)
-    monkeypatch.setattr(Ledger, "add", waiting)
+    monkeypatch.setattr(tasks._Queue, "_step", waiting)
     return results
 
 
@@ -78,11 +77,6 @@ def test_every_kind_of_front_is_saved(saved, settings, tmp_path):
 
 
 def test_a_solution_is_saved_while_the_solve_that_found_it_goes_on(saved, monkeypatch, tmp_path):
-    monkeypatch.setattr(cpsat, "_LONG_SOLVE_SECONDS", 0)
-    # A solve is counted before its answer is entered.
-    monkeypatch.setattr(
-        Run, "count_solves", lambda *_: wait_until(lambda: saved and saved[-1][1].points)
-    )
     truefront.front(knapsack(60, 1), solver="cpsat", threads=1, checkpoint=tmp_path / "part.json")
     assert any(part.points and part.status == "partial" for _, part in saved)
 
@@ -94,3 +88,25 @@ def test_an_output_that_keeps_no_proofs_has_a_checkpoint_beside_it(saved, cli, t
     assert sorted(path.name for path in tmp_path.iterdir()) == ["front.csv", "k.mop"]
     with pytest.raises(truefront.InputError, match=r"only a \.json file keeps the proofs"):
         truefront.front("k.mop", checkpoint="front.csv")
+
+
+@pytest.mark.parametrize(
+    ("problem", "size"),
+    [
+        ("job_tool", {"jobs": 12, "operations": 5, "work_centres": 3}),
+        ("allocation", {"parts": 6, "operations": 4, "machines": 4}),
+        ("supply_chain", {"stages": 120, "shape": "shared"}),
+    ],
+)
+def test_a_proof_that_is_stopped_again_and_again_goes_on_from_its_tasks(problem, size, tmp_path):
+    instance, path = truefront.generate(problem, seed=1, **size), tmp_path / "part.json"
+    result, had_tasks = None, False
+    while result is None or result.status != "complete":
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(tasks, "step_seconds", lambda *_, **__: 1e-6)
+            stop_after(patch, 12, head_start=600)
+            result = truefront.front(instance, solver="direct", threads=1, start=result and path)
+        assert result.reason is None
+        had_tasks |= bool(result.tasks)
+        result.save(path)
+    assert had_tasks and result.vectors == truefront.front(instance, solver="direct").vectors
