@@ -54,23 +54,21 @@ def _in_own_names(reading: Reading, slots: Slots, file: str) -> Reading:
     ):
         return reading
     solutions = {
-        n: rows
+        n: slots.respelt(rows)
         for n, (_, rows) in enumerate(reading.candidates)
         if rows and _may_differ(rows, slots)
     }
-    if instance.problem == "program":  # a model's file has its own spelling: x(1_a) for x[1,a]
-        solutions = {n: slots.respelt(rows) for n, rows in solutions.items()}
     names = [{str(row[key]) for row in rows} for rows in solutions.values()]
     used = set[str]().union(*names)
-    strangers = sorted(used.intersection(*names) - slots.ids)
     if used and slots.ids.isdisjoint({*used, *(name.removesuffix(".0") for name in used)}):
         raise InputError(
             f"no {key} in the solutions is the instance's: they name {some(sorted(used))}, "
             f"and it has {some(sorted(slots.ids))}"
         )
-    if instance.problem != "program" or not used:
-        return reading
-    absent = slots.missing((name,) for name in used)
+    # Only a program's solutions may leave names out. In any other, the evaluator names each fault.
+    is_sparse = bool(used) and instance.problem == "program"
+    strangers = sorted(used.intersection(*names) - slots.ids) if is_sparse else []
+    absent = slots.missing((name,) for name in used) if is_sparse else []
     if strangers and absent:
         raise InputError(
             f"the solutions name {some(strangers)}, which the model lacks, and give no value to "
@@ -92,8 +90,10 @@ def _may_differ(rows: object, slots: Slots) -> bool:
     """Whether these are rows with names, and not an array that is known to have the model's own."""
     if isinstance(rows, Doubles):
         return rows.names != getattr(slots.instance, "names", None)
-    key = slots.key_names[0]
-    return isinstance(rows, Sequence) and all(isinstance(r, Mapping) and key in r for r in rows)
+    keys = set(slots.key_names)
+    return isinstance(rows, Sequence) and all(
+        isinstance(r, Mapping) and keys <= r.keys() for r in rows
+    )
 
 
 def _read_file(path: Path, slots: Slots, hints: Hints) -> Reading:

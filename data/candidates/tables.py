@@ -121,7 +121,7 @@ class _Cells:
             for repeat, rows in enumerate(parts if are_whole else [group]):
                 solution = [{name: cells[row] for name, cells in long.items()} for row in rows]
                 name = (key, repeat) if repeat else key
-                yield name, Candidate(self._claimed(rows), self.slots.respelt(solution))
+                yield name, Candidate(self._claimed(rows), solution)
 
     def _claimed(self, rows: list[int]) -> dict[str, Cell] | None:
         given = (

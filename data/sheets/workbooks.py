@@ -104,10 +104,10 @@ def _read_xlsx(content: bytes, parts: dict[str, bytes]) -> _Sheets:
         xml = parts[sheet._worksheet_path]
         if re.search(rb"<(\w+:)?f[ >]", xml):
             for number, cells in _openpyxl_cells(book(values=False)[sheet.title]).items():
-                row = rows.setdefault(number, [None] * len(cells))
-                for column, cell in enumerate(cells):
-                    if row[column] is None and cell is not None:
-                        row[column] = Uncalculated()
+                shown = zip_longest(rows.get(number, ()), cells)
+                rows[number] = [
+                    Uncalculated() if v is None and f is not None else v for v, f in shown
+                ]
         ranges = re.findall(rb"<(?:\w+:)?mergeCell\s[^>]*?ref=.([A-Z]+\d+:[A-Z]+\d+)", xml)
         corners = (openpyxl.utils.range_boundaries(cells.decode()) for cells in ranges)
         _spread(rows, [((t - 1, lt - 1), (b - 1, rt - 1)) for lt, t, rt, b in corners])

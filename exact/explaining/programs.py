@@ -92,7 +92,8 @@ class ProgramTrials:
                 holds, conflict = self.satisfy(kept, math.inf)
                 if not conflict:
                     break
-                self._conflicts.append(self._shrunk(conflict))
+                smaller = first_pass(self, self._findings, conflict, lambda: not self._run.stopped)
+                self._conflicts.append([conflict, *smaller][-1])
                 lifted.update(self._conflicts[-1])
             if len(self._conflicts) == known:
                 return holds
@@ -116,10 +117,6 @@ class ProgramTrials:
         width = {row.name: len(row.terms) for row in self._program.constraints}
         rows = [limit for limit in conflict if limit.table == "constraints"]
         return sorted(rows, key=lambda limit: -width[limit.id])[:_WIDE_ROWS_TO_TRY]
-
-    def _shrunk(self, conflict: Sequence[Limit]) -> Sequence[Limit]:
-        smaller = first_pass(self, self._findings, conflict, lambda: not self._run.stopped)
-        return [conflict, *smaller][-1]
 
     def _keeping(self, kept: Collection[Limit]) -> tuple[Program, set[str]]:
         """A program with these limits alone, and its idle variables: those in none of its rows,

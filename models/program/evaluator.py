@@ -10,7 +10,7 @@ import numpy as np
 from truefront.models.core.evaluation import Evaluation, Rows, Use, each_once, read_solution
 from truefront.models.core.numbers import Number, absolute, exact, show, simplest
 from truefront.models.program.instance import Constraint, Program, Terms, Variable
-from truefront.models.program.solution import Doubles, as_doubles
+from truefront.models.program.solution import Doubles
 
 # Where claims hold within a tolerance, a longer sum or a finer value is given as a double.
 _MOST_EXACT_TERMS, _FINEST_EXACT = 200, 10**12
@@ -23,9 +23,16 @@ def evaluate(program: Program, solution: Rows, tolerance: float = 0) -> Evaluati
     """A variable that has no row is zero. A limit may be missed by `tolerance` times the sum of
     the sizes of its terms, but an integer variable is whole or it is wrong.
     """
-    values, malformed = _values(program, solution)
-    if malformed:
-        return Evaluation(None, malformed)
+    if isinstance(solution, Doubles) and solution.names == program.names:
+        values = list(map(solution.value, range(len(solution))))
+    else:
+        malformed: list[Use] = []
+        rows = read_solution(solution, program.solution_columns, malformed)
+        names, given = [name for name, _ in rows], {row[0]: row[1] for row in rows}
+        known = {name: None for name in names if name in program.variable_index}
+        if malformed := [*malformed, *each_once(names, known, "variable {}".format)]:
+            return Evaluation(None, tuple(malformed))
+        values = [given.get(name, 0) for name in program.names]
     value, usage = values.__getitem__, list[Use]()
     everything = range(len(values) + len(program.constraints))
     violations = tuple(_violations(program, value, everything, exact(tolerance), usage))
@@ -43,30 +50,13 @@ def evaluate_all(program: Program, solutions: Sequence[Rows]) -> list[Evaluation
 
 def _screened(program: Program, solution: Rows, tolerance: float) -> Evaluation:
     if not isinstance(solution, Doubles) or solution.names != program.names:
-        if not tolerance:
-            return evaluate(program, solution)
-        values, malformed = _values(program, solution)
-        if malformed:
-            return Evaluation(None, malformed)
-        solution = as_doubles(program.names, values)
+        return evaluate(program, solution, tolerance)
     doubles = program.derived(_InDoubles)
     if not (tolerance or doubles.is_exact_for(solution)):
         return evaluate(program, solution)
     doubtful = doubles.doubtful(solution, tolerance)
     violations = _violations(program, solution.value, doubtful, exact(tolerance), [])
     return Evaluation(doubles.objectives(solution.values, solution.value), tuple(violations))
-
-
-def _values(program: Program, solution: Rows) -> tuple[list[Number], tuple[Use, ...]]:
-    """Each variable's value, and what is malformed."""
-    if isinstance(solution, Doubles) and solution.names == program.names:
-        return list(map(solution.value, range(len(solution)))), ()
-    malformed: list[Use] = []
-    rows = read_solution(solution, program.solution_columns, malformed)
-    names, given = [name for name, _ in rows], {row[0]: row[1] for row in rows}
-    known = {name: None for name in names if name in program.variable_index}
-    malformed += each_once(names, known, "variable {}".format)
-    return [given.get(name, 0) for name in program.names], tuple(malformed)
 
 
 def _total(terms: Terms, value: ValueOf) -> Number:
@@ -107,13 +97,19 @@ class _InDoubles:
         self.column = np.fromiter(
             chain(range(size), chain.from_iterable(r.terms for r in rows)), int
         )
-        self.weight = _floats(chain([1] * size, (w for row in rows for w in row.terms.values())))
+        self.weight = np.fromiter(
+            chain([1] * size, (w for row in rows for w in row.terms.values())), float
+        )
         self._limited: list[Constraint | Variable] = [*program.variables, *rows]
-        self.lower = _floats(-math.inf if r.lower is None else r.lower for r in self._limited)
-        self.upper = _floats(math.inf if r.upper is None else r.upper for r in self._limited)
+        self.lower = np.fromiter(
+            (-math.inf if r.lower is None else r.lower for r in self._limited), float
+        )
+        self.upper = np.fromiter(
+            (math.inf if r.upper is None else r.upper for r in self._limited), float
+        )
         self.integer = np.array([variable.integer for variable in program.variables])
         self.goals = [
-            (goal, np.array(list(goal.terms), int), _floats(goal.terms.values()))
+            (goal, np.array(list(goal.terms), int), np.fromiter(goal.terms.values(), float))
             for goal in program.goals
         ]
 
@@ -158,7 +154,3 @@ class _InDoubles:
                 parts = (weights * floats[columns]).tolist()
                 objectives[goal.name] = exact(math.fsum([goal.constant, *parts]))
         return objectives
-
-
-def _floats(numbers: Iterable[Number | float]) -> np.ndarray:
-    return np.fromiter(numbers, float)

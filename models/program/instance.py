@@ -88,10 +88,6 @@ class Program(Instance):
         return tuple(variable.name for variable in self.variables)
 
     @cached_property
-    def has_integers(self) -> bool:
-        return any(variable.integer for variable in self.variables)
-
-    @cached_property
     def bounds(self) -> grid.Ranges:
         return grid.bounds(self)
 

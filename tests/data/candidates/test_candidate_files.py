@@ -465,3 +465,12 @@ def test_each_alternative_is_a_candidate():
     for source in (result, "r.json", "r.xlsx"):
         points = truefront.check(model, source, solver="cpsat").points
         assert len({str(point.rows) for point in points}) == len(points) == 2
+
+
+def test_a_flexible_shop_s_schedule_as_a_wide_row_or_by_numbers():
+    shop = truefront.generate("flexible_job_shop", jobs=2, operations=2, machines=2)
+    rows = truefront.solve(shop, solver="cpsat").points[0].solution
+    wide = {f"{r['job']}_{r['operation']}_{f}": r[f] for r in rows for f in ("machine", "start")}
+    numbered = [row | {"job": int(row["job"][1:]) - 1} for row in rows]
+    for source in (pd.DataFrame([wide]), pd.DataFrame(numbered), [{"solution": numbered}]):
+        assert verdicts(shop, source, solver="cpsat") == ["pareto_optimal"]
