@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -46,14 +47,13 @@ class SegmentFront:
         self._run, self._request, self._settings = run, request, settings
         self._program, self._without_points = run.instance, without_points
         self._gap = run.gap if run.gap >= _LEAST_GAP else 0
-        self._known: SegmentLedger | None = None
         self._has_ended = False
 
     def search(self) -> None:
         run, ledger = self._run, self._run.ledger
         if ledger.is_empty(ledger.root):
             return
-        solver, known = Oracle(run, self._request.solver).solver, self._what_is_known()
+        solver, known = Oracle(run, self._request.solver).solver, self._known
         for share in [self._gap * _SEARCH_PART, DEPTH] if self._gap else [DEPTH]:
             self._has_ended = False
             self._has_ended = work_off(run, SegmentSearch(run, solver, known, share))
@@ -64,27 +64,23 @@ class SegmentFront:
                     return
         raise Prover(known.problem).trouble((1, 1), (math.inf, math.inf))
 
-    def _what_is_known(self) -> SegmentLedger:
-        if self._known is None:
-            ledger, earlier = self._run.ledger, self._request.earlier
-            known = SegmentLedger(ledger, self._program.derived(Problem))
-            for x, y in map(ledger.just_below, ledger.empty):
-                known.proofs.add((float(x), float(y)))
-            _take_points(known)
-            is_alike = (
-                earlier and (earlier.settings.get("bounds") or {}) == self._settings["bounds"]
-            )
-            if earlier and is_alike and holds_proofs(earlier, self._program):
-                _resume(known, earlier)
-            self._known = self._known or known
-        return self._known
+    @cached_property
+    def _known(self) -> SegmentLedger:
+        ledger, earlier = self._run.ledger, self._request.earlier
+        known = SegmentLedger(ledger, self._program.derived(Problem))
+        for x, y in map(ledger.just_below, ledger.empty):
+            known.proofs.add((float(x), float(y)))
+        _take_points(known)
+        is_alike = earlier and (earlier.settings.get("bounds") or {}) == self._settings["bounds"]
+        if earlier and is_alike and holds_proofs(earlier, self._program):
+            _resume(known, earlier)
+        return known
 
     def result(self) -> Result:
         """Call it with the ledger locked."""
-        run = self._run
-        if not run.ledger.points:
+        if not self._run.ledger.size:
             return self._without_points()
-        known = self._what_is_known()
+        run, known = self._run, self._known
         if not self._has_ended:
             _take_points(known)
         try:

@@ -59,20 +59,19 @@ def _opened(corner: Corner, k: int) -> Corner:
     )
 
 
-def _joined(pieces: Sequence[Piece]) -> Iterator[list[Corner]]:
-    chain: list[Corner] = []
+def _joined(pieces: Sequence[Piece]) -> list[list[Corner]]:
+    chains: list[list[Corner]] = []
     for piece in pieces:
         left, right = piece.line
-        if chain and not _goes_on(chain[-1], piece):
-            yield chain
-            chain = []
-        chain = chain or [Corner(left, piece)]
+        if not chains or not _goes_on(chains[-1][-1], piece):
+            chains.append([Corner(left, piece)])
+        chain = chains[-1]
         if left != right:
             # A solver may return a solution from the middle of an edge.
             if len(chain) > 1 and _is_straight(chain[-2].place, chain[-1].place, right):
                 chain.pop()
             chain.append(Corner(right, piece))
-    yield from [chain] if chain else ()
+    return chains
 
 
 def _goes_on(last: Corner, piece: Piece) -> bool:
