@@ -41,7 +41,7 @@ TOO_HARD = {
 }
 # Both have a gap of 2% and no time limit.
 WITH_A_GAP = {
-    "batches(4, 2, 5)": lambda: batches(4, 2, 5),
+    "batches(3, 2, 4)": lambda: batches(3, 2, 4),
     "island(48)": lambda: island(48),
     "network(7, 8)": lambda: network(7, 8),
     "sequence(8)": lambda: sequence(8),

@@ -73,7 +73,7 @@ class Digits:
             unlimited = k == goal or limits[k] == math.inf
             digits[k], lows[k] = (math.inf, base - 1) if unlimited else divmod(limits[k], base)
         digits += lows.values()
-        answer = solve(goal, digits, self._with_carries(hint, lows), seconds, gap)
+        answer = solve(goal, digits, None, seconds, gap)
         if goal in self._bases:
             base = self._bases[goal]
             if answer.proved and answer.solutions:
@@ -91,22 +91,3 @@ class Digits:
         return answer._replace(
             solutions=[values for values in solutions if row.activity(values) <= own_limit]
         )
-
-    def _with_carries(self, hint: Values | None, lows: dict[int, int]) -> Values | None:
-        if hint is None:
-            return None
-        padded, low_goals = (
-            [*hint, *[0] * len(lows)],
-            self.matrix.goals[len(self._original.goals) :],
-        )
-        excesses = (
-            goal.row.activity(padded) - limit
-            for goal, limit in zip(low_goals, lows.values(), strict=True)
-        )
-        return [
-            *hint,
-            *(
-                -(-excess // base)
-                for excess, base in zip(excesses, self._bases.values(), strict=True)
-            ),
-        ]

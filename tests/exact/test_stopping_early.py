@@ -68,7 +68,7 @@ def test_a_saved_partial_front_resumes_without_repeating_its_proofs(
     instance, monkeypatch, tmp_path
 ):
     whole = truefront.front(instance, solver="cpsat", threads=1)
-    from_call(monkeypatch, whole.solves - 3, raising(KeyboardInterrupt()))
+    from_call(monkeypatch, whole.solves - 2, raising(KeyboardInterrupt()))
     stopped = truefront.front(instance, solver="cpsat", threads=1)
     monkeypatch.undo()
     stopped.save(tmp_path / "stopped.json")

@@ -91,8 +91,7 @@ def test_two_digits_ask_the_same_question_as_one(seed):
         return Answer(True, found[:1], -math.inf)
 
     for goal, limits, least in questions(matrix):
-        hint = next(iter(solutions(matrix, limits)), None)
-        answer = digits.minimise(by_enumeration, goal, limits, hint, math.inf, 0)
+        answer = digits.minimise(by_enumeration, goal, limits, None, math.inf, 0)
         values = [matrix.goals[goal].row.activity(found) for found in answer.solutions]
         assert answer.proved and values == ([] if least is None else [least])
 
