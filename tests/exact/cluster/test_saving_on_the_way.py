@@ -93,9 +93,9 @@ def test_an_output_that_keeps_no_proofs_has_a_checkpoint_beside_it(saved, cli, t
 @pytest.mark.parametrize(
     ("problem", "size"),
     [
-        ("job_tool", {"jobs": 12, "operations": 5, "work_centres": 3}),
+        ("job_tool", {"jobs": 14, "operations": 5, "work_centres": 3}),
         ("allocation", {"parts": 6, "operations": 4, "machines": 4}),
-        ("supply_chain", {"stages": 120, "shape": "shared"}),
+        ("supply_chain", {"stages": 50, "shape": "shared"}),
     ],
 )
 def test_a_proof_that_is_stopped_again_and_again_goes_on_from_its_tasks(problem, size, tmp_path):
@@ -104,7 +104,7 @@ def test_a_proof_that_is_stopped_again_and_again_goes_on_from_its_tasks(problem,
     while result is None or result.status != "complete":
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(tasks, "step_seconds", lambda *_, **__: 1e-6)
-            stop_after(patch, 12, head_start=600)
+            stop_after(patch, 6, head_start=600)
             result = truefront.front(instance, solver="direct", threads=1, start=result and path)
         assert result.reason is None
         had_tasks |= bool(result.tasks)
