@@ -9,7 +9,7 @@ from dataclasses import replace
 from truefront.bridge.checking.judging.candidate import Reach
 from truefront.bridge.checking.judging.population import population_of, without_collection
 from truefront.bridge.checking.judging.settling import Proofs
-from truefront.bridge.checking.noise import TOLERANCE, check_tolerance
+from truefront.bridge.checking.noise import TOLERANCE
 from truefront.bridge.checking.outcome import Check
 from truefront.bridge.checking.quality import Quality, as_candidates
 from truefront.bridge.checking.signs import note_on_signs
@@ -23,7 +23,7 @@ from truefront.models.core.dominance import Vector, nondominated
 from truefront.models.core.evaluation import Use
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, NumberLike, absolute, ratio
-from truefront.models.core.result import Point, bounds_text, by_objective
+from truefront.models.core.result import Point, bounds_text, by_objective, share_of
 from truefront.support.clock import Clock, OnProgress
 from truefront.support.errors import InputError, InputWarning
 
@@ -45,7 +45,7 @@ def check(
     negated: bool = False,
     bounds: Mapping[str, NumberLike] | None = None,
 ) -> Check:
-    check_tolerance(tolerance)
+    tolerance = share_of(tolerance, "the tolerance")
     limits = zip(instance.signs, by_objective(instance, bounds or {}, "bound"), strict=True)
     worst = tuple(math.inf if bound is None else sign * bound for sign, bound in limits)
     with without_collection():

@@ -65,14 +65,9 @@ def _read_text(text: str) -> Claim:
     if place >= 0 and "e+" in text and _is_single_precision(value):
         return Claim(value, _half_of_place(place) + _of_single_precision(np.float32(text)).margin)
     if len(digits) > _DIGITS_OF_A_DOUBLE and place < 0:
-        return Claim(value, _margin_of_double(place, math.ulp(float(text))))
+        # The digits name a double, and that stands for all that is nearer to it than to the next.
+        return Claim(value, _half_of_place(place) + Fraction(math.ulp(float(text))) / 2)
     return Claim(value, _half_of_place(place))
-
-
-@cache
-def _margin_of_double(place: int, spacing: float) -> Number:
-    """The digits name a double, and that stands for all that is nearer to it than to the next."""
-    return _half_of_place(place) + Fraction(spacing) / 2
 
 
 def _is_single_precision(value: Number) -> bool:

@@ -32,11 +32,6 @@ Line = tuple[Vector, Vector]
 Indicators = dict[str, float | None]
 
 
-def without_front(vectors: Collection[Vector]) -> Indicators:
-    offsets = _offsets(list(vectors), next(iter(vectors), ()))
-    return dict.fromkeys(NAMES) | {"onvg": int(unbeaten(offsets).sum())}
-
-
 def _offsets(vectors: Sequence[Vector], origin: Vector) -> np.ndarray:
     """Subtracted exactly first, so that large values keep their small differences."""
     return doubles([tuple(map(sub, row, origin)) for row in vectors]).reshape(
@@ -124,7 +119,7 @@ class Yardstick:
 
 
 def _distinct(points: np.ndarray) -> np.ndarray:
-    """Where each row first stands."""
+    """Where each row first stands. It is several times as quick as `np.unique` on rows."""
     order = np.lexsort(points.T[::-1])
     return order[(np.diff(points[order], axis=0, prepend=np.nan) != 0).any(axis=1)]
 

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import filterfalse
-from numbers import Real
 from typing import NamedTuple
 
 from truefront.bridge.checking.claims import may_be_noisy
@@ -22,7 +21,6 @@ from truefront.models.core.numbers import Number, absolute, exact, ratio, simple
 from truefront.models.core.tables import canonical, whole
 from truefront.models.program.instance import Constraint, Program, Terms
 from truefront.models.program.solution import Doubles
-from truefront.support.errors import InputError
 
 # About ten times the spacing of numbers in single precision, which leaves room for a few sums.
 TOLERANCE = 1e-6
@@ -42,15 +40,6 @@ class Cleaned(NamedTuple):
     evaluation: Evaluation
     was_noisy: bool = False
     margins: Vector = ()
-
-
-def check_tolerance(tolerance: object) -> None:
-    if (
-        isinstance(tolerance, bool)
-        or not isinstance(tolerance, Real)
-        or not 0 <= float(tolerance) < 1
-    ):
-        raise InputError(f"the tolerance is a share, from 0 and below 1, not {tolerance}")
 
 
 def _noise(size: Number, tolerance: float) -> Number:

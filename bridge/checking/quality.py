@@ -5,7 +5,7 @@ from itertools import chain, compress
 
 import numpy as np
 
-from truefront.bridge.checking.indicators import Indicators, Yardstick, without_front
+from truefront.bridge.checking.indicators import NAMES, Indicators, Yardstick
 from truefront.bridge.checking.judging.segments import cut_up, uncovered
 from truefront.bridge.checking.judging.settling import Proofs
 from truefront.bridge.checking.verdicts import OUT_OF_REACH, Verdict, vector_of
@@ -57,7 +57,7 @@ class Quality:
     def indicators(self, unreachable: int) -> Indicators:
         vectors = self._vectors(self.verdicts)
         if self.yardstick is None:
-            return without_front(vectors)
+            return dict.fromkeys(NAMES) | {"onvg": len(nondominated(vectors))}
         return self.yardstick.measure(vectors, unreachable, self.dominated, self.their_pieces)
 
     def solution_recall(self, reference: Result | None) -> Indicators:

@@ -39,7 +39,7 @@ class Verdict:
     needed_tolerance: bool = False
     # The minimised vector of the front that an optimal solution equals within the tolerance.
     stands_for: Vector | None = field(default=None, repr=False)
-    # How far the last digits of a solution's values can move each objective.
+    # How far the last digits of its solution or its vector can move each objective.
     margins: Vector = field(default=(), repr=False)
     rests_on: Literal["solution", "vector"] = "vector"
 
@@ -127,8 +127,15 @@ def appraise(
         elif fault:
             verdicts.append(Verdict("infeasible", None, (Use("malformed", fault),), claims=claims))
         else:
-            values = {name: claim.value for name, claim in claims.items()}
-            verdicts.append(Verdict("unsettled", values, claims=claims))
+            values, margins = zip(*claims.values(), strict=True)
+            verdicts.append(
+                Verdict(
+                    "unsettled",
+                    dict(zip(claims, values, strict=True)),
+                    claims=claims,
+                    margins=margins,
+                )
+            )
     return verdicts
 
 
@@ -161,7 +168,7 @@ def _of_solution(
         rows=None if values is None else instance.tidy(rows),
         unreadable=fault,
         needed_tolerance=was_noisy,
-        margins=margins,
+        margins=margins or (0,) * len(instance.objectives),
         rests_on="solution",
     )
 

@@ -19,12 +19,6 @@ from truefront.models.program.solution import Doubles
 _FRONT_ROUNDING = Fraction(1, 2**40)
 
 
-def printed_margins(instance: Instance, verdict: Verdict) -> Vector:
-    if verdict.rows is not None:
-        return verdict.margins or (0,) * len(instance.objectives)
-    return tuple(claim.margin for claim in verdict.claims.values())
-
-
 class Reach:
     """The minimised vectors that a candidate can stand for: from `best` to `worst`, around `own`.
 
@@ -34,7 +28,7 @@ class Reach:
 
     def __init__(self, instance: Instance, verdict: Verdict, tolerance: float) -> None:
         self.own = own = vector_of(instance, verdict)
-        rounding, noise = list(printed_margins(instance, verdict)), list[Number]([0] * len(own))
+        rounding, noise = list(verdict.margins), list[Number]([0] * len(own))
         for k, (value, stepped) in enumerate(zip(own, instance.stepped, strict=True)):
             if not stepped:
                 rounding[k] += min(_FRONT_ROUNDING * absolute(value), MOST_NOISE)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from truefront.bridge.checking.judging.candidate import against, printed_margins
+from truefront.bridge.checking.judging.candidate import against
 from truefront.bridge.checking.judging.segments import Segments
 from truefront.bridge.checking.noise import MOST_NOISE
 from truefront.bridge.checking.verdicts import Verdict, vector_of
@@ -107,7 +107,7 @@ def against_all(
     judged, size = list(verdicts), len(instance.objectives)
     waiting = [n for n, v in enumerate(verdicts) if v.verdict == "unsettled" and v.objectives]
     vectors = [vector_of(instance, verdicts[n]) for n in waiting]
-    margins = doubles([printed_margins(instance, verdicts[n]) for n in waiting]).reshape(-1, size)
+    margins = doubles([verdicts[n].margins for n in waiting]).reshape(-1, size)
     screen = Screen(instance, known, doubles(vectors).reshape(-1, size), margins, tolerance)
     for n, rivals in zip(waiting, screen.rivals(vectors), strict=True):
         judged[n] = against(

@@ -26,6 +26,9 @@ _MOST_SECONDS_FOR_THE_FRONT = 60
 # A shorter solve on a hard instance finds nothing, so fewer candidates get a longer one each.
 _LEAST_SECONDS_FOR_A_BOX = 1
 _LEAST_SECONDS_FOR_A_GAP, _MOST_SECONDS_FOR_A_RELAXATION = 0.5, 10
+# Summing up a front of twice the size, and then the candidates, takes this many times as long as
+# summing up the first part did. That time is kept back from the rest of the proof.
+_OVERRUNS = 3
 # A probe keeps to this share of a candidate's reach, so that rounding cannot take it outside.
 _INSIDE = Fraction(99, 100)
 
@@ -48,6 +51,7 @@ class Proofs:
             share = _SHARE_FOR_THE_FRONT if size > 1 else 1
             seconds = max(min(_LEAST_SECONDS_FOR_A_GAP, clock.limit / 4), share * clock.remaining)
         self._prove_front(seconds)
+        self._overrun = max(0, clock.seconds - seconds)
 
     def _prove_front(self, seconds: float) -> None:
         request, prove = self._request, partial(front, progress=self.progress)
@@ -128,8 +132,8 @@ class Proofs:
         ]
         if waiting:
             run.execute(lambda: self._solve_each(waiting), self.progress)
-        seconds = 0 if run.stopped else run.clock.remaining
-        if seconds and not self._has_front:
+        seconds = 0 if run.stopped else max(0, run.clock.remaining - _OVERRUNS * self._overrun)
+        if not (self._has_front or run.stopped):
             relax(run, min(_MOST_SECONDS_FOR_A_RELAXATION, seconds))
         elif (
             _LEAST_SECONDS_FOR_A_BOX < seconds < math.inf
