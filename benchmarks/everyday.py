@@ -41,10 +41,9 @@ TOO_HARD = {
 }
 # Both have a gap of 2% and no time limit.
 WITH_A_GAP = {
-    "batches(3, 2, 4)": lambda: batches(3, 2, 4),
     "island(48)": lambda: island(48),
-    "network(7, 8)": lambda: network(7, 8),
-    "sequence(8)": lambda: sequence(8),
+    "network(6, 6)": lambda: network(6, 6),
+    "sequence(7)": lambda: sequence(7),
     "orders(150, 10)": lambda: orders(150, 10),
 }
 LINEAR = {"expansion(336)": lambda: expansion(336), "dispatch(4380)": lambda: dispatch(4380)}
