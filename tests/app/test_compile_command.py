@@ -30,3 +30,21 @@ def test_no_kernel_is_missed(monkeypatch):
     kernels = {kernel for kernel in every_kernel() if kernel.function.__name__ != "cut"}
     assert len(kernels) > 10
     assert not [f"{k.function.__module__}.{k.function.__name__}" for k in kernels - called]
+
+
+def test_the_command_reports_each_instance_and_any_failure(cli, monkeypatch):
+    chain = truefront.generate("supply_chain")
+    monkeypatch.setattr(compiling, "samples", lambda: [chain])
+    outcome = cli("compile", "--quick")
+    assert outcome.status == 0 and f"{chain.name}: ready after" in outcome.out
+    monkeypatch.setitem(compiling._AS_A_METHOD, "callable", "truefront.cli.compiling:missing")
+    outcome = cli("compile", "--quick")
+    assert outcome.status == 3 and f"compiling for {chain.name}" in outcome.err
+
+
+def test_the_further_shops_cover_each_width_and_precision():
+    from truefront.exact.problems.allocation.engine import Engine
+
+    shops = [shop for shop in compiling.further_shops() if shop.problem == "allocation"]
+    costs = [Engine(shop).shop.cost for shop in shops]
+    assert len({(cost.ndim, cost.dtype) for cost in costs}) == 6

@@ -49,9 +49,9 @@ def test_no_heuristic_fails_or_beats_the_true_front(problem, sizes):
     instance = instance_of(problem, 0, sizes)
     front = [minimised(instance, v) for v in truefront.front(instance, solver="cpsat").vectors]
     for variant in (variant for variant in VARIANTS if problem in variant.problems):
-        evaluations = 30 if variant.method == "lns" else 3000
+        # In plain Python the time limit comes first.
         found = truefront.search(
-            instance, variant.method, preset=variant.presets[0], evaluations=evaluations
+            instance, variant.method, preset=variant.presets[0], evaluations=3000, time_limit=5
         )
         assert found.evaluations > 0
         for vector in found.vectors:
