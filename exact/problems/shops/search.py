@@ -57,9 +57,10 @@ class ShopSearch(Search[Task]):
         self._empty: dict[int, list[Vector]] = {machines: [] for machines in self._setups}
         nodes = max(_FEWEST_DIVE_NODES, _DIVE_WORK // len(shop.cost))
         self._dives = [factor * nodes for factor in _DIVES]
-        # The round: the sets that have not had their turn, and whether any had an open box.
-        self._waiting: deque[int] = deque()
-        self._node_limit, self._had_work = _NO_LIMIT, True
+        # The sets that wait for their turn in this round, and those that may need the next. The
+        # widest comes first: it has the longest search, and its points prune the others'.
+        self._waiting, self._node_limit, order = deque[int](), _NO_LIMIT, list(self._setups)
+        self._unfinished = dict.fromkeys(order[-1:] + order[:-1])
         self._points: object = None
         self._to_beat: list[Vector] = []
         self._proofs_due = run.clock.seconds + _FIRST_PROOF_SECONDS
@@ -71,7 +72,7 @@ class ShopSearch(Search[Task]):
         while self._waiting or (not self.running and self._begin_round()):
             task = self._new_task(self._waiting.popleft())
             if (task.boxes[:, 2] == OPEN).any() or self.run.stopped:
-                self._had_work = True
+                self._unfinished[task.machines] = None
                 return task
         return None
 
@@ -92,13 +93,11 @@ class ShopSearch(Search[Task]):
         self.tasks.extend(tasks)
 
     def _begin_round(self) -> bool:
-        if not (self._had_work and self._setups):
+        if not self._unfinished:
             self._enter_proofs()
             return False
         self._node_limit = self._dives.pop(0) if self._dives else _NO_LIMIT
-        # The widest set has the longest search, and its points prune the others'.
-        self._waiting, self._had_work = deque(self._setups), False
-        self._waiting.rotate()
+        self._waiting, self._unfinished = deque(self._unfinished), {}
         return True
 
     def _new_task(self, machines: int) -> Task:
