@@ -2,9 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import NotRequired, TypedDict
+from typing import Any
 
-from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, counted, exact, grouped
 from truefront.models.registry import from_dict
@@ -30,36 +29,8 @@ _BASES = {
     "vector": "The verdict rests only on its claimed vector.",
 }
 
-
-class _Point(TypedDict):
-    objectives: Mapping[str, object] | None
-    solution: Rows | None
-
-
-class _FrontPoint(_Point):
-    proven: bool
-    open: NotRequired[bool]
-
-
-class _Candidate(_Point):
-    verdict: str
-    misreported: bool
-    findings: list[str]
-    needed_tolerance: NotRequired[bool]
-    rests_on: NotRequired[str]
-
-
-class StoredCheck(TypedDict):
-    instance: object
-    points: list[_Candidate]
-    front: list[_FrontPoint]
-    front_is_complete: bool
-    passed: bool
-    notes: list[str]
-    indicators: dict[str, float | None]
-    front_gap: NotRequired[float | None]
-    lower_bounds: NotRequired[list[list[object]]]
-    segments: NotRequired[list[tuple[int, int]]]
+# As `Check.to_dict` gives it. Earlier releases lack some of the fields.
+StoredCheck = Mapping[str, Any]
 
 
 def check_page(check: StoredCheck) -> Page:
@@ -92,17 +63,17 @@ def check_page(check: StoredCheck) -> Page:
     )
 
 
-def _verdict(candidate: _Candidate) -> str:
+def _verdict(candidate: Mapping[str, Any]) -> str:
     return candidate["verdict"].replace("pareto_", "Pareto ")
 
 
-def _rests_on(candidate: _Candidate) -> str:
+def _rests_on(candidate: Mapping[str, Any]) -> str:
     """Checks of release 0.2.0 and before do not say."""
     return candidate.get("rests_on", "vector" if candidate["solution"] is None else "solution")
 
 
 def _entries(instance: Instance, check: StoredCheck) -> Iterator[Entry]:
-    def values(point: _Point) -> list[Number] | None:
+    def values(point: Mapping[str, Any]) -> list[Number] | None:
         given = point["objectives"]
         return [exact(given[name]) for name in instance.objectives] if given else None
 

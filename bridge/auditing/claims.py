@@ -11,14 +11,12 @@ smaller by that share of each of its own limits, so that any solution in it refu
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from truefront.exact.ledger import Ledger
 from truefront.exact.region import boxes_of, replaced
+from truefront.exact.scale import Scale
 from truefront.models.core.dominance import Vector, at_most, covered
-from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, absolute, common_unit, exact, ratio, show
 from truefront.models.core.result import Point, Result, by_objective, objective_position
 
@@ -45,11 +43,6 @@ class Claim(NamedTuple):
     near: int | None = None
 
 
-def slack(instance: Instance, value: Number) -> Number:
-    """By how much a claim about this value may be off."""
-    return exact(instance.tolerance) * max(absolute(value), _NEAR_ZERO) if instance.tolerance else 0
-
-
 def score(aim: int | Vector, vector: Vector) -> Number:
     if isinstance(aim, int):
         return vector[aim]
@@ -60,16 +53,18 @@ class Claims:
     def __init__(self, stored: Result) -> None:
         self.stored, self.instance, self.settings = stored, stored.instance, stored.settings
         bounds = by_objective(self.instance, self.settings.get("bounds") or {}, "bound")
-        self.scale = Ledger(self.instance, bounds)
+        self.scale = Scale(self.instance, bounds)
         self.bounds = self.scale.from_box(bounds)
         self.vectors = [self.scale.in_steps(vector) for vector in stored.vectors]
-        self.slack = partial(slack, self.instance)
         # The claims that are neither proved nor refuted yet, in order, and what refutes the result.
         self.open: dict[Claim, None] = {}
         self.findings: list[str] = []
-        self._free = (math.inf,) * len(bounds)
         # A solve minimises the objective with the finest values, and limits the others.
         self._aims = sorted(range(len(bounds)), key=self.instance.stepped.__getitem__)
+
+    def slack(self, value: Number) -> Number:
+        """By how much a claim about this value may be off."""
+        return exact(self.instance.tolerance or 0) * max(absolute(value), _NEAR_ZERO) or 0
 
     def listed(self) -> list[Claim]:
         """What the status says comes first. A box that lies in an earlier one is left out."""
@@ -91,12 +86,12 @@ class Claims:
             del self.open[claim]
 
     def _groups(self) -> Iterator[Iterable[Claim]]:
-        stored, asked = self.stored, exact(self.settings.get("gap") or 0)
-        gap = asked if stored.status == "approximate" else 0
+        stored, is_solve = self.stored, self.settings.get("command") == "solve"
+        gap = exact(self.settings.get("gap") or 0) if stored.status == "approximate" else 0
         yield self._under_segments()
         if stored.status in ("complete", "infeasible"):
             yield self._boxes("the status", MISSING, self._left_open(0))
-        elif self.settings.get("command") == "solve":
+        elif stored.status == "optimal" or (is_solve and stored.status == "approximate"):
             yield self._of_an_optimum(gap)
         elif self.settings.get("points") and stored.status in ("sampled", "approximate"):
             yield self._of_a_sample(gap)
@@ -104,17 +99,15 @@ class Claims:
             yield self._boxes("the status", _beyond(gap, "its points"), self._left_open(gap))
         if stored.status not in WHOLE:
             yield from self._of_bounds()
-        if (
-            stored.status != "complete" or self.instance.tolerance
-        ):  # or else they follow from the status
+        # In an exact and complete front, they follow from the status.
+        if stored.status != "complete" or self.instance.tolerance:
             yield self._of_proven_points()
 
     def _under(self, k: int, value: Number | float) -> Number | float:
         """The largest value of objective `k` that counts as better than this one."""
         if isinstance(value, float):  # infinite
             return value
-        if self.instance.tolerance:
-            value -= self.slack(value)
+        value -= self.slack(value)
         return math.ceil(value) - 1 if self.instance.stepped[k] else value
 
     def _inside(self, box: Vector) -> Vector:
@@ -131,8 +124,7 @@ class Claims:
 
     def _left_open(self, gap: Number) -> list[Vector]:
         """The boxes that beat the points by more than `gap`, but for those that a segment spans."""
-        vectors = [_shrunk(vector, gap) for vector in self.vectors] if gap else self.vectors
-        boxes = boxes_of(vectors, self._free)
+        boxes = boxes_of([_shrunk(vector, gap) for vector in self.vectors], self.scale.everything)
         spanned = [tuple(map(max, *(self.vectors[n] for n in s))) for s in self.stored.segments]
         return [box for box, is_so in zip(boxes, covered(boxes, spanned), strict=True) if not is_so]
 
@@ -171,13 +163,11 @@ class Claims:
 
     def _of_an_optimum(self, gap: Number) -> Iterator[Claim]:
         """The first goal is best to within `gap`. In an optimum, so is each later one in its turn."""
-        if self.stored.status not in ("optimal", "approximate"):
-            return
         vector, (first, *later) = self.vectors[0], self.goals()
         denial = _beyond(gap, "its point") if gap else "a solution with {} is better than its point"
         (value,) = _shrunk((score(first, vector),), gap)
-        yield self._at_least("the status", denial, first, value, self._free)
-        held = self._free
+        yield self._at_least("the status", denial, first, value, self.scale.everything)
+        held = self.scale.everything
         for before, k in pairwise([first, *later]) if not gap and isinstance(first, int) else ():
             held = replaced(held, before, vector[before])
             yield self._at_least("the status", denial, k, vector[k], held)
@@ -207,7 +197,9 @@ class Claims:
         shrunk = [_shrunk(vector, gap) for vector in self.vectors]
         for k, name in enumerate(self.instance.objectives):
             denial = f"a solution with {{}} has a better {name} than the result allows"
-            yield self._at_least("the status", denial, k, min(v[k] for v in shrunk), self._free)
+            yield self._at_least(
+                "the status", denial, k, min(v[k] for v in shrunk), self.scale.everything
+            )
         if gap:
             yield from self._boxes("the status", _beyond(gap, "a point in every objective"), shrunk)
 
@@ -225,7 +217,11 @@ class Claims:
             denial = "front_gap is too small: a solution with {} beats the points by more"
             yield self._boxes("front_gap", denial, self._left_open(exact(stored.front_gap)))
         if (bound := self.bound()) is not None:
-            yield [self._at_least("the bound", _BEYOND_BOUNDS, self.goals()[0], bound, self._free)]
+            yield [
+                self._at_least(
+                    "the bound", _BEYOND_BOUNDS, self.goals()[0], bound, self.scale.everything
+                )
+            ]
         yield self._boxes("the empty boxes", _BEYOND_BOUNDS, map(from_box, stored.empty))
         if stored.lower_bounds:
             corners = [
@@ -233,7 +229,7 @@ class Claims:
                 for corner in stored.lower_bounds
             ]
             denial = "a solution with {} is better than `lower_bounds` allows"
-            yield self._boxes("lower_bounds", denial, boxes_of(corners, self._free))
+            yield self._boxes("lower_bounds", denial, boxes_of(corners, self.scale.everything))
         if stored.status == "partial" and self.settings.get("command") != "solve":
             denial = "a solution with {} is missing, and in no box of `unexplored`"
             claims = list(self._boxes("the unexplored boxes", denial, self._left_open(0)))

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import partial
 
-from truefront.bridge.auditing.claims import Claims, label, score, segment_name
+from truefront.bridge.auditing.claims import WHOLE, Claims, label, score, segment_name
 from truefront.models.core.choosing import between
 from truefront.models.core.dominance import at_most, nondominated
 from truefront.models.core.evaluation import Evaluation
@@ -13,6 +14,8 @@ from truefront.support.errors import InputError
 
 # At so irregular a share, a mix of two solutions is whole only if their integers are the same.
 _ALONG_A_SEGMENT = Fraction(500_009, 1_000_003)
+# A gap is stored as a double.
+_ROUNDING_OF_A_GAP = Fraction(1, 10**9)
 
 
 def plain_faults(claims: Claims) -> Iterator[str]:
@@ -23,10 +26,13 @@ def plain_faults(claims: Claims) -> Iterator[str]:
     evaluations = stored.instance.evaluate_all([point.rows for point in stored.points])
     closed = [n for n, point in enumerate(stored.points) if not point.open]
     beaten = set(closed) - {closed[i] for i in nondominated([vectors[n] for n in closed])}
+    ends = {end for segment in stored.segments for end in segment}
     for n, (point, evaluation) in enumerate(zip(stored.points, evaluations, strict=True)):
         faults = _faults_of_a_solution(claims, point.vector, evaluation)
         if not faults and n in beaten:
             faults.append("is equalled or beaten by another of the result's points")
+        if point.open and n not in ends:
+            faults.append("is marked open, and is not the end of a segment")
         if any(
             v > b and not _agree(claims, v, b)
             for v, b in zip(vectors[n], claims.bounds, strict=True)
@@ -38,9 +44,16 @@ def plain_faults(claims: Claims) -> Iterator[str]:
         yield from (f"point {n + 1} {label(point.vector)} {fault}" for fault in faults)
     if all(evaluation.feasible for evaluation in evaluations):
         yield from _faults_of_segments(claims)
-    bound = claims.bound() if stored.status in ("optimal", "complete") else None
-    if bound is not None and not _agree(claims, bound, score(claims.goals()[0], vectors[0])):
-        yield "the result's bound is not the value of its optimum"
+    if not vectors:
+        return
+    bound, best = claims.bound(), min(map(partial(score, claims.goals()[0]), vectors))
+    if stored.status in WHOLE:
+        if bound is not None and not _agree(claims, bound, best):
+            yield "the result's bound is not the value of its optimum"
+    elif stored.gap is not None:
+        share = exact(stored.gap) + _ROUNDING_OF_A_GAP
+        if bound is None or best - bound > share * max(absolute(best), absolute(bound)):
+            yield "the result's gap is less than its bound allows"
 
 
 def _agree(claims: Claims, a: Number, b: Number) -> bool:

@@ -7,6 +7,7 @@ and that lies in its region. With neither, it stays open.
 import math
 from collections import deque
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import compress, takewhile
 
 from truefront.bridge.auditing.claims import MISSING, Claim, Claims, label, score
@@ -24,6 +25,8 @@ from truefront.models.core.result import Point
 
 # A relaxation is told this often which boxes are still to prove.
 _RELAXING_SECONDS = 1.0
+# Of the tolerance, by which a box that a ledger has as empty may be too large (`Scale.surely`).
+_LEDGERS_SHARE = Fraction(3, 4)
 
 
 class Solving(Search[Solve]):
@@ -104,8 +107,18 @@ def put_to_the_relaxations(run: Run, claims: Claims) -> None:
     """A solver may need hours for a box that a relaxation, made afresh, rules out at once."""
     ledger, bounds = run.ledger, bounds_of(run.instance)
 
+    def box_of(claim: Claim) -> Vector:
+        """A claim has the tolerance taken off already, and the ledger's proofs would take it again."""
+        limits = zip(claim.limits, run.instance.stepped, strict=True)
+        return ledger.just_above(
+            tuple(
+                v if stepped or v == math.inf else v + _LEDGERS_SHARE * claims.slack(v)
+                for v, stepped in limits
+            )
+        )
+
     def boxes_left() -> list[Vector]:
-        boxes = {c: ledger.just_above(c.limits) for c in claims.open if isinstance(c.aim, int)}
+        boxes = {c: box_of(c) for c in claims.open if isinstance(c.aim, int)}
         for claim in list(compress(boxes, ledger.are_empty(list(boxes.values())))):
             del claims.open[claim], boxes[claim]
         return list(boxes.values())

@@ -82,7 +82,7 @@ def _is_single_precision(value: Number) -> bool:
     )
 
 
-def read_claims(instance: Instance, given: object) -> dict[str, Claim]:
+def read_claims(instance: Instance, given: object, negated: bool) -> dict[str, Claim]:
     """By name or in order. Raises `ValueError`, naming what cannot be read."""
     names = instance.objectives
     if isinstance(given, Mapping):
@@ -100,9 +100,10 @@ def read_claims(instance: Instance, given: object) -> dict[str, Claim]:
     if len(values) != len(names):
         raise ValueError(f"{len(values)} values for the objectives {', '.join(names)}")
     claims = {}
-    for name, value in zip(names, values, strict=True):
+    for name, value, sign in zip(names, values, instance.signs, strict=True):
         try:
-            claims[name] = read_claim(value)
+            claim = read_claim(value)
+            claims[name] = Claim(-claim.value, claim.margin) if negated and sign < 0 else claim
         except ValueError as error:
             if not is_blank(value):
                 raise ValueError(f"{name}: {error}") from None

@@ -86,11 +86,11 @@ class Yardstick:
         measures: Indicators = dict.fromkeys(NAMES)
         measures["onvg"] = int(unbeaten(raw).sum())
         if dominated is not None:
-            rows = _distinct(np.vstack([_offsets(listed, (0,) * len(self._ideal)), dominated]))
+            together = np.vstack([_offsets(listed, (0,) * len(self._ideal)), dominated])
+            _, rows = np.unique(together, return_index=True, axis=0)
             further = dominated[rows[rows >= len(listed)] - len(listed)]
             raw = np.vstack([raw, further - np.array(self._ideal, float)])
-        firsts = _distinct(raw)
-        raw = raw[firsts]
+        raw, firsts = np.unique(raw, return_index=True, axis=0)
         if len(self._pieces):
             squares = _squared_distances_to_lines(raw, self._raw, self._pieces)
             hits = int((squares <= (1e-12 * self._range.max()) ** 2).sum())
@@ -116,12 +116,6 @@ class Yardstick:
             "gd": float(np.sqrt(squares.sum())) / len(raw),
             "max_error": float(np.sqrt(squares.max())),
         }
-
-
-def _distinct(points: np.ndarray) -> np.ndarray:
-    """Where each row first stands. It is several times as quick as `np.unique` on rows."""
-    order = np.lexsort(points.T[::-1])
-    return order[(np.diff(points[order], axis=0, prepend=np.nan) != 0).any(axis=1)]
 
 
 def _area(lines: np.ndarray) -> float:

@@ -115,13 +115,10 @@ def appraise(
     """All that the evaluator alone can tell. What it cannot fault is `unsettled`."""
     given = [candidate.solution for candidate in candidates if candidate.solution is not None]
     solutions = iter(cleaned(instance, given, tolerance))
-    readings = [_read_claims(instance, candidate) for candidate in candidates]
+    readings = [_read_claims(instance, candidate, negated) for candidate in candidates]
     read_as_one_table(instance, [claims for claims, _ in readings])
-    signs = dict(zip(instance.objectives, instance.signs, strict=True))
     verdicts = []
     for candidate, (claims, fault) in zip(candidates, readings, strict=True):
-        if negated:
-            claims = {n: Claim(signs[n] * value, margin) for n, (value, margin) in claims.items()}
         if candidate.solution is not None:
             verdicts.append(_of_solution(instance, next(solutions), claims, fault, tolerance))
         elif fault:
@@ -173,10 +170,16 @@ def _of_solution(
     )
 
 
-def _read_claims(instance: Instance, candidate: Candidate) -> tuple[dict[str, Claim], str | None]:
+def _read_claims(
+    instance: Instance, candidate: Candidate, negated: bool
+) -> tuple[dict[str, Claim], str | None]:
     """The claims, or why they cannot be read."""
     try:
-        claims = {} if candidate.objectives is None else read_claims(instance, candidate.objectives)
+        claims = (
+            {}
+            if candidate.objectives is None
+            else read_claims(instance, candidate.objectives, negated)
+        )
     except ValueError as error:
         return {}, str(error)
     if candidate.solution is None and len(claims) < len(instance.objectives):

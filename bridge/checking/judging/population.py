@@ -67,10 +67,9 @@ def population_of(
 
 class Population:
     def __init__(self, instance: Instance, rows: Sequence[Sequence[object]], negated: bool) -> None:
-        self.instance, self.rows = instance, rows
-        self.turns = [sign if negated else 1 for sign in instance.signs]
+        self.instance, self.rows, self.negated = instance, rows, negated
         self._texts = np.array([str(cell) for row in rows for cell in row]).reshape(len(rows), -1)
-        self.values = self._texts.astype(float) * self.turns * instance.signs
+        self.values = self._texts.astype(float) * (1 if negated else np.array(instance.signs))
         self._margins, self._precisions = _margins(self._texts, np.abs(self.values), rows[0])
 
     def in_doubt(
@@ -171,12 +170,7 @@ class Screened(Verdict):
     @cached_property
     def claims(self) -> dict[str, Claim]:
         population, row, _ = self._source
-        read = zip(
-            read_claims(population.instance, population.rows[row]).items(),
-            population.turns,
-            strict=True,
-        )
-        return {name: Claim(turn * value, margin) for (name, (value, margin)), turn in read}
+        return read_claims(population.instance, population.rows[row], population.negated)
 
     @cached_property
     def objectives(self) -> dict[str, Number]:

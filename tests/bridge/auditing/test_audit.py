@@ -143,8 +143,24 @@ def test_an_optimum_is_the_one_that_the_settings_ask_for(aim, solver):
 def test_the_bound_of_a_solve_that_was_stopped(solver):
     best = truefront.solve("moncayo2014")
     stopped = {"status": "partial", "points": CHAIN.points[3:4], "empty": ()}
-    assert verdict(best, solver, **stopped) == "confirmed"
-    assert verdict(best, solver, **stopped, bound=best.bound + 1) == "refuted"
+    gap = float(1 - best.bound / CHAIN.vectors[3][0])
+    assert verdict(best, solver, **stopped, gap=gap) == "confirmed"
+    assert verdict(best, solver, **stopped, gap=gap, bound=best.bound + 1) == "refuted"
+    assert verdict(best, solver, **stopped, gap=gap * 0.999) == "refuted"
+    assert verdict(best, solver, **stopped, gap=gap, bound=None) == "refuted"
+
+
+@pytest.mark.parametrize("settings", [{}, {"command": "front"}])
+def test_an_optimum_is_proved_whichever_command_the_result_names(settings):
+    claimed = {"status": "optimal", "settings": settings}
+    assert verdict(CHAIN, "cpsat", **claimed, points=CHAIN.points[:1]) == "confirmed"
+    assert verdict(CHAIN, "cpsat", **claimed, points=CHAIN.points[3:4]) == "refuted"
+
+
+def test_a_point_does_not_escape_by_being_marked_open():
+    poor = truefront.check("mahdavi2008", "mahdavi2008.claims").points[2]
+    extra = truefront.Point(poor.objectives, poor.rows, proven=True, open=True)
+    assert verdict(MAHDAVI, "cpsat", points=(*MAHDAVI.points, extra)) == "refuted"
 
 
 def test_a_result_must_keep_to_its_bounds_and_be_whole_within_them():

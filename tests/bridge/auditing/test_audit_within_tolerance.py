@@ -1,11 +1,17 @@
 """Results that release 0.1.0 stored for models with continuous variables. Four of them are wrong."""
 
+from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import pyomo.environ as pyo
 import pytest
 
 import truefront
+from truefront.bridge.auditing import proving
+from truefront.bridge.auditing.claims import Claim, Claims
+from truefront.exact.start import Request
+from truefront.support.clock import Clock
 
 TESTS = Path(__file__).parents[2]
 pytestmark = pytest.mark.filterwarnings("ignore:.*states no tolerance")
@@ -47,6 +53,22 @@ def test_the_other_solver_confirms_a_result_of_today(name, solver):
     for result in truefront.front(model, solver=solver), truefront.solve(model, solver=solver):
         audit = truefront.audit(model, result)
         assert audit.verdict == "confirmed" and audit.engine != solver
+
+
+@pytest.mark.parametrize(("under", "is_proved"), [("1e-6", True), ("5e-7", False)])
+def test_the_relaxations_do_not_take_the_tolerance_again(under, is_proved, monkeypatch):
+    """A box that the ledger has as empty may hold a solution a little under its limit."""
+    program = truefront.read(files("fixed-charge")[0])
+    run, k = Request(program, Clock(None)).begin(), program.stepped.index(False)
+    limit, free = -(10**12), run.ledger.everything
+    run.ledger.prove_empty([(*free[:k], limit, *free[k + 1 :])])
+    most = limit * (1 + Fraction(under))
+    claims = Claims(truefront.Result(program, "unknown", (), 0, "none", {}, {}))
+    claims.open = {Claim("the bound", "", (*free[:k], most, *free[k + 1 :]), k, most): None}
+    idle = SimpleNamespace(inspect=lambda _: None, methods=lambda _: [])
+    monkeypatch.setattr(proving, "bounds_of", lambda _: idle)
+    proving.put_to_the_relaxations(run, claims)
+    assert (not claims.open) == is_proved
 
 
 def computed_floats(limit=1e20):
