@@ -170,13 +170,14 @@ def _shortfalls(points: np.ndarray, front: np.ndarray) -> np.ndarray:
     return least
 
 
-def _hypervolume(points: np.ndarray, reference: np.ndarray | None = None, depth: int = 0) -> float:
+def _hypervolume(
+    points: np.ndarray, reference: np.ndarray | float = REFERENCE_POINT, depth: int = 0
+) -> float:
     """Exact. For many points in many objectives, space is halved, and the halves add up."""
     size = points.shape[1]
-    reference = np.full(size, REFERENCE_POINT) if reference is None else reference
     points = points[(points < reference).all(axis=1)]
     if size == 1 or not len(points):
-        return float(reference[0] - points.min(initial=reference[0]))
+        return float((reference - points).max(initial=0))
     if size < 4 or len(points := points[unbeaten(points)]) <= _MOST_POINTS_AT_ONCE:
         return float(moocore.hypervolume(points, ref=reference))
     is_cut, middle = np.arange(size) == depth % size, np.median(np.unique(points[:, depth % size]))
