@@ -13,7 +13,7 @@ from truefront.data.formats.conditions import linearised
 from truefront.data.formats.draft import Draft
 from truefront.data.formats.objectives import AddedObjectives, add_objectives, requests
 from truefront.data.inputs import InstanceLike, PyomoModel
-from truefront.data.sheets.workbooks import is_workbook
+from truefront.data.sheets.workbooks import is_workbook, write_workbook
 from truefront.models.core.instance import Instance
 from truefront.models.program.instance import Objective, Program
 from truefront.models.registry import from_dict
@@ -108,7 +108,7 @@ def _read_text(text: str, path: Path) -> Instance | Draft:
     is_lp, is_mps = suffix != ".jsp" and _LP.match(text), _MPS.search(text)
     if not is_lp and not is_mps and fjs.is_fjs(text, path):
         return fjs.read_fjs(text, name)
-    if not is_lp and not is_mps and jsp.looks_like_jsp(text):
+    if not is_lp and not is_mps and (suffix == ".jsp" or jsp.looks_like_jsp(text)):
         try:
             return jsp.read_jsp(text, name, str(path))
         except InputError:
@@ -122,8 +122,6 @@ def _read_text(text: str, path: Path) -> Instance | Draft:
         return from_dict(parse_json(text, path), name)
     if suffix in (".csv", ".tsv"):
         raise InputError("an instance is several tables: give the folder that holds them")
-    if suffix == ".jsp":
-        return jsp.read_jsp(text, name, str(path))
     raise InputError(f"this is none of the forms that an instance has: {_FORMS}")
 
 
@@ -162,9 +160,9 @@ def write_instance(instance: Instance, target: FilePath) -> None:
     elif suffix == ".json":
         write_text(path, json_text(instance))
     elif suffix == ".xlsx":
-        from truefront.data.formats.spreadsheet import write_instance_workbook
+        from truefront.data.formats.spreadsheet import sheets_of
 
-        write_instance_workbook(instance, path)
+        write_workbook(path, sheets_of(instance, workbook=True))
     elif (form := plain_name(path).suffix.lower()) in (".mop", ".mps", ".lp") and suffix in (
         form,
         ".gz",

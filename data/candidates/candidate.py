@@ -1,12 +1,10 @@
 """What every reader of candidates is told, and what it returns."""
 
-import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.result import Result
-from truefront.support.errors import InputWarning
 
 
 class Candidate(NamedTuple):
@@ -35,7 +33,3 @@ class Reading(NamedTuple):
     candidates: list[Candidate]
     result: Result | None = None
     notes: tuple[str, ...] = ()
-
-
-def warn(file: object, message: str) -> None:
-    warnings.warn(f"{file}: {message}".removeprefix(": "), InputWarning, stacklevel=3)

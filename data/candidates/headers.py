@@ -7,9 +7,9 @@ from decimal import Decimal
 from itertools import pairwise, zip_longest
 from numbers import Real
 
-from truefront.data.candidates.candidate import warn
 from truefront.data.candidates.columns import are_pandas_labels
 from truefront.data.candidates.slots import Slots, words
+from truefront.data.common import as_float, warn
 from truefront.data.sheets.grids import Cell, Grid
 from truefront.data.sheets.tables import MOST_TITLE_ROWS, Table
 from truefront.models.core.tables import canonical, is_blank
@@ -38,10 +38,7 @@ def is_figure(cell: Cell) -> bool:
 
 def counts(cells: Sequence[Cell]) -> bool:
     """Whether the cells run 0, 1, 2 or 1, 2, 3, as an index does, perhaps starting over."""
-    try:
-        values = [float(str(cell)) for cell in cells]
-    except ValueError:
-        return False
+    values = list(map(as_float, cells))
     return values[:2] in ([0, 1], [1, 2]) and all(
         b in (a + 1, values[0]) for a, b in pairwise(values)
     )

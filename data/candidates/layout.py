@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TypeVar
 
-from truefront.data.candidates.candidate import warn
 from truefront.data.candidates.columns import is_for_objectives, is_key, is_label
 from truefront.data.candidates.headers import counts, is_figure
 from truefront.data.candidates.slots import Slot, Slots, words
+from truefront.data.common import warn
 from truefront.data.formats.draft import some
 from truefront.data.sheets.tables import Column, Table
 from truefront.models.core.tables import canonical, likely_meant

@@ -13,11 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from truefront.data.candidates.candidate import Candidate, Hints, Reading, warn
+from truefront.data.candidates.candidate import Candidate, Hints, Reading
 from truefront.data.candidates.columns import cells_of, is_for_objectives, is_label
 from truefront.data.candidates.headers import is_figure
 from truefront.data.candidates.slots import Slots, truth_as_number
 from truefront.data.candidates.tables import read_tables
+from truefront.data.common import warn
 from truefront.data.sheets.grids import Cell
 from truefront.data.sheets.tables import Column, Table
 from truefront.models.core.instance import check_format

@@ -10,6 +10,7 @@ from itertools import product
 from operator import itemgetter
 from typing import NamedTuple
 
+from truefront.data.common import as_float
 from truefront.data.formats.conditions import IN_USE, range_slacks
 from truefront.data.sheets.cells import has_decimal_ids, id_text
 from truefront.data.sheets.grids import Cell
@@ -207,11 +208,11 @@ class Slots:
         if not isinstance(program, Program) or len(claimed) != len(program.goals):
             return False
         cells = self._fixed | dict(zip(keys, row, strict=True))
-        values = [_as_float(cells.get(key, 0)) for key in self.choices]
+        values = [as_float(truth_as_number(cells.get(key, 0))) for key in self.choices]
         totals = (
             g.constant + sum(w * values[j] for j, w in g.terms.items()) for g in program.goals
         )
-        pairs = zip(totals, map(_as_float, claimed), strict=True)
+        pairs = zip(totals, map(as_float, claimed), strict=True)
         return all(math.isclose(abs(total), abs(claim), rel_tol=1e-4) for total, claim in pairs)
 
     def _may_be(self, key: Key, cell: Cell) -> bool:
@@ -219,7 +220,7 @@ class Slots:
             with suppress(ValueError):
                 return tuple(self._choice(key, {None: cell}).values()) in options
             return False
-        value = _as_float(cell)
+        value = as_float(truth_as_number(cell))
         if not isinstance(self.instance, Program):
             return value > -1e-3
         _, lower, upper, integer = self.instance.variables[
@@ -276,13 +277,6 @@ class Slots:
                 raise ValueError(f"{label} needs its {' and its '.join(chosen)}")
             ids |= {field: str(value) for field, value in fitting[0].items()}
         return {field: ids[field] for field in self.fields if field in ids}
-
-
-def _as_float(cell: Cell) -> float:
-    try:
-        return float(str(truth_as_number(cell)))
-    except ValueError:
-        return math.nan
 
 
 def truth_as_number(cell: Cell) -> Cell:

@@ -8,13 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from truefront.data.candidates.arrays import holds_arrays, load_arrays
-from truefront.data.candidates.candidate import NO_HINTS, Candidate, Hints, Reading, warn
+from truefront.data.candidates.candidate import NO_HINTS, Candidate, Hints, Reading
 from truefront.data.candidates.headers import as_table, is_figure, named_header
 from truefront.data.candidates.objects import ObjectReader
 from truefront.data.candidates.slots import Slots
 from truefront.data.candidates.solver_files import read_solver_file
 from truefront.data.candidates.tables import laid_out, read_tables
 from truefront.data.candidates.text import text_grid
+from truefront.data.common import warn
 from truefront.data.formats.draft import some
 from truefront.data.instances import PAPERS
 from truefront.data.sheets.grids import Grid

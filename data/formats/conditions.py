@@ -34,7 +34,7 @@ def range_slacks(program: Program) -> dict[str, Constraint]:
 
 
 def linearised(draft: Draft) -> Draft:
-    """The draft itself, now with rows alone, and with the same solutions."""
+    """The draft itself, now with rows that say all that its conditions do."""
     own_bounds = {j: draft.variables[j] for j in sorted(draft.semi_continuous)}
     for j, (name, lower, upper, integer) in own_bounds.items():
         draft.variables[j] = Variable(
@@ -48,7 +48,6 @@ def linearised(draft: Draft) -> Draft:
     for ordered_set in draft.ordered_sets:
         rewriter.ordered_set(ordered_set)
     draft.rows += rewriter.rows
-    draft.semi_continuous, draft.indicators, draft.ordered_sets = set(), [], []
     return draft
 
 

@@ -2,15 +2,15 @@
 
 import math
 import re
-import warnings
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
+from truefront.data.common import as_float, warn
 from truefront.models.core.numbers import Number, exact
 from truefront.models.core.tables import identifier
 from truefront.models.program.instance import Constraint, Objective, Program, Variable
-from truefront.support.errors import InputError, InputWarning, quote
+from truefront.support.errors import InputError, quote
 
 SENSES = {
     **dict.fromkeys(("min", "minimize", "minimise", "minimum"), 1),
@@ -70,8 +70,10 @@ class Draft:
             self.variables.append(Variable(name, 0, None, integer))
         return self.position[name]
 
-    def warn(self, message: str) -> None:
-        warnings.warn(f"{self.file}: {message}".removeprefix(": "), InputWarning, stacklevel=2)
+    def warn_of(self, names: list[str], message: str) -> None:
+        """If there are any. The message lists them at `{names}`, and may use the `{first}` alone."""
+        if names:
+            warn(self.file, message.format(names=some(names), first=names[0]))
 
     def program(self) -> Program:
         if self.objective_fault:
@@ -89,10 +91,7 @@ def number(text: str) -> Number:
 def infinity(text: str) -> int:
     """1 or -1 for what solvers write to mean plus or minus infinity, and otherwise 0."""
     spelt = re.sub(r"(?<=[\d.])d", "e", text.lower())
-    try:
-        value = float(spelt)
-    except ValueError:
-        return 0
+    value = as_float(spelt)
     least = _INFINITE if "e" in spelt else _INFINITE_IN_FULL_DIGITS
     return int(math.copysign(1, value)) if abs(value) >= least else 0
 

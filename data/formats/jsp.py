@@ -5,13 +5,13 @@ pairs of a machine and a time. The second has a table of times and then a table 
 """
 
 import re
-import warnings
 from typing import NamedTuple
 
+from truefront.data.common import warn
 from truefront.models.core.numbers import Number
 from truefront.models.core.tables import amount, whole
 from truefront.models.job_tool.instance import JobTool
-from truefront.support.errors import Fault, InputError, InputWarning
+from truefront.support.errors import Fault, InputError
 
 Route = list[tuple[int, Number]]
 _NUMBERS = re.compile(r"[\s,;]*[+-]?\d[\d\s.,;+-]*")
@@ -32,8 +32,7 @@ def read_jsp(text: str, name: str, file: str) -> JobTool:
     """Each job gets a centre of its own, and machine `k` becomes the tool `Mk`."""
     starts = max(([m.start() for m in mark.finditer(text)] for mark in _HEADINGS), key=len)
     if len(starts) > 1:
-        message = f"{file}: the file holds {len(starts)} instances, and only the first is read"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(file, f"the file holds {len(starts)} instances, and only the first is read")
         text = "\n" * text.count("\n", 0, starts[0]) + text[starts[0] : starts[1]]
     lines, titles = lines_of_numbers(text)
     if "processing times" in titles:
@@ -74,11 +73,11 @@ def read_jsp(text: str, name: str, file: str) -> JobTool:
     if faults:
         raise InputError(faults)
     if jobs > 1 < machines and len({tuple(m for m, _ in route) for route in routes}) == 1:
-        message = (
-            f"{file}: every job has the same route, as in a flow shop. It is read as a job shop, "
-            "where jobs may pass one another, so the best in one common order may be longer"
+        warn(
+            file,
+            "every job has the same route, as in a flow shop. It is read as a job shop, "
+            "where jobs may pass one another, so the best in one common order may be longer",
         )
-        warnings.warn(message, InputWarning, stacklevel=2)
     operations = [
         {"job": f"J{job}", "operation": position, "tool": f"M{machine}", "time": time}
         for job, route in enumerate(routes, 1)

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from contextlib import suppress
 
-from truefront.data.formats.draft import SENSES, Draft, Indicator, OrderedSet, limit, number, some
+from truefront.data.formats.draft import SENSES, Draft, Indicator, OrderedSet, limit, number
 from truefront.data.formats.lp_tokens import (
     SIGNS_END_NAMES,
     SPACES_END_NAMES,
@@ -63,8 +63,9 @@ def _in_its_dialect(text: str, name: str, file: str) -> "_Parser":
             f"{quote(names[0] + ' >= 0')} under Bounds, or write the model as MPS"
         )
     if by_signs or are_sums:
-        by_spaces.draft.warn(
-            f"{some(names)}: read as one name, as Gurobi does. For a sum, put spaces between its parts"
+        by_spaces.draft.warn_of(
+            names,
+            "{names}: read as one name, as Gurobi does. For a sum, put spaces between its parts",
         )
     return by_spaces
 
@@ -109,21 +110,19 @@ class _Parser:
             variables[j] = Variable(
                 name, max(lower or 0, 0), 1 if upper is None else min(upper, 1), True
             )
-        crossed = [v.name for v in variables if v.lower == 0 and (v.upper or 0) < 0]
-        if self.bounded_twice:
-            self.draft.warn(
-                f"a bound of {some(self.bounded_twice)} is given twice, and the last counts"
-            )
-        if wide:
-            self.draft.warn(
-                f"the binary {some(wide)} has wider bounds, and is read as 0 or 1; "
-                "list it under Generals if the bounds are meant"
-            )
-        if crossed:
-            self.draft.warn(
-                f"the upper bound of {some(crossed)} is negative and the lower bound is 0; "
-                f"write -inf <= {crossed[0]} if there is none"
-            )
+        self.draft.warn_of(
+            self.bounded_twice, "a bound of {names} is given twice, and the last counts"
+        )
+        self.draft.warn_of(
+            wide,
+            "the binary {names} has wider bounds, and is read as 0 or 1; "
+            "list it under Generals if the bounds are meant",
+        )
+        self.draft.warn_of(
+            [v.name for v in variables if v.lower == 0 and (v.upper or 0) < 0],
+            "the upper bound of {names} is negative and the lower bound is 0; "
+            "write -inf <= {first} if there is none",
+        )
         return self.draft
 
     def _kind(self, ahead: int = 0) -> str:
@@ -214,6 +213,8 @@ class _Parser:
             )
         if not limits or self._kind() == "relation":
             limits.append((self._relation(), self._value()))
+        if len(limits) == 2 and {side for side, _ in limits} != {-1, 1}:
+            raise ValueError("of a row's two limits, one must be a lower and one an upper limit")
         following = self.tokens[self.at]
         if following.line == self.tokens[self.at - 1].line and following.kind not in (
             "label",

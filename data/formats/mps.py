@@ -8,6 +8,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
+from truefront.data.common import warn
 from truefront.data.formats.draft import (
     SENSES,
     Draft,
@@ -15,7 +16,6 @@ from truefront.data.formats.draft import (
     OrderedSet,
     infinity,
     number,
-    some,
 )
 from truefront.data.formats.mps_limits import (
     BOUNDS_WITH_VALUE,
@@ -23,6 +23,7 @@ from truefront.data.formats.mps_limits import (
     Entry,
     apply_bounds,
     row_limits,
+    sides_set_by,
 )
 from truefront.models.core.instance import check_format
 from truefront.models.core.numbers import Number
@@ -219,14 +220,13 @@ class _Reader:
         kind, rest, columns = words[0].upper(), words[1:], self.draft.position
         if kind in BOUNDS_WITH_VALUE and len(rest) in (2, 3):
             named = len(rest) == 3
-            if not infinity(rest[-1]):
-                number(rest[-1])
+            sides_set_by(kind, rest[-1])  # a fault here may show that the layout is the fixed one
         elif kind in BOUNDS_WITHOUT and len(rest) in (1, 2, 3):
             named = len(rest) == 3 or (
                 len(rest) == 2 and (rest[1] in columns or rest[0] not in columns)
             )
         else:
-            kinds = ", ".join(BOUNDS_WITH_VALUE + BOUNDS_WITHOUT)
+            kinds = ", ".join([*BOUNDS_WITH_VALUE, *BOUNDS_WITHOUT])
             raise ValueError(f"expected one of {kinds}, a column and its bound")
         self._known_column(rest[named])
         self.sets["BOUNDS"][rest[0] * named].append(Entry(self.line, rest[named], rest[-1], kind))
@@ -251,10 +251,13 @@ class _Reader:
         for name, entries in self.sets[section].items():
             if {entry.name for entry in used}.isdisjoint(entry.name for entry in entries):
                 if used:
-                    self.draft.warn(f"{section} has a further set, {name}, which is used as well")
+                    warn(
+                        self.draft.file,
+                        f"{section} has a further set, {name}, which is used as well",
+                    )
                 used += entries
             else:
-                self.draft.warn(f"{section} has a further set, {name}, which is left out")
+                warn(self.draft.file, f"{section} has a further set, {name}, which is left out")
         return used
 
     def _by_row(self, section: str) -> dict[str, Entry]:
@@ -269,9 +272,10 @@ class _Reader:
         draft, sides, ranges = self.draft, self._by_row("RHS"), self._by_row("RANGES")
         signs = self._signs()
         if as_solvers_do and len(signs) > 1 and not (self.weights or self.is_ours):
-            draft.warn(
-                f"each N row is read as an objective ({some(list(signs))}), where solvers take the "
-                "first. An OBJNAME section chooses among them"
+            draft.warn_of(
+                list(signs),
+                "each N row is read as an objective ({names}), where solvers take the "
+                "first. An OBJNAME section chooses among them",
             )
         for name, kind in self.kinds.items():
             terms = {j: weight for j, weight in self.terms[name].items() if weight}
@@ -299,10 +303,10 @@ class _Reader:
         if unknown := [name for name in self.chosen if name not in free]:
             raise InputError(f"OBJNAME names {quote(unknown[0])}, which is not an N row")
         names = [row for row in free if row in self.chosen] or free
-        if left_out := [row for row in free if row not in names]:
-            self.draft.warn(
-                f"OBJNAME leaves out the N row {some(left_out)}; --add-objective brings it in"
-            )
+        self.draft.warn_of(
+            [row for row in free if row not in names],
+            "OBJNAME leaves out the N row {names}; --add-objective brings it in",
+        )
         senses = self.senses or [self.commented_sense]
         senses = senses * len(names) if len(senses) == 1 else senses
         if len(senses) != len(names):

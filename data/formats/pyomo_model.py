@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import pyomo.environ as pyo
 
+from truefront.data.common import warn
 from truefront.data.formats.draft import Draft, OrderedSet, some
 from truefront.models.program.from_pyomo import Model, ModelReader, objectives_of
 from truefront.support.errors import InputError
@@ -28,7 +29,7 @@ def read_pyomo(model: Model, purpose: str, further: Collection[str]) -> Draft:
         if not goals:
             draft.objective_fault = f"{message}: activate it"
         elif purpose == "front":
-            draft.warn(f"{message}, and is left out")
+            warn(draft.file, f"{message}, and is left out")
     draft.ordered_sets = [OrderedSet(*ordered_set) for ordered_set in reader.ordered_sets()]
     draft.variables = reader.variables()
     draft.rows += reader.own_bounds_of_fixed() if purpose == "explain" else ()

@@ -1,21 +1,19 @@
 """An instance as a workbook, or as a folder of CSV files."""
 
-import os
-import shutil
-import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
 from truefront.data.sheets.cells import has_decimal_ids, id_text, number_text, to_cell
 from truefront.data.sheets.grids import Cell, Grid, csv_text, read_folder
 from truefront.data.sheets.tables import header_name, marks_in, with_columns
-from truefront.data.sheets.workbooks import read_workbook, write_workbook
+from truefront.data.sheets.workbooks import read_workbook
 from truefront.models.core.instance import FORMAT, Instance, TabularInstance, check_format
 from truefront.models.core.tables import Table, canonical, identifier, is_blank
 from truefront.models.registry import PROBLEMS, problem_named
 from truefront.support.errors import Fault, InputError, quote
-from truefront.support.files import naming
+from truefront.support.files import naming, replacing
 
 _SETTINGS = ("name", "value")
 _TEXT_SETTINGS = ("name", "problem")
@@ -29,16 +27,15 @@ _HEADERS = {
 
 def read_spreadsheet(path: Path) -> Instance:
     named = read_folder(path, _HEADERS) if path.is_dir() else read_workbook(path)
-    with naming(path):
-        grids: dict[str, Grid] = {}
-        for name, grid in named.items():
-            if grid.rows and grids.setdefault(canonical(name), grid) is not grid:
-                raise InputError(f"the table {canonical(name)} is given twice")
-        if "settings" not in grids:
-            raise InputError(
-                "there is no table 'settings', with the columns name and value, to give the problem"
-            )
-        return _Reader(grids).instance(path.resolve().stem)
+    grids: dict[str, Grid] = {}
+    for name, grid in named.items():
+        if grid.rows and grids.setdefault(canonical(name), grid) is not grid:
+            raise InputError(f"the table {canonical(name)} is given twice")
+    if "settings" not in grids:
+        raise InputError(
+            "there is no table 'settings', with the columns name and value, to give the problem"
+        )
+    return _Reader(grids).instance(path.resolve().stem)
 
 
 class _Reader:
@@ -86,7 +83,8 @@ class _Reader:
         return instance
 
     def _marks(self, table: Table) -> set[str]:
-        return marks_in(map(self.sheets[table.name].column, _number_columns(table)))
+        sheet = self.sheets[table.name]
+        return marks_in(sheet.column(c.name) for c in table.columns if c.read is not identifier)
 
     def _rows(self, table: Table, marks: set[str], decimal_ids: set[str]) -> list[dict[str, Cell]]:
         sheet = self.sheets[table.name]
@@ -120,15 +118,11 @@ class _Reader:
         return fault
 
 
-def _number_columns(table: Table) -> list[str]:
-    return [column.name for column in table.columns if column.read is not identifier]
-
-
 def _id_kind(table: Table, column: str) -> str:
     return table.references.get(column) or (table.name if column == "id" else column)
 
 
-def _sheets(instance: Instance, workbook: bool) -> Iterator[tuple[str, list[list[Cell]]]]:
+def sheets_of(instance: Instance, workbook: bool) -> dict[str, list[list[Cell]]]:
     if not isinstance(instance, TabularInstance):
         raise InputError("an integer program has no tables: write it as .mop, .lp or .json")
     settings = [("format", FORMAT), ("problem", instance.problem), ("name", instance.name)]
@@ -139,30 +133,18 @@ def _sheets(instance: Instance, workbook: bool) -> Iterator[tuple[str, list[list
             tuple(column.name for column in table.columns),
             *getattr(instance, table.name),
         ]
-    for name, rows in tables.items():
-        yield name, [[to_cell(value, workbook) for value in row] for row in rows]
-
-
-def write_instance_workbook(instance: Instance, path: Path) -> None:
-    write_workbook(path, dict(_sheets(instance, workbook=True)))
+    return {
+        name: [[to_cell(value, workbook) for value in row] for row in rows]
+        for name, rows in tables.items()
+    }
 
 
 def write_folder(instance: Instance, folder: Path) -> None:
     """Every table is written before any takes its place. Other files in the folder stay."""
-    tables = dict(_sheets(instance, workbook=False))
-    staging = folder.resolve().with_name(f".{uuid.uuid4().hex[:12]}.tmp")
-    with naming(folder):
-        staging.mkdir()
-        try:
-            for name, rows in tables.items():
-                text = csv_text(rows)
-                # Without the mark, Excel takes UTF-8 for the local code page.
-                encoding = "utf-8" if text.isascii() else "utf-8-sig"
-                (staging / f"{name}.csv").write_text(text, encoding, newline="")
-            if folder.is_dir():
-                for path in list(staging.iterdir()):
-                    os.replace(path, folder / path.name)
-            else:
-                os.replace(staging, folder)
-        finally:
-            shutil.rmtree(staging, ignore_errors=True)
+    tables = sheets_of(instance, workbook=False)
+    with naming(folder), ExitStack() as files:
+        folder.mkdir(exist_ok=True)
+        for name, rows in tables.items():
+            text, temporary = csv_text(rows), files.enter_context(replacing(folder / f"{name}.csv"))
+            # Without the mark, Excel takes UTF-8 for the local code page.
+            temporary.write_text(text, "utf-8" if text.isascii() else "utf-8-sig", newline="")

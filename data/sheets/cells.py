@@ -37,12 +37,9 @@ def plain_value(cell: Cell) -> Cell:
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that these cells prove to be in use."""
-    marks = set()
-    for cell in cells:
-        if isinstance(cell, str) and ("." in cell or "," in cell):
-            fitting = _marks_that_fit(_unspaced(cell))
-            marks |= fitting if len(fitting) == 1 else set()
-    return marks
+    marked = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
+    fitting = (_marks_that_fit(_unspaced(cell)) for cell in marked)
+    return {min(marks) for marks in fitting if len(marks) == 1}
 
 
 def _unspaced(text: str) -> str:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from truefront.models.core.tables import MOST_ROWS, canonical, is_blank
 from truefront.support.errors import Fault, InputError
-from truefront.support.files import FilePath, naming, read_text
+from truefront.support.files import read_text
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 MOST_BYTES = 200_000_000
@@ -52,11 +52,6 @@ def filled(
         if row and not (is_blank(row[-1]) and all(map(is_blank, row))):
             kept.append((number, row))
     return kept
-
-
-def read_csv(path: FilePath, headers: Collection[str]) -> Grid:
-    with naming(path):
-        return split_text(read_text(path, MOST_BYTES), str(path), headers)
 
 
 def split_text(
@@ -109,20 +104,19 @@ def _fitness(sample: str, delimiter: str, headers: Collection[str]) -> tuple[int
 
 def read_folder(folder: Path, headers: Collection[str]) -> dict[str, Grid]:
     """Each CSV file by its name. Hidden files, and the locks that spreadsheets leave, are skipped."""
-    with naming(folder):
-        paths = [
-            path
-            for path in sorted(folder.iterdir())
-            if path.suffix.strip().lower() in TEXT_SUFFIXES
-            and not path.name.startswith((".", "~$"))
-        ]
+    paths = [
+        path
+        for path in sorted(folder.iterdir())
+        if path.suffix.strip().lower() in TEXT_SUFFIXES and not path.name.startswith((".", "~$"))
+    ]
     grids: dict[str, Grid] = {}
     faults: list[Fault] = []
     for path in paths:
         try:
-            grids[path.name if path.stem in grids else path.stem] = read_csv(path, headers)
+            grid = split_text(read_text(path, MOST_BYTES), str(path), headers)
+            grids[path.name if path.stem in grids else path.stem] = grid
         except InputError as error:
-            faults += error.faults
+            faults += error.in_file(path).faults
     if faults:
         raise InputError(faults)
     return grids

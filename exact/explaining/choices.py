@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
@@ -43,7 +44,8 @@ class ChoiceTrials:
     def __init__(self, run: Run, findings: Findings, choices: Choices) -> None:
         self._run, self._findings, self._choices = run, findings, choices
         self._base = CpModel()
-        self._made: dict[Choice, IntVar] = {}
+        groups = chain(choices.one_of, *choices.no_more_than)
+        self._made = {c: self._base.new_bool_var("") for c in dict.fromkeys(chain(*groups))}
         for group in choices.one_of:
             self._base.add_exactly_one(self._variables(group))
         for few, many in choices.no_more_than:
@@ -57,9 +59,6 @@ class ChoiceTrials:
         self._strategies = Strategies(run, self._enter)
 
     def _variables(self, group: Sequence[Choice]) -> list[IntVar]:
-        for choice in group:
-            if choice not in self._made:
-                self._made[choice] = self._base.new_bool_var("")
         return [self._made[choice] for choice in group]
 
     def satisfy(self, kept: Sequence[Limit], effort: float) -> Answer:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from truefront.exact.explaining.findings import Plan, relimited_program, size_of
+from truefront.exact.explaining.findings import Plan, size_of
 from truefront.models.core.limits import Limit
 from truefront.models.core.numbers import Number, common_unit, exact, ratio, whole_units
 from truefront.models.program.instance import Constraint, Objective, Program, Terms, Variable
@@ -20,7 +20,7 @@ def elastic(program: Program, conflicts: Sequence[Sequence[Limit]], best: Plan) 
     switch = {limit: len(program.variables) + n for n, limit in enumerate(free)}
     # A whole number a little too large keeps the best plan well inside, and the numbers short.
     reach = {limit: 1 + int(2 * best.excess * size_of(limit)) for limit in free}
-    loose = relimited_program(program, {k: k.value + k.direction * reach[k] for k in free})
+    loose = program.relimited({k: k.value + k.direction * reach[k] for k in free})
     prefix = "_" * max(len(variable.name) for variable in program.variables)
     variables = [
         *loose.variables,

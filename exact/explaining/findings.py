@@ -159,29 +159,10 @@ def relimited(instance: Instance, levels: Mapping[Limit, Number | None]) -> Inst
     if not levels:
         return instance
     if isinstance(instance, Program):
-        return relimited_program(instance, levels)
+        return instance.relimited(levels)
     fields = instance.to_dict()
     for limit, level in levels.items():
         rows = [fields] if limit.table == "settings" else fields[limit.table]
         (row,) = (row for row in rows if row.get("id", limit.id) == limit.id)
         row[limit.column] = level
     return from_dict(fields)
-
-
-def relimited_program(program: Program, levels: Mapping[Limit, Number | None]) -> Program:
-    """A level of None lifts its limit."""
-
-    def side(table: str, name: str, column: str, value: Number | None) -> Number | None:
-        return None if value is None else levels.get(Limit(table, name, column, value), value)
-
-    variables, rows = (
-        [
-            item._replace(
-                lower=side(table, item.name, "lower", item.lower),
-                upper=side(table, item.name, "upper", item.upper),
-            )
-            for item in getattr(program, table)
-        ]
-        for table in ("variables", "constraints")
-    )
-    return Program(program.name, variables, rows, program.goals)

@@ -1,7 +1,7 @@
 """Trials on a program. Each is a program of its own, proved as any that a user brings is."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from itertools import product
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from truefront.exact.errors import Declined
 from truefront.exact.explaining.conflicts import EFFORTS, first_pass
 from truefront.exact.explaining.elastic import elastic
-from truefront.exact.explaining.findings import Answer, Findings, Plan, relimited_program
+from truefront.exact.explaining.findings import Answer, Findings, Levels, Plan
 from truefront.exact.explaining.strategies import smallest_hitting_set
 from truefront.exact.floating.problem import Problem
 from truefront.exact.fronts import optimum
@@ -19,9 +19,10 @@ from truefront.exact.start import Request
 from truefront.exact.steps import Budget
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.limits import Limit
-from truefront.models.core.numbers import Number
+from truefront.models.core.numbers import Number, absolute
 from truefront.models.core.result import Result
-from truefront.models.program.instance import Objective, Program, Variable
+from truefront.models.program.grid import nearest_zero
+from truefront.models.program.instance import Objective, Program
 from truefront.support.clock import Clock
 from truefront.support.scheduler import MOST_SECONDS_FOR_A_GUESS, SHARE_FOR_A_GUESS
 
@@ -36,25 +37,26 @@ _WIDE_ROWS_TO_TRY = 5
 class ProgramTrials:
     def __init__(self, run: Run, findings: Findings, program: Program) -> None:
         self._run, self._findings, self._program = run, findings, program
-        self.limits: Sequence[Limit] = list(dict.fromkeys(limits_of(program)))
+        # They are lifted in this order. Trials are easier while variables keep their bounds.
+        self.limits: Sequence[Limit] = list(dict.fromkeys(program.limits()))
         self._conflicts: list[Sequence[Limit]] = []
         self._given_up: set[frozenset[Limit]] = set()
 
     def satisfy(self, kept: Sequence[Limit], effort: float) -> Answer:
         trial, idle = self._keeping(kept)
-        fenced = _fenced(trial, self._program)
-        if fenced and frozenset(kept) in self._given_up:
+        fences = self._fences(kept, idle)
+        if fences and frozenset(kept) in self._given_up:
             return Answer()
-        effort = min(effort, _MOST_SECONDS_WITHOUT_BOUNDS) if fenced else effort
+        effort = min(effort, _MOST_SECONDS_WITHOUT_BOUNDS) if fences else effort
         result = self._solve(trial, effort)
         if result and result.status == "infeasible":
             self._rely_on(result)
             return Answer(conflict=[k for k in kept if k.table != "variables" or k.id not in idle])
-        if fenced and not (result and result.points):
-            result = self._solve(fenced, effort)
+        if fences and not (result and result.points):
+            result = self._solve(self._keeping(kept, fences)[0], effort)
         if result and result.points:
             return Answer(self._enter(result.points[0].rows, kept) is not None)
-        if fenced and effort >= _MOST_SECONDS_WITHOUT_BOUNDS and not self._run.stopped:
+        if fences and effort >= _MOST_SECONDS_WITHOUT_BOUNDS and not self._run.stopped:
             self._given_up.add(frozenset(kept))
             self._run.reason = (
                 "with its bounds lifted, an integer variable takes too long to search"
@@ -118,19 +120,33 @@ class ProgramTrials:
         rows = [limit for limit in conflict if limit.table == "constraints"]
         return sorted(rows, key=lambda limit: -width[limit.id])[:_WIDE_ROWS_TO_TRY]
 
-    def _keeping(self, kept: Collection[Limit]) -> tuple[Program, set[str]]:
+    def _fences(self, kept: Collection[Limit], idle: Collection[str]) -> Levels:
+        """Wide bounds in place of those that a trial lifts from integer variables.
+
+        A solution within these is one of the trial, and may be far easier to find.
+        """
+        integers = {v.name for v in self._program.variables if v.integer}.difference(idle)
+        return {
+            limit: limit.value + limit.direction * (_FENCE + absolute(limit.value))
+            for limit in set(self.limits).difference(kept)
+            if limit.table == "variables" and limit.id in integers
+        }
+
+    def _keeping(
+        self, kept: Collection[Limit], fences: Levels | None = None
+    ) -> tuple[Program, set[str]]:
         """A program with these limits alone, and its idle variables: those in none of its rows,
         which are fixed within their bounds.
         """
-        loose = relimited_program(self._program, dict.fromkeys(set(self.limits).difference(kept)))
-        rows = [row for row in loose.constraints if (row.lower, row.upper) != (None, None)]
-        busy = {j for row in rows for j in row.terms}
+        lifted = dict.fromkeys(set(self.limits).difference(kept))
+        loose = self._program.relimited({**lifted, **(fences or {})})
+        busy = {j for row in loose.constraints for j in row.terms}
         variables, idle = list(loose.variables), set()
         for j, variable in enumerate(self._program.variables):
-            if j not in busy and (value := _any_value(variable)) is not None:
+            if j not in busy and (value := nearest_zero(variable)) is not None:
                 variables[j] = variable._replace(lower=value, upper=value)
                 idle.add(variable.name)
-        return Program(loose.name, variables, rows, [Objective("nothing", {})]), idle
+        return Program(loose.name, variables, loose.constraints, [Objective("nothing", {})]), idle
 
     def _solve(self, trial: Program, seconds: float) -> Result | None:
         run, budget = self._run, Budget(math.inf)
@@ -162,41 +178,3 @@ class ProgramTrials:
                     needs[limit] = used
         plan = Plan(rows, needs)
         return plan if self._findings.enter(plan) else None
-
-
-def limits_of(program: Program) -> Iterator[Limit]:
-    """In the order in which they are lifted. Trials are easier while variables keep their bounds,
-    above all the integer ones.
-    """
-    variables = sorted(program.variables, key=lambda variable: variable.integer)
-    for table, items in (("constraints", program.constraints), ("variables", variables)):
-        for item in items:
-            for column, value in (("lower", item.lower), ("upper", item.upper)):
-                if value is not None:
-                    yield Limit(table, item.name, column, value)
-
-
-def _fenced(trial: Program, program: Program) -> Program | None:
-    """The trial with wide bounds where it lifts those of integer variables, if it does.
-
-    A solution of this is one of the trial, and may be far easier to find.
-    """
-    variables = list(trial.variables)
-    for j, (own, original) in enumerate(zip(trial.variables, program.variables, strict=True)):
-        for column, direction in (("lower", -1), ("upper", 1)):
-            side = getattr(original, column)
-            if own.integer and side is not None and getattr(own, column) is None:
-                wide = side + direction * (_FENCE + abs(side))
-                variables[j] = variables[j]._replace(**{column: wide})
-    if variables == list(trial.variables):
-        return None
-    return Program(trial.name, variables, trial.constraints, trial.goals)
-
-
-def _any_value(variable: Variable) -> Number | None:
-    _, lower, upper, integer = variable
-    if integer:
-        lower = None if lower is None else math.ceil(lower)
-        upper = None if upper is None else math.floor(upper)
-    value = next((side for side in (lower, upper) if side is not None), 0)
-    return value if upper is None or value <= upper else None

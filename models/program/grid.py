@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from truefront.models.core.numbers import Number, absolute, common_unit, ratio, whole_units
 
 if TYPE_CHECKING:
-    from truefront.models.program.instance import Program, Terms
+    from truefront.models.program.instance import Program, Terms, Variable
 
 # The lower and upper bound of each variable. None is no bound.
 Ranges = tuple[list[Number | None], list[Number | None]]
@@ -53,15 +53,20 @@ def bounds(program: "Program") -> Ranges:
     lower = [variable.lower for variable in program.variables]
     upper = [variable.upper for variable in program.variables]
     for j in set(range(len(lower))) - used:
-        _, least, most, integer = program.variables[j]
-        value: Number = 0
-        if least is not None and least > 0:
-            value = math.ceil(least) if integer else least
-        elif most is not None and most < 0:
-            value = math.floor(most) if integer else most
-        if (least is None or least <= value) and (most is None or value <= most):
+        if (value := nearest_zero(program.variables[j])) is not None:
             lower[j] = upper[j] = value
     return lower, upper
+
+
+def nearest_zero(variable: "Variable") -> Number | None:
+    """None if the variable has no value at all."""
+    _, least, most, integer = variable
+    value: Number = 0
+    if least is not None and least > 0:
+        value = math.ceil(least) if integer else least
+    elif most is not None and most < 0:
+        value = math.floor(most) if integer else most
+    return value if (least is None or least <= value) and (most is None or value <= most) else None
 
 
 def implied_bounds(program: "Program") -> Ranges:

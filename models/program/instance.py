@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from truefront.models.core.evaluation import Evaluation, Rows
 from truefront.models.core.instance import FORMAT, Instance
+from truefront.models.core.limits import Limit
 from truefront.models.core.numbers import (
     Number,
     absolute,
@@ -29,6 +30,8 @@ Form = TypeVar("Form")
 TOLERANCE = 1e-6
 # Solvers take a limit of this size for no limit.
 NO_LIMIT = 1e20
+# Other programs write 1 and 0, which are the same keys. A word such as "yes" is refused.
+_IS_INTEGER = {True: True, False: False, None: False}
 
 
 class Variable(NamedTuple):
@@ -140,6 +143,34 @@ class Program(Instance):
             and _without_huge_limits(self) == _without_huge_limits(stored)
         )
 
+    def limits(self) -> Iterator[Limit]:
+        """Those of the rows, then of the continuous variables, then of the integer ones."""
+        variables = sorted(self.variables, key=lambda variable: variable.integer)
+        for table, items in (("constraints", self.constraints), ("variables", variables)):
+            for item in items:
+                for column, value in (("lower", item.lower), ("upper", item.upper)):
+                    if value is not None:
+                        yield Limit(table, item.name, column, value)
+
+    def relimited(self, levels: Mapping[Limit, Number | None]) -> "Program":
+        """With other values for these limits. None lifts one, and a row that has none left goes."""
+
+        def side(table: str, name: str, column: str, value: Number | None) -> Number | None:
+            return None if value is None else levels.get(Limit(table, name, column, value), value)
+
+        variables, rows = (
+            [
+                item._replace(
+                    lower=side(table, item.name, "lower", item.lower),
+                    upper=side(table, item.name, "upper", item.upper),
+                )
+                for item in getattr(self, table)
+            ]
+            for table in ("variables", "constraints")
+        )
+        limited = [row for row in rows if (row.lower, row.upper) != (None, None)]
+        return Program(self.name, variables, limited, self.goals)
+
     def derived(self, build: Callable[["Program"], Form]) -> Form:
         """Another form of this program, built once."""
         forms = vars(self).setdefault("_forms", {})
@@ -233,7 +264,7 @@ class Program(Instance):
 
         try:
             variables = [
-                Variable(identifier(v["name"]), *limits(v), v["integer"] is True)
+                Variable(identifier(v["name"]), *limits(v), _IS_INTEGER[v["integer"]])
                 for v in fields["variables"]
             ]
             index = {variable.name: j for j, variable in enumerate(variables)}
@@ -256,14 +287,5 @@ class Program(Instance):
 
 
 def _without_huge_limits(program: Program) -> Program:
-    def real(limit: Number | None, sign: int) -> Number | None:
-        return None if limit is None or float(sign * limit) >= NO_LIMIT else limit
-
-    variables = [
-        v._replace(lower=real(v.lower, -1), upper=real(v.upper, 1)) for v in program.variables
-    ]
-    rows = [
-        c._replace(lower=real(c.lower, -1), upper=real(c.upper, 1)) for c in program.constraints
-    ]
-    limited = [row for row in rows if (row.lower, row.upper) != (None, None)]
-    return Program(program.name, variables, limited, program.goals)
+    huge = (k for k in program.limits() if float(k.direction * k.value) >= NO_LIMIT)
+    return program.relimited(dict.fromkeys(huge))

@@ -381,3 +381,22 @@ def test_the_sense_of_any_objective_can_be_set(cli):
     assert vectors == [(5, -4), (9, -3), (13, -2), (14, 2)]
     turned = truefront.read(FAULTS / "weighted-objectives.mps")
     assert truefront.read(turned, add_objectives={turned.objectives[1]: "max"}).signs == (-1, -1)
+
+
+@pytest.mark.parametrize("row", ["5 >= x + y <= 8", "5 <= x + y >= 2", "3 = x + y <= 8"])
+def test_a_row_with_two_limits_on_one_side_is_refused(read, row):
+    text = "Maximize\n x + y\nSubject To\n c: {}\nEnd\n"
+    assert read(text.format("8 >= x + y >= 5"), "m.lp").constraints[0][2:] == (5, 8)
+    with pytest.raises(truefront.InputError, match=r"line 4.*a lower and one an upper"):
+        read(text.format(row), "m.lp")
+
+
+def test_an_integer_flag_in_json_is_never_taken_for_false():
+    variables = [Variable("x", 0, Fraction(5, 2), True)]
+    program = Program("m", variables, [], [Objective("gain", {0: 1}, 0, -1)])
+    fields = program.to_dict()
+    fields["variables"][0]["integer"] = 1
+    assert truefront.read(fields) == program
+    fields["variables"][0]["integer"] = "yes"
+    with pytest.raises(truefront.InputError, match="yes"):
+        truefront.read(fields)
