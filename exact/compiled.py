@@ -7,15 +7,14 @@ import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from truefront.exact.errors import SolverError, Unbounded
+from truefront.exact.errors import Unbounded
 from truefront.exact.floating.problem import Problem
 from truefront.exact.floating.prover import Prover
 from truefront.exact.floating.solutions import to_columns, to_solution
-from truefront.exact.solvers.backend import Backend, Limit, Values
+from truefront.exact.solvers.backend import Answer, Backend, Limit, Values
 from truefront.exact.solvers.choice import wrapper
 from truefront.exact.solvers.engine import Options
 from truefront.exact.solvers.matrix import Matrix, compile_program
@@ -32,18 +31,6 @@ Offer = Callable[[Rows], object]
 
 # Starting solutions that a model remembers as columns, since turning one into them is slow.
 _MOST_HINTS = 200
-
-
-class Finding(NamedTuple):
-    """`solutions` has the best first. `bound` is proved of the goal, in the ledger's steps.
-
-    `proved` says that the first is optimal or that there is none, whatever gap was allowed.
-    """
-
-    proved: bool
-    solutions: list[Rows]
-    bound: Limit
-    trouble: SolverError | None = None
 
 
 def backend_type(solver: str) -> type[Backend]:
@@ -113,20 +100,19 @@ class Compiled:
         ends = ((goal, *self.matrix.span(goal.row)) for goal in self.matrix.goals)
         return [(goal.value(least), goal.value(most)) for goal, least, most in ends]
 
-    def backend(self, solver: str, threads: int, options: Options | None = None) -> Backend:
+    def backend(self, solver: str, options: Options, threads: int) -> Backend:
         return backend_type(solver)(self.matrix, threads, options)
 
     def minimise(
         self,
-        backend: Backend | Prover,
-        aim: Aim,
+        backend: Backend,
+        aim: int,
         limits: Sequence[Limit],
         start: Rows | None,
         seconds: float,
-        gap: float = 0,
-        offer: Offer = bool,
-    ) -> Finding:
-        assert isinstance(aim, int) and not isinstance(backend, Prover)
+        gap: float,
+        offer: Offer,
+    ) -> Answer:
         goals = self.matrix.goals
         row_limits = [goal.row_limit(limit) for goal, limit in zip(goals, limits, strict=True)]
         hints = self._hints = self._hints if len(self._hints) < _MOST_HINTS else {}
@@ -144,7 +130,7 @@ class Compiled:
         bound = answer.bound
         if answer.proved:
             bound = goals[aim].row.activity(answer.solutions[0]) if answer.solutions else math.inf
-        return Finding(
+        return Answer(
             answer.proved, list(map(self.rows, answer.solutions)), goals[aim].value(bound)
         )
 
@@ -169,20 +155,19 @@ class InDoubles:
             spans.append((_proved(least, stepped), -_proved(-most, stepped)))
         return spans
 
-    def backend(self, solver: str, threads: int, options: Options | None = None) -> Prover:
+    def backend(self, solver: str, options: Options, threads: int) -> Prover:
         return Prover(self.problem, solver, threads, options)
 
     def minimise(
         self,
-        backend: Backend | Prover,
+        backend: Prover,
         aim: Aim,
         limits: Sequence[Limit],
         start: Rows | None,
         seconds: float,
-        gap: float = 0,
-        offer: Offer = bool,
-    ) -> Finding:
-        assert isinstance(backend, Prover)
+        gap: float,
+        offer: Offer,
+    ) -> Answer:
         problem, weights = self.problem, [0.0] * len(limits)
         if isinstance(aim, int):
             weights[aim] = 1
@@ -198,7 +183,7 @@ class InDoubles:
             columns = backend.polished(columns)
         solutions: list[Rows] = [] if columns is None else [to_solution(problem, columns)]
         bound = _proved(found.bound, isinstance(aim, int) and problem.stepped[aim])
-        return Finding(found.proved, solutions, bound, found.trouble)
+        return Answer(found.proved, solutions, bound, found.trouble)
 
 
 def _proved(bound: float, stepped: bool) -> Limit:

@@ -8,17 +8,16 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from fractions import Fraction
-from functools import partial
-from typing import NamedTuple
+from functools import cache, partial
+from typing import Any, NamedTuple
 
-from truefront.exact.compiled import Aim, Compiled, Finding, InDoubles, backend_type
+from truefront.exact.compiled import Aim, Compiled, InDoubles, backend_type
 from truefront.exact.errors import Declined
-from truefront.exact.floating.prover import Prover
 from truefront.exact.homes import engine_of
 from truefront.exact.ledger import Ledger
 from truefront.exact.region import replaced
 from truefront.exact.run import Run
-from truefront.exact.solvers.backend import Backend, Limit
+from truefront.exact.solvers.backend import Answer, Limit
 from truefront.exact.solvers.engine import Options
 from truefront.exact.steps import Budget, Engine, NewEngine, Step
 from truefront.exact.tasks import Search, work_off
@@ -57,7 +56,7 @@ class Outcome(NamedTuple):
 
 
 class OneSolve:
-    """A step's `notes` are its `Finding`. Its task is left over if the budget ran out first."""
+    """A step's `notes` are its `Answer`. Its task is left over if the budget ran out first."""
 
     def __init__(
         self,
@@ -67,21 +66,18 @@ class OneSolve:
         options: Options,
         compiled: Compiled | InDoubles | None,
     ) -> None:
-        self._compiled = compiled or _choose(instance, solver, sums)[1]
-        self._solver, self._options = solver, options
-        self._backends: dict[int, Backend | Prover] = {}
+        self._compiled: Any = compiled or _choose(instance, solver, sums)[1]
+        self._backend: Callable[[int], Any] = cache(
+            partial(self._compiled.backend, solver, options)
+        )
 
     def step(self, task: Solve, budget: Budget) -> Step[Solve]:
-        if task.threads not in self._backends:
-            self._backends[task.threads] = self._compiled.backend(
-                self._solver, task.threads, self._options
-            )
-        budget.on_cancel((backend := self._backends[task.threads]).interrupt)
-        finding = self._compiled.minimise(
+        budget.on_cancel((backend := self._backend(task.threads)).interrupt)
+        answer = self._compiled.minimise(
             backend, task.aim, task.limits, task.start, budget.seconds, task.gap, budget.offer
         )
-        is_cut_short = not finding.proved and budget.seconds <= _NEARLY_SPENT * budget.used
-        return Step(tasks=[task] if is_cut_short else [], notes=finding)
+        is_cut_short = not answer.proved and budget.seconds <= _NEARLY_SPENT * budget.used
+        return Step(tasks=[task] if is_cut_short else [], notes=answer)
 
 
 class Oracle:
@@ -153,10 +149,10 @@ class Oracle:
             limits[aim] = self.score(aim, known)
         return Solve(aim, box, sum_limit, limits, start, _SHARE_OF_GAP * gap, threads)
 
-    def record(self, solve: Solve, finding: Finding | None) -> Outcome:
-        """There is no finding for a solve that was called off."""
+    def record(self, solve: Solve, answer: Answer | None) -> Outcome:
+        """There is no answer for a solve that was called off."""
         ledger, (aim, box, sum_limit, *_) = self.run.ledger, solve
-        proved, solutions, bound, trouble = finding or Finding(False, [], -math.inf)
+        proved, solutions, bound, trouble = answer or Answer(False, [], -math.inf)
         found = ledger.add(solutions)
         best = self.best_known(aim, box, sum_limit)
         is_outside = found and not (below(found[0], box) and self._keeps_to(found[0], sum_limit))

@@ -60,6 +60,17 @@ THINNING_SHARE, THINNING_SECONDS = 0.5, 1.0
 # An unproved guess at the conflict may take this share of the time left, and at most these seconds.
 SHARE_FOR_THE_CONFLICT, SHARE_FOR_A_GUESS, MOST_SECONDS_FOR_A_GUESS = 0.5, 0.25, 10.0
 
+# `front --points` under a time limit. Its trial ends at the first solve that takes longer than this.
+QUICK_SOLVE_SECONDS = 0.5
+# Its covering pass takes this share of the limit, or these seconds a point. But it takes all the time
+# that it needs, unless the next pass would have so many times as long.
+COVER_SHARE, COVER_SECONDS, WORTH_A_PASS = 0.05, 1.0, 5
+# However many points are asked for, a solve may have one part in this many of the time left.
+MOST_PARTS = 10
+# A solver set up for many short solves begins again with its own settings once one has taken this
+# long: if it must run to a proof, and if a gap or a limit may make its best solution the answer.
+PATIENCE_FOR_A_PROOF, PATIENCE_FOR_A_SOLUTION = 10.0, 0.3
+
 # The gap's share of the work: while the proof may end in time, while that is in doubt, and once it
 # will not.
 _GAP_ASIDE, _GAP_ON_TRIAL, _GAP_IN_FRONT = 0.05, 0.4, 0.95

@@ -17,7 +17,7 @@ import numpy as np
 from truefront.exact.errors import Unbounded
 from truefront.exact.floating.linear import Linear, Seconds, Slices
 from truefront.exact.floating.problem import Problem
-from truefront.exact.floating.tightening import Tightened, doubts, tighten
+from truefront.exact.floating.tightening import Tightened, is_doubtful, tighten
 from truefront.exact.solvers.engine import Engine, Floats, Limits, Reply, Sparse
 
 # Shares of the goal's size: what the search aims for, and what is good enough to stop trying.
@@ -34,7 +34,7 @@ class Tools(NamedTuple):
 
     problem: Problem
     start: Tightened
-    doubt: Floats
+    has_doubtful_rows: bool
     slices: Slices
     relaxation: Linear
     engines: Callable[[int], Engine]
@@ -71,7 +71,7 @@ class Search:
         self.best: Floats | None = None
         self.value = math.inf
         self.size = 0.0
-        self.doubt = tools.doubt
+        self._has_doubtful_rows = tools.has_doubtful_rows
         self.ran_out_of_nodes = False
         self._tried: dict[bytes, float] = {}
         self._doubtful_replies = 0
@@ -142,7 +142,7 @@ class Search:
         row_upper = start.limits.row_upper.copy()
         row_upper[problem.first_goal :] = self.row_upper[problem.first_goal :]
         model = start._replace(limits=start.limits._replace(row_upper=row_upper))
-        if self.tools.doubt.max(initial=0) <= 1:
+        if not self.tools.has_doubtful_rows:
             return model
         cut = None if self.best is None else (self.costs, self.value + 1e-7 * self.size)
         limits = model.limits._replace(lower=start.lower, upper=start.upper)
@@ -153,20 +153,18 @@ class Search:
         lower = np.where(problem.integer, tighter.lower, model.limits.lower)
         upper = np.where(problem.integer, tighter.upper, model.limits.upper)
         tighter = tighter._replace(limits=tighter.limits._replace(lower=lower, upper=upper))
-        self.doubt = doubts(tighter, problem.integer, problem.first_goal)
+        self._has_doubtful_rows = is_doubtful(tighter, problem.integer, problem.first_goal)
         return tighter
 
     def _is_doubtful(self, bound: float) -> bool:
         problem, start = self.problem, self.tools.start
-        if self.doubt.max(initial=0) > 1:
-            return True
         is_free = start.lower < start.upper
         heaviest = np.abs(problem.goals[:, is_free]).max(axis=1, initial=0)
         size = self.size if self.best is not None else abs(bound + self.constant)
-        if self.weights @ heaviest > _HEAVIEST_TERM * max(size, self._step):
-            return True
         return bool(
-            (heaviest > _HEAVIEST_TERM * np.maximum(np.abs(self.most), problem.stepped)).any()
+            self._has_doubtful_rows
+            or self.weights @ heaviest > _HEAVIEST_TERM * max(size, self._step)
+            or (heaviest > _HEAVIEST_TERM * np.maximum(np.abs(self.most), problem.stepped)).any()
         )
 
     def _branch_and_bound(
@@ -211,7 +209,7 @@ class Search:
                 self.costs,
                 limits,
                 self.tools.seconds,
-                implied=(model.lower, model.upper),
+                (model.lower, model.upper),
             )
             bound = max(bound, solved.bound)
             if solved.seems_unbounded and is_root and not with_solvers:
@@ -220,7 +218,7 @@ class Search:
                 values = solved.values
                 if np.abs(values - np.rint(values))[integer].max() < 1e-6:
                     self.settle(values)
-                if bound < self.enough() and is_root and self.doubt.max(initial=0) > 1:
+                if bound < self.enough() and is_root and self._has_doubtful_rows:
                     self.settle(np.ceil(values))
         if (
             bound < self.enough()
@@ -238,7 +236,7 @@ class Search:
         """With an unbounded relaxation, any solution at all makes the program unbounded."""
         tools, integer = self.tools, self.problem.integer
         if not tools.relaxation.solve(
-            matrix, self.costs, limits, tools.seconds, True
+            matrix, self.costs, limits, tools.seconds, limits[:2], True
         ).seems_unbounded:
             return
         finder = Search(tools, 0 * self.weights, self.most)

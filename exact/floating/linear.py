@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from truefront.exact.errors import Unbounded
 from truefront.exact.floating import simplex
 from truefront.exact.floating.certificate import dual_bound, refutes
 from truefront.exact.floating.problem import Problem
+from truefront.exact.floating.tightening import Tightened
 from truefront.exact.solvers.engine import Engine, Flags, Floats, Limits, Sparse
 from truefront.models.core.numbers import Number, absolute
 from truefront.models.program.grid import is_computed
@@ -39,9 +41,7 @@ class Linear:
     """One matrix with no integer columns. Only the bounds that it gives are proved."""
 
     def __init__(self, new_engine: NewEngine) -> None:
-        self._new_engine = new_engine
-        self._engine: Engine | None = None
-        self._elastic: Engine | None = None
+        self._engine, self._elastic = cache(new_engine), cache(new_engine)
         self._matrix: Sparse | None = None
 
     def solve(
@@ -50,25 +50,20 @@ class Linear:
         costs: Floats,
         limits: Limits,
         seconds: Seconds,
+        implied: tuple[Floats, Floats],
         second_way: bool = False,
-        implied: tuple[Floats, Floats] | None = None,
     ) -> Solved:
         """`implied` are bounds that every solution keeps to. Only the certificate uses them."""
         if (limits.row_lower > limits.row_upper).any():
             return Solved(math.inf)
-        self._engine = self._engine or self._new_engine()
         if matrix is not self._matrix:
-            self._engine.load(matrix, np.zeros(matrix.width, bool))
+            self._engine().load(matrix, np.zeros(matrix.width, bool))
             self._matrix = matrix
         scale = cost_scale(costs)
-        reply = self._engine.solve(costs * scale, limits, seconds(), second_way=second_way)
-        boxed = limits
-        if implied:
-            lower, upper = (
-                np.maximum(limits.lower, implied[0]),
-                np.minimum(limits.upper, implied[1]),
-            )
-            boxed = limits._replace(lower=lower, upper=upper)
+        reply = self._engine().solve(costs * scale, limits, seconds(), second_way=second_way)
+        boxed = limits._replace(
+            lower=np.maximum(limits.lower, implied[0]), upper=np.minimum(limits.upper, implied[1])
+        )
         if reply.values is not None and reply.duals is not None:
             values = np.clip(reply.values, limits.lower, limits.upper)
             bound = dual_bound(matrix, costs, boxed, reply.duals / scale, values)
@@ -76,7 +71,7 @@ class Linear:
                 # A reduced cost is a hair on the wrong side of 0, for a variable with no bound there.
                 # The prices of slightly worse costs leave it on the right side (Jansson 2004).
                 tilt = _TILT * (1.0 * np.isinf(boxed.lower) - np.isinf(boxed.upper))
-                duals = self._engine.solve(costs * scale + tilt, limits, seconds()).duals
+                duals = self._engine().solve(costs * scale + tilt, limits, seconds()).duals
                 if duals is not None:
                     bound = dual_bound(matrix, costs, boxed, duals / scale, values)
             return Solved(bound, values)
@@ -94,7 +89,7 @@ class Linear:
         order = np.argsort(rows, kind="stable")
         columns = np.concatenate((matrix.columns, width + np.arange(2 * height)))
         weights = np.concatenate((matrix.weights, np.repeat([1.0, -1.0], height)))
-        engine = self._elastic = self._elastic or self._new_engine()
+        engine = self._elastic()
         elastic = Sparse(rows[order], columns[order], weights[order], height, width + 2 * height)
         engine.load(elastic, np.zeros(elastic.width, bool))
         slack = np.zeros(2 * height)
@@ -116,21 +111,38 @@ def cost_scale(costs: Floats) -> float:
     return 2.0 ** round(min(5 - typical, 36 - largest, 900))
 
 
+def _with_rows_as_bounds(problem: Problem, rows: Flags) -> tuple[Floats, Floats]:
+    """The continuous columns' bounds, narrowed by these rows of one term each."""
+    single = problem.matrix.part(rows, ~problem.integer)
+    lower, upper = (side[~problem.integer] for side in problem.limits[:2])
+    ends = np.sort(
+        [side[rows][single.rows] / single.weights for side in problem.limits[2:]], axis=0
+    )
+    np.maximum.at(lower, single.columns, ends[0])
+    np.minimum.at(upper, single.columns, ends[1])
+    # Tightening has refuted any that cross by more than rounding.
+    return np.minimum(lower, upper), np.maximum(lower, upper)
+
+
 class Slices:
     """The linear program that is left when every integer variable is fixed.
 
     The fixed terms move to the right-hand side, so no big M reaches the solver.
     """
 
-    def __init__(self, problem: Problem, new_engine: NewEngine) -> None:
+    def __init__(self, problem: Problem, start: Tightened, new_engine: NewEngine) -> None:
         self._problem, self._linear = problem, Linear(new_engine)
         matrix, self._free = problem.matrix, ~problem.integer
-        self._kept: Flags = matrix.tally(self._free[matrix.columns]) > 0
+        self._is_settled = matrix.by_row(self._free[matrix.columns]) == 0
+        self._is_small = (~self._is_settled).sum() * self._free.sum() <= _LARGEST_EXACT
+        # Frameworks write bounds as rows, which cost a solver far more. Fractions need them as written.
+        is_bound = np.diff(matrix.starts()) == 1
+        is_bound[0 if self._is_small else problem.first_goal :] = False
+        self._bounds = _with_rows_as_bounds(problem, is_bound)
+        self._kept: Flags = ~self._is_settled & ~is_bound
         self._matrix = matrix.part(self._kept, self._free)
         self._fixed = matrix.part(np.ones(matrix.height, bool), problem.integer)
-        start = problem.tightened
-        self._implied = start and (start.lower[self._free], start.upper[self._free])
-        self._is_small = self._matrix.height * self._matrix.width <= _LARGEST_EXACT
+        self._implied = start.lower[self._free], start.upper[self._free]
 
     def solve(
         self,
@@ -141,7 +153,7 @@ class Slices:
         slack: Callable[[Floats], float],
     ) -> Solved:
         """Values that come back keep to every row. `slack` is how far from them a bound may lie."""
-        problem, free = self._problem, self._free
+        free = self._free
         columns, paid = np.zeros(len(free)), float(costs[~free] @ whole)
         columns[~free] = whole
         sides = self._sides(columns, row_upper)
@@ -149,11 +161,11 @@ class Slices:
             return Solved(math.inf)
         if not free.any():
             return Solved(paid, columns)
-        limits = Limits(problem.limits.lower[free], problem.limits.upper[free], *sides)
+        limits = Limits(*self._bounds, *sides)
         bound, passable, unbounded = -math.inf, None, 0
         for second_way in (False, True):
             solved = self._linear.solve(
-                self._matrix, costs[free], limits, seconds, second_way, self._implied
+                self._matrix, costs[free], limits, seconds, self._implied, second_way
             )
             bound, unbounded = max(bound, solved.bound + paid), unbounded + solved.seems_unbounded
             if bound == math.inf or seconds() <= 0:
@@ -179,14 +191,11 @@ class Slices:
     def _sides(self, columns: Floats, row_upper: Floats) -> tuple[Floats, Floats] | None:
         """What the fixed terms leave of each side. None if a row of fixed terms alone is broken."""
         problem, kept = self._problem, self._kept
-        if not self._fixed.width:
-            broken = ((problem.limits.row_lower > 0) | (row_upper < 0)) & ~kept
-            return None if broken.any() else (problem.limits.row_lower[kept], row_upper[kept])
         terms = self._fixed.terms(columns[problem.integer])
         used, mass = self._fixed.by_row(terms), self._fixed.by_row(np.abs(terms))
         lower, upper = problem.limits.row_lower - used, row_upper - used
         upper[problem.first_goal :] += 1e-15 * mass[problem.first_goal :]
-        if ((np.maximum(lower, -upper) > 1e-14 * mass) & ~kept).any():
+        if ((np.maximum(lower, -upper) > 1e-14 * mass) & self._is_settled).any():
             return None
         # In x + M·b ≤ M + 0.3, doubles have lost the digits that matter.
         has_cancelled = kept & (1e3 * np.minimum(np.abs(lower), np.abs(upper)) < mass)

@@ -10,7 +10,8 @@ import numpy as np
 
 from truefront.exact.floating.tightening import Tightened, tighten
 from truefront.exact.solvers.engine import Flags, Floats, Limits, Sparse
-from truefront.models.core.numbers import Number, absolute, ratio
+from truefront.exact.solvers.matrix import goals_in_steps
+from truefront.models.core.numbers import Number, absolute
 from truefront.models.program.grid import is_computed
 from truefront.models.program.instance import Constraint, Program
 
@@ -28,10 +29,13 @@ class Problem:
     def __init__(self, program: Program, sums: Sequence[Sequence[Number]] = ()) -> None:
         self.program = program
         self.integer: Flags = np.array([variable.integer for variable in program.variables])
-        goals, constants = _goals(program, sums)
-        self.rows = [*(_forgiving(row, self.integer) for row in program.constraints), *goals]
+        goals = goals_in_steps(program, program.steps, sums)
+        self.rows = [
+            *(_forgiving(row, self.integer) for row in program.constraints),
+            *(Constraint(goal.name, goal.terms, None, None) for goal in goals),
+        ]
         self.first_goal = len(program.constraints)
-        self.constants = np.array(constants, float)
+        self.constants = np.array([goal.constant for goal in goals], float)
         self.stepped = np.array([*program.stepped, *[False] * len(sums)])
 
         terms = [row.terms for row in self.rows]
@@ -94,26 +98,6 @@ def _floats(numbers: Iterable[Number | None], missing: float) -> Floats:
     return np.array([missing if n is None else n.numerator / n.denominator for n in numbers], float)
 
 
-def _goals(
-    program: Program, sums: Sequence[Sequence[Number]]
-) -> tuple[list[Constraint], list[Number]]:
-    rows, constants = [], []
-    for goal, step in zip(program.goals, program.steps, strict=True):
-        unit = goal.sign * step
-        terms = goal.terms if unit == 1 else {j: ratio(w, unit) for j, w in goal.terms.items()}
-        rows.append(Constraint(goal.name, terms, None, None))
-        constants.append(ratio(goal.constant, unit))
-    for shares in sums:
-        combined: dict[int, Number] = {}
-        for share, row in zip(shares, rows, strict=False):
-            for j, weight in row.terms.items():
-                combined[j] = combined.get(j, 0) + share * weight
-        terms = {j: weight for j, weight in combined.items() if weight}
-        rows.append(Constraint("the weighted sum", terms, None, None))
-        constants.append(sum(s * c for s, c in zip(shares, constants, strict=False)))
-    return rows, constants
-
-
 def _noise(numbers: Iterable[Number]) -> Number:
     computed = [float(number) for number in numbers if is_computed(number)]
     if not computed:
@@ -159,7 +143,7 @@ def _typical_values(matrix: Sparse, limits: Limits, integer: Flags, constraints:
     trust = np.where(is_whole, 0.002, 1.0) * (matrix.rows < constraints)
     logarithm = np.log2(np.abs(matrix.weights))
     side, side_trust = evidence(*limits[2:])
-    side_trust *= np.where(matrix.tally(is_whole) > 0, 0.02, 4)
+    side_trust *= np.where(matrix.by_row(is_whole) > 0, 0.02, 4)
     side_trust *= np.where(side > 29, 0.01, 1)
     bound, bound_trust = evidence(*limits[:2])
     bound_trust *= np.where(bound > 29, 0.001, 0.1)
@@ -185,11 +169,10 @@ def _row_scales(matrix: Sparse, integer: Flags) -> Floats:
     Never to the largest: that would push the small terms under a solver's tolerance.
     """
     is_continuous = ~integer[matrix.columns]
-    is_mixed = matrix.tally(is_continuous) > 0
+    is_mixed = matrix.by_row(is_continuous) > 0
     counted = is_continuous | ~is_mixed[matrix.rows]
     logarithm = np.log2(np.abs(matrix.weights) + 1e-300)
-    largest = np.full(matrix.height, -1000.0)
-    np.maximum.at(largest, matrix.rows, np.where(counted, logarithm, -1000))
+    largest = matrix.largest_by_row(np.where(counted, logarithm, -1000), -1000)
     floored = np.maximum(logarithm, largest[matrix.rows] - 40)
-    mean = matrix.by_row(counted * floored) / np.maximum(1, matrix.tally(counted))
+    mean = matrix.by_row(counted * floored) / np.maximum(1, matrix.by_row(counted))
     return _power_of_two(np.where(~is_mixed & (mean >= 0) & (largest <= 10), 0, -mean))

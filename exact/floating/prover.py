@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from truefront.exact.errors import Unsupported
 from truefront.exact.floating.branching import Search, Tools
 from truefront.exact.floating.linear import Linear, Slices
 from truefront.exact.floating.problem import Problem
-from truefront.exact.floating.tightening import doubts
+from truefront.exact.floating.tightening import is_doubtful
 from truefront.exact.solvers.choice import wrapper
 from truefront.exact.solvers.engine import Engine, Flags, Floats, Options
 from truefront.models.core.numbers import show
@@ -53,8 +54,8 @@ class Prover:
         self.problem, self._threads = problem, threads
         # The second confirms the first where the numbers are doubtful.
         self._solvers = (solver, options), ("scip" if solver == "highs" else "highs", None)
-        self._engines: dict[int, Engine] = {}
-        self._all_engines: list[Engine] = []
+        # Each engine, with the time that it has left after an interrupt.
+        self._engines: list[tuple[Engine, float]] = []
         self._ends_at = self._stopped_at = math.inf
         self._own_nodes = _OWN_NODES
         self._tools = None
@@ -64,26 +65,25 @@ class Prover:
             self._tools = Tools(
                 problem,
                 start,
-                doubts(start, problem.integer, problem.first_goal),
-                Slices(problem, self._new_engine),
+                is_doubtful(start, problem.integer, problem.first_goal),
+                Slices(
+                    problem,
+                    start,
+                    partial(self._new_engine, grace=0 if problem.is_linear else _GRACE_SECONDS),
+                ),
                 Linear(self._new_engine),
-                self._engine,
+                cache(self._new_engine),
                 self._seconds,
                 lambda: max(0, self._stopped_at + _GRACE_SECONDS - time.perf_counter()),
             )
 
-    def _new_engine(self, which: int = 0) -> Engine:
+    def _new_engine(self, which: int = 0, grace: float = 0) -> Engine:
         solver, options = self._solvers[which]
         engine = wrapper(solver).Engine(
             fine=True, many_solves=True, threads=self._threads, options=options
         )
-        self._all_engines.append(engine)
+        self._engines.append((engine, grace))
         return engine
-
-    def _engine(self, which: int) -> Engine:
-        if which not in self._engines:
-            self._engines[which] = self._new_engine(which)
-        return self._engines[which]
 
     def _seconds(self) -> float:
         return max(0, min(self._ends_at, self._stopped_at) - time.perf_counter())
@@ -184,10 +184,7 @@ class Prover:
         """Names the row whose numbers lie furthest apart."""
         problem, matrix = self.problem, self.problem.matrix
         sizes = np.abs(matrix.weights)
-        largest, least = np.zeros(matrix.height), np.full(matrix.height, math.inf)
-        np.maximum.at(largest, matrix.rows, sizes)
-        np.minimum.at(least, matrix.rows, sizes)
-        spread = largest / least
+        spread = matrix.largest_by_row(sizes) * matrix.largest_by_row(1 / sizes)
         spread[problem.first_goal :] *= (np.array(weights) > 0) | np.isfinite(most)
         i = int(np.argmax(spread))
         row, columns = problem.rows[i], matrix.columns[matrix.rows == i]
@@ -214,6 +211,5 @@ class Prover:
 
     def interrupt(self) -> None:
         self._stopped_at = min(self._stopped_at, time.perf_counter())
-        for engine in self._all_engines:
-            is_checking = not self.problem.is_linear and engine not in self._engines.values()
-            engine.interrupt(_GRACE_SECONDS if is_checking else 0)
+        for engine, grace in self._engines:
+            engine.interrupt(grace)

@@ -3,7 +3,6 @@
 Every step is rounded outwards, so no solution is lost.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,8 @@ _MOST_PASSES = 12
 _WIDEST_ROW = 1e6
 # and no integer variable's coefficient is more than this times the continuous terms beside it.
 _LARGEST_M = 1e4
+# Terms that together cannot move a row by this much, a hundredth of a solver's tolerance, do not count.
+_NEGLIGIBLE = 1e-10
 
 
 class Tightened(NamedTuple):
@@ -82,7 +83,7 @@ def _implied_bounds(
         least[is_open] = 0
         margin = 1e-11 * (matrix.by_row(np.abs(least)) + np.abs(sides))
         room = (sides - matrix.by_row(least) + margin)[rows] + least
-        usable = matrix.tally(is_open)[rows] == is_open
+        usable = matrix.by_row(is_open)[rows] == is_open
         closer = ends.copy()
         with np.errstate(over="ignore"):
             np.minimum.at(closer, far[usable], (room / size)[usable])
@@ -123,21 +124,17 @@ def _smaller_ms(
     )
 
 
-def doubts(model: Tightened, integer: Flags, constraints: int) -> Floats:
-    """For each constraint, how far it is past what a solver can be believed on. 1 is the edge."""
+def is_doubtful(model: Tightened, integer: Flags, constraints: int) -> bool:
+    """Whether the numbers of some constraint are past what a solver can be believed on."""
     matrix, limits = model.matrix, model.limits
-    is_free = (limits.lower < limits.upper)[matrix.columns]
-    is_whole, size = integer[matrix.columns], np.abs(matrix.weights)
-
-    def extreme(pick: np.ufunc, counted: Flags, start: float) -> Floats:
-        found = np.full(matrix.height, start)
-        pick.at(found, matrix.rows[counted], size[counted])
-        return found[:constraints]
-
-    largest = extreme(np.maximum, is_free, 0.0)
-    least = extreme(np.minimum, is_free, math.inf)
+    size = np.abs(matrix.weights) * (limits.lower < limits.upper)[matrix.columns]
+    # A column is scaled to about 1, so a narrow range excuses no coefficient.
+    reach = np.maximum(np.maximum(-model.lower, model.upper), 1)[matrix.columns]
+    counts = size > _NEGLIGIBLE / reach / np.diff(matrix.starts())[matrix.rows]
+    largest = matrix.largest_by_row(size)
+    least = -matrix.largest_by_row(np.where(counts, -size, -np.inf), -np.inf)
     for side in limits[2:]:
-        least = np.minimum(least, np.where(side == 0, math.inf, np.abs(side))[:constraints])
-    continuous = extreme(np.maximum, is_free & ~is_whole, 0.0)
-    big_m = np.divide(largest, continuous, out=np.zeros(constraints), where=continuous > 0)
-    return np.maximum(largest / least / _WIDEST_ROW, big_m / _LARGEST_M)
+        least = np.minimum(least, np.where(side == 0, np.inf, np.abs(side)))
+    continuous = matrix.largest_by_row(size * ~integer[matrix.columns])
+    has_big_m = (continuous > 0) & (largest > _LARGEST_M * continuous)
+    return bool((has_big_m | (largest > _WIDEST_ROW * least))[:constraints].any())

@@ -32,19 +32,15 @@ from truefront.models.core.dominance import Vector, at_most
 from truefront.models.core.numbers import Number, absolute, ratio
 from truefront.models.core.result import Result
 from truefront.models.program.instance import Program
+from truefront.support import scheduler
 from truefront.support.clock import Clock, load
 
 # The weight of the limited objective, which breaks ties in the same solve.
 _TIE_BREAK = Fraction(1, 128)
 _FIRST_SHARE, _SHRINK, _LEAST_SHARE = Fraction(1, 2), Fraction(7, 10), Fraction(1, 2000)
 _TRIAL, _COVER = 0, 1
-# What a quick solve may take, and the gap of the covering pass: what most models are solved to.
-_QUICK_SECONDS, _COVER_GAP = 0.5, 0.02
-# That pass takes this share of the time, or a second a point. But it takes all the time that it needs,
-# unless the next would have so many times as long.
-_COVER_SHARE, _COVER_SECONDS, _WORTH_A_PASS = 0.05, 1.0, 5
-# However many points are asked for, a solve may have one part in this many of the time left.
-_MOST_PARTS = 10
+# The gap of the covering pass: what most models are solved to.
+_COVER_GAP = 0.02
 # After a stop, the points are picked from this many more candidates.
 _SPARE_POINTS = 30
 
@@ -142,12 +138,14 @@ class Sampling:
         if clock.limit == math.inf or self._is_linear:
             return self._run
         left = min(self._expected - self._timeouts, self._count - len(self._points()))
-        seconds = clock.remaining / min(max(1, left), _MOST_PARTS)
+        seconds = clock.remaining / min(max(1, left), scheduler.MOST_PARTS)
         if self._pass == _TRIAL:
-            seconds = 0 if self._timeouts else _QUICK_SECONDS
+            seconds = 0 if self._timeouts else scheduler.QUICK_SOLVE_SECONDS
         elif self._pass == _COVER:
-            brief = max(_COVER_SECONDS, _COVER_SHARE * clock.limit / self._count)
-            seconds = brief if _WORTH_A_PASS * brief * self._count < clock.limit else seconds
+            brief = max(scheduler.COVER_SECONDS, scheduler.COVER_SHARE * clock.limit / self._count)
+            seconds = (
+                brief if scheduler.WORTH_A_PASS * brief * self._count < clock.limit else seconds
+            )
             # Where a front is narrow, a share of the value would be much of its range.
             sizes = (max(map(absolute, values)) for values in zip(*self._chosen, strict=True))
             shares = (

@@ -1,8 +1,9 @@
 """What the search asks of a solver."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
+from truefront.exact.errors import SolverError
 from truefront.exact.solvers.engine import Options
 from truefront.exact.solvers.matrix import Matrix
 from truefront.models.core.numbers import Number
@@ -17,12 +18,15 @@ Report = Callable[[Values], object] | None
 class Answer(NamedTuple):
     """`solutions` has the best first. `proved` says that it is optimal, or that there is none.
 
-    Otherwise `bound` is what has been proved of the goal's row.
+    Otherwise `bound` is what has been proved of the goal. A backend answers in `Values` and of the
+    goal's row, and a compiled instance in `Rows` and in the ledger's steps.
     """
 
     proved: bool
-    solutions: Sequence[Values]
+    solutions: Sequence[Any]
     bound: Limit
+    # Why a solve that had the time proved less than was asked.
+    trouble: SolverError | None = None
 
 
 class Backend(Protocol):

@@ -1,6 +1,5 @@
 """CPLEX, for linear and mixed-integer programs in doubles. It is the extra `cplex`."""
 
-import time
 from functools import reduce
 from typing import Any
 
@@ -103,11 +102,8 @@ class Engine(OneSided):
         values = np.array(solution.get_values()) if solution.is_primal_feasible() else None
         return Reply(state, values, solution.MIP.get_best_objective())
 
-    def interrupt(self, grace: float = 0) -> None:
-        """A linear program hears of it only if this is called once the grace is over."""
-        super().interrupt(grace)
-        if time.perf_counter() >= self._stops_at:
-            self._aborter.abort()
+    def _abort(self) -> None:
+        self._aborter.abort()
 
 
 class Solver(Guarded):

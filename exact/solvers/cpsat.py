@@ -97,10 +97,8 @@ class Solver:
                 return f"the variable {name} is continuous"
             if matrix.upper[j] - matrix.lower[j] == math.inf:
                 return f"the variable {name} has no bound"
-        largest = max(
-            matrix.magnitude(row) for row in (*matrix.rows, *(g.row for g in matrix.goals))
-        )
-        largest = max(largest, *map(matrix.reach, range(len(matrix.names))))
+        reaches = map(matrix.reach, range(len(matrix.names)))
+        largest = max(*map(matrix.magnitude, matrix.all_rows), *reaches)
         if largest >= _LARGEST:
             return (
                 f"scaled to whole numbers, a sum has {len(str(largest))} digits and it carries 15"
@@ -130,13 +128,10 @@ class Solver:
         self, start: int, size: int, end: int | None, present: int | None
     ) -> cp_model.IntervalVar:
         model, x = self._model, self._columns
-        if end is None and present is not None:
-            return model.new_optional_fixed_size_interval_var(x[start], size, x[present], "")
-        if end is None:
-            return model.new_fixed_size_interval_var(x[start], size, "")
+        span = (x[start], size, x[start] + size) if end is None else (x[start], x[size], x[end])
         if present is None:
-            return model.new_interval_var(x[start], x[size], x[end], "")
-        return model.new_optional_interval_var(x[start], x[size], x[end], x[present], "")
+            return model.new_interval_var(*span, "")
+        return model.new_optional_interval_var(*span, x[present], "")
 
     def minimise(
         self,
@@ -220,8 +215,7 @@ def _configure(parameters: SatParameters, matrix: Matrix, threads: int) -> None:
         parameters.add_lp_constraints_lazily = False
         parameters.cut_level = parameters.cp_model_probing_level = parameters.symmetry_level = 0
         parameters.cp_model_presolve = threads > 1 or not _is_bare(matrix)
-    rows = (*matrix.rows, *(goal.row for goal in matrix.goals))
-    if max(map(matrix.magnitude, rows)) < 2**30:
+    if max(map(matrix.magnitude, matrix.all_rows)) < 2**30:
         parameters.presolve_inclusion_work_limit = SatParameters().presolve_inclusion_work_limit
 
 

@@ -60,8 +60,6 @@ class Digits:
         seconds: float,
         gap: float,
     ) -> Answer:
-        if not self._bases:
-            return solve(goal, limits, hint, seconds, gap)
         ends_at, row, own_limit = (
             time.perf_counter() + seconds,
             self._original.goals[goal].row,
@@ -73,7 +71,7 @@ class Digits:
             unlimited = k == goal or limits[k] == math.inf
             digits[k], lows[k] = (math.inf, base - 1) if unlimited else divmod(limits[k], base)
         digits += lows.values()
-        answer = solve(goal, digits, None, seconds, gap)
+        answer = solve(goal, digits, None if self._bases else hint, seconds, gap)
         if goal in self._bases:
             base = self._bases[goal]
             if answer.proved and answer.solutions:

@@ -14,19 +14,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from truefront.exact.solvers.incumbents import Incumbents
+from truefront.support.scheduler import PATIENCE_FOR_A_PROOF, PATIENCE_FOR_A_SOLUTION
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 Options = Mapping[str, Any]
-# `unbounded` stands for "unbounded or infeasible" too, but `infeasible` never does.
+# A wrapper says `unbounded` for "unbounded or infeasible" too, and `Engine.solve` finds out which.
 State = Literal["optimal", "infeasible", "unbounded", "stopped", "failed"]
 
 # From this many rows on, presolve repays its cost on a linear program.
 LARGE = 2000
-# A solve that takes longer shows that the solves are not short, and is begun again with the solver's
-# own settings. That comes sooner where its best solution so far may be the answer.
-_PATIENCE_SECONDS = {False: 10.0, True: 0.3}
+# The share of a goal's constant that rounding may have added to a bound which included it.
+_OFFSET_ROUNDING = 1e-14
 
 
 class Sparse(NamedTuple):
@@ -38,14 +38,19 @@ class Sparse(NamedTuple):
     height: int
     width: int
 
-    def by_row(self, entries: Floats) -> Floats:
+    def by_row(self, entries: Floats | Flags) -> Floats:
         return np.bincount(self.rows, entries, self.height).astype(float, copy=False)
 
     def by_column(self, entries: Floats) -> Floats:
         return np.bincount(self.columns, entries, self.width).astype(float, copy=False)
 
     def tally(self, entries: Flags) -> Floats:
-        return self.by_row(entries.astype(float))
+        return self.by_row(entries)
+
+    def largest_by_row(self, entries: Floats, least: float = 0) -> Floats:
+        largest = np.full(self.height, least, float)
+        np.maximum.at(largest, self.rows, entries)
+        return largest
 
     def terms(self, values: Floats) -> Floats:
         return self.weights * values[self.columns]
@@ -141,7 +146,8 @@ class Engine(ABC):
         if (limits.lower > limits.upper).any() or (limits.row_lower > limits.row_upper).any():
             return Reply("infeasible")
         call = Call(costs, limits, seconds, hint, second_way, nodes, gap, offset if gap else 0)
-        began, patience = time.perf_counter(), _PATIENCE_SECONDS[bool(gap) or seconds < math.inf]
+        began = time.perf_counter()
+        patience = PATIENCE_FOR_A_SOLUTION if gap or seconds < math.inf else PATIENCE_FOR_A_PROOF
         with self._incumbents.passed_to(report):
             if self.is_linear or nodes or not self.many_solves:
                 return self._attempt(call)
@@ -154,7 +160,8 @@ class Engine(ABC):
             return first if second.state == "stopped" and second.values is None else second
 
     def _attempt(self, call: Call) -> Reply:
-        call = call._replace(seconds=min(call.seconds, self._stops_at - time.perf_counter()))
+        began = time.perf_counter()
+        call = call._replace(seconds=min(call.seconds, self._stops_at - began))
         if call.seconds <= 0:
             return Reply("stopped")
         name, off, on = self.presolve
@@ -163,13 +170,29 @@ class Engine(ABC):
         if call.second_way:
             settings[name] = on if str(settings[name]) in (str(off), "False") else off
         reply = self._solve(call, settings)
+        if reply.state == "unbounded" and call.costs.any():
+            # With no costs it cannot be unbounded, so any solution shows that it was.
+            left = began + call.seconds - time.perf_counter()
+            reply = self._attempt(call._replace(costs=0 * call.costs, seconds=left))
+            if reply.state != "infeasible":
+                return Reply("unbounded" if reply.state == "optimal" else reply.state)
+        if reply.state == "unbounded":
+            return Reply("infeasible")
         if reply.state == "optimal" and reply.values is not None and not call.gap:
             return reply._replace(bound=float(call.costs @ reply.values))
-        return reply._replace(bound=reply.bound - call.offset)
+        return reply._replace(bound=reply.bound - call.offset - _OFFSET_ROUNDING * abs(call.offset))
 
     def interrupt(self, grace: float = 0) -> None:
-        """From any thread: no solve goes on for more than `grace` seconds from now, ever again."""
+        """From any thread: no solve goes on for more than `grace` seconds from now, ever again.
+
+        A solver that calls nobody back hears of it only if this is called once the grace is over.
+        """
         self._stops_at = min(self._stops_at, time.perf_counter() + grace)
+        if time.perf_counter() >= self._stops_at:
+            self._abort()
+
+    def _abort(self) -> None:  # noqa: B027
+        """Ends a solve from another thread, where `_should_stop` alone would come too late."""
 
     def _should_stop(self) -> bool:
         """A wrapper calls this whenever its solver lets it."""

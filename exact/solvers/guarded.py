@@ -48,7 +48,7 @@ class Guarded:
         self._digits = _in_digits(matrix)
         self._matrix = matrix = self._digits.matrix
         self._has_open_bounds = -math.inf in matrix.lower or math.inf in matrix.upper
-        self._rows = rows = [*(goal.row for goal in matrix.goals), *matrix.rows]
+        rows = matrix.all_rows
         self._is_safe = all(abs(w) <= _LARGEST_SAFE_WEIGHT for row in rows for w in row.weights)
         sides = (matrix.lower, matrix.upper, [r.lower for r in rows], [r.upper for r in rows])
         self._limits = Limits(*(np.array(side, float) for side in sides))
@@ -67,12 +67,8 @@ class Guarded:
     @staticmethod
     def obstacle(matrix: Matrix) -> str | None:
         split = _in_digits(matrix).matrix
-        rows = [*(goal.row for goal in split.goals), *split.rows]
-        if any(_excess(split, row) for row in rows):
-            causes = (
-                _excess(matrix, row) for row in (*matrix.rows, *(g.row for g in matrix.goals))
-            )
-            return next(filter(None, causes))
+        if any(_excess(split, row) for row in split.all_rows):
+            return next(filter(None, (_excess(matrix, row) for row in matrix.all_rows)))
         return None
 
     def minimise(
@@ -129,9 +125,7 @@ class Guarded:
             costs, self._limits, seconds, start, second_way, None, gap, offset, self._report
         )
         if reply.state == "unbounded":
-            reply = self._engine.solve(0 * costs, self._limits, seconds)._replace(bound=-math.inf)
-            if reply.state == "optimal":
-                raise Unbounded
+            raise Unbounded
         if reply.state == "infeasible":
             return Answer(True, [], -math.inf)
         if reply.state not in ("optimal", "stopped"):
@@ -156,7 +150,7 @@ class Guarded:
         if not matrix.admits(values) or any(g.row.activity(values) > most for g, most in goals):
             raise SolverError("its solution is feasible only within a tolerance")
         # Only now is it known how large the variables without bounds become.
-        for row in self._rows if self._has_open_bounds else ():
+        for row in matrix.all_rows if self._has_open_bounds else ():
             size = sum(abs(w * values[j]) for j, w in zip(row.columns, row.weights, strict=True))
             if size > LARGEST_FLOAT_SUM:
                 raise Contradiction(

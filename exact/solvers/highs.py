@@ -143,11 +143,9 @@ class Engine(engine.Engine):
         values = np.array(solution.col_value) if has_solution else None
         return Reply(state, values, min(info.mip_dual_bound, info.objective_function_value))
 
-    def interrupt(self, grace: float = 0) -> None:
+    def _abort(self) -> None:
         """Its presolve and its first heuristics call nobody back, but they do watch the time limit."""
-        super().interrupt(grace)
-        if not grace:
-            self._highs.setOptionValue("time_limit", 0.0)
+        self._highs.setOptionValue("time_limit", 0.0)
 
     def change_weight(self, row: int, column: int, weight: float) -> None:
         """In the loaded model, which keeps its basis."""

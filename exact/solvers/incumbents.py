@@ -23,7 +23,7 @@ class Incumbents(Generic[Solution]):
     def passed_to(self, report: Callable[[Solution], object] | None) -> Iterator[None]:
         """Around one solve. An error must not unwind a solver's stack, so it is raised here."""
         self._report, self.latest = report, None
-        self._error: Exception | None = None
+        self._error: BaseException | None = None
         yield
         if self._error:
             raise self._error
@@ -34,7 +34,7 @@ class Incumbents(Generic[Solution]):
             solution, self.latest, began = self.latest, None, time.perf_counter()
             try:
                 self._report(solution)
-            except Exception as error:
+            except BaseException as error:  # a run sends Ctrl-C to a thread that overstays
                 self._error = error
             now = time.perf_counter()
             self._next_at = now + max(_PAUSE_SECONDS, _PAUSE_IN_CHECKS * (now - began))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from truefront.models.core.numbers import Number, common_unit, ratio, simplest, whole_units
-from truefront.models.program.instance import Program
+from truefront.models.program.instance import Objective, Program
 
 
 class Row(NamedTuple):
@@ -66,6 +66,10 @@ class Matrix:
     goals: list[Goal]
     resources: Sequence[tuple[int, Sequence[tuple[Any, ...]]]] = ()
 
+    @property
+    def all_rows(self) -> list[Row]:
+        return [*(goal.row for goal in self.goals), *self.rows]
+
     def span(self, row: Row) -> tuple[Any, Any]:
         """The least and the most that the row can be, from the bounds alone."""
         terms = list(zip(row.columns, row.weights, strict=True))
@@ -103,6 +107,26 @@ class Matrix:
         )
 
 
+def goals_in_steps(
+    program: Program, steps: Sequence[Number], sums: Sequence[Sequence[Number]]
+) -> list[Objective]:
+    """Each objective, minimised and counted in its step, and then the weighted `sums` of those."""
+    goals = []
+    for (name, terms, constant, sign), step in zip(program.goals, steps, strict=True):
+        terms = terms if sign * step == 1 else {j: ratio(w, sign * step) for j, w in terms.items()}
+        goals.append(Objective(name, terms, ratio(constant, sign * step)))
+    for shares in sums:
+        combined: dict[int, Number] = defaultdict(int)
+        for share, goal in zip(shares, goals, strict=False):
+            for j, weight in goal.terms.items() if share else ():
+                combined[j] += share * weight
+        constant = sum(share * goal.constant for share, goal in zip(shares, goals, strict=False))
+        goals.append(
+            Objective("the weighted sum", {j: w for j, w in combined.items() if w}, constant)
+        )
+    return goals
+
+
 def compile_program(
     program: Program, steps: Sequence[Number], sums: Sequence[Sequence[Number]] = ()
 ) -> Matrix:
@@ -122,21 +146,13 @@ def compile_program(
     matrix = Matrix(names, units, integer, [a for a, _ in limits], [b for _, b in limits], rows, [])
 
     choices = _exactly_one_sets(matrix)
-    singles = [[int(j == k) for j in range(len(steps))] for k in range(len(steps))]
-    for shares in (*singles, *sums):
-        combined: dict[int, Number] = defaultdict(int)
-        offset: Number = 0
-        for share, objective, step in zip(shares, program.goals, steps, strict=True):
-            scale = ratio(share * objective.sign, step)
-            offset += scale * objective.constant
-            for j, weight in objective.terms.items() if share else ():
-                combined[j] += simplest(scale * weight * units[j])
+    for _, terms, offset, _ in goals_in_steps(program, steps, sums):
+        combined = {j: simplest(weight * units[j]) for j, weight in terms.items()}
         # One of each set is always paid for. Taking its least out keeps the numbers small.
         for columns in choices:
             if least := min(combined.get(j, 0) for j in columns):
                 offset += least
-                for j in columns:
-                    combined[j] -= least
+                combined |= {j: combined.get(j, 0) - least for j in columns}
         row, factor = _scaled_row(combined)
         matrix.goals.append(Goal(row, factor, offset, not all(integer[j] for j in row.columns)))
     return matrix

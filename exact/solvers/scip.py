@@ -4,7 +4,6 @@ They take no callback there, so a solution arrives only when a solve ends or is 
 """
 
 import math
-import time
 
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
@@ -94,17 +93,6 @@ class Engine(engine.Engine):
         }
 
     def _solve(self, call: Call, settings: Options) -> Reply:
-        costs, limits, ends_at = call.costs, call.limits, time.perf_counter() + call.seconds
-        reply = self._run(call, settings)
-        # OR-Tools reports "infeasible or unbounded" as infeasible. With no costs it can be only one.
-        far_ends = np.where(costs > 0, limits.lower, limits.upper)[costs != 0]
-        if reply.state == "infeasible" and np.isinf(far_ends).any():
-            left = ends_at - time.perf_counter()
-            state = self._run(call._replace(costs=0 * costs, seconds=left), settings).state
-            return Reply("unbounded" if state == "optimal" else state)
-        return reply
-
-    def _run(self, call: Call, settings: Options) -> Reply:
         if self._solver is None or call.second_way or not self.is_linear:
             self._solver = self._build(call.costs, call.limits)
         else:
@@ -126,7 +114,13 @@ class Engine(engine.Engine):
         status = Status.NOT_SOLVED if self._should_stop() else solver.Solve(parameters)
 
         if status in (Status.INFEASIBLE, Status.UNBOUNDED):
-            return Reply("infeasible" if status == Status.INFEASIBLE else "unbounded")
+            # OR-Tools reports "infeasible or unbounded" as infeasible.
+            far_ends = np.where(call.costs > 0, *call.limits[:2])[call.costs != 0]
+            return Reply(
+                "unbounded"
+                if status == Status.UNBOUNDED or np.isinf(far_ends).any()
+                else "infeasible"
+            )
         if status not in (Status.OPTIMAL, Status.FEASIBLE):
             is_stopped = status == Status.NOT_SOLVED or self._should_stop()
             return Reply("stopped" if is_stopped else "failed")
@@ -139,10 +133,8 @@ class Engine(engine.Engine):
             np.array(response.dual_value) if self.is_linear else None,
         )
 
-    def interrupt(self, grace: float = 0) -> None:
-        """A solve that is under way hears of it only if this is called once the grace is over."""
-        super().interrupt(grace)
-        if (solver := self._solver) and time.perf_counter() >= self._stops_at:
+    def _abort(self) -> None:
+        if solver := self._solver:
             solver.InterruptSolve()
 
 

@@ -11,7 +11,8 @@ import pytest
 import scaled
 
 import truefront
-from truefront.exact.floating import branching
+from truefront.exact.floating import branching, linear
+from truefront.exact.floating.tightening import is_doubtful, tighten
 from truefront.exact.solvers import highs
 from truefront.exact.solvers.engine import Limits, Reply, Sparse
 
@@ -66,6 +67,31 @@ def doubtful_model():
     model.need = pyo.Constraint(expr=sum(model.flow.values()) >= 0.37)
     model.cost = pyo.Objective(expr=sum((5 + i) * model.on[i] + model.flow[i] for i in range(3)))
     return model
+
+
+@pytest.mark.parametrize(
+    ("weight", "most", "expected"),
+    [(1e-16, 500, False), (1e-16, 1e9, True), (1e-16, np.inf, True), (1e-8, 1e-9, True)],
+)
+def test_a_tiny_term_is_doubtful_only_if_it_can_move_its_row(weight, most, expected):
+    row = Sparse(np.zeros(2, int), np.arange(2), np.array([1, weight]), 1, 2)
+    limits = Limits(np.zeros(2), np.array([9, most]), np.ones(1), np.full(1, np.inf))
+    integer = np.zeros(2, bool)
+    assert is_doubtful(tighten(row, limits, integer, 1), integer, 1) == expected
+
+
+@pytest.mark.parametrize("most", [7, 2, 1.999])
+def test_rows_of_one_term_give_the_same_answer_as_bounds(most, monkeypatch):
+    model = doubtful_model()
+    model.x, model.ends = pyo.Var(range(2)), pyo.ConstraintList()
+    for row in (-3 * model.x[0] <= -6, 0.1 * model.x[0] <= most / 10, 4 * model.x[1] == -1):
+        model.ends.add(row)
+    model.tie = pyo.Constraint(expr=model.flow[1] >= model.x[0] + model.x[1])
+    as_rows = truefront.solve(model)
+    monkeypatch.setattr(linear, "_LARGEST_EXACT", 0)
+    result = truefront.solve(model)
+    assert (result.status, result.vectors) == (as_rows.status, as_rows.vectors)
+    assert result.vectors == [(Fraction("7.75"),)] * (most >= 2)
 
 
 def test_a_solver_that_calls_everything_infeasible_is_not_believed(monkeypatch):

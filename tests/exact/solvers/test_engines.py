@@ -81,6 +81,37 @@ def test_a_gap_is_a_share_of_the_goal_with_its_constant(solver):
     assert reply.bound < 1
 
 
+def knapsack(solver, seed):
+    sizes = np.random.default_rng(seed).integers(10, 60, (4, 25))
+    box = limits([0] * 25, [1] * 25, [-INF] * 3, sizes[1:].sum(axis=1) // 2)
+    return loaded(solver, sizes[1:], True), -1.0 * sizes[0], box
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_huge_constant_never_rounds_a_bound_up(solver, seed):
+    engine, costs, box = knapsack(solver, seed)
+    least = engine.solve(costs, box, INF).bound
+    for offset in (1e17, 1e18, 1e19, -1e19):
+        assert engine.solve(costs, box, INF, gap=0.01, offset=offset).bound <= least + 1e-6
+
+
+@pytest.mark.parametrize("offset", [0, -1e4, 1e4])
+def test_a_bound_holds_however_soon_the_solve_is_stopped(solver, offset):
+    engine, costs, box = knapsack(solver, 0)
+    least = engine.solve(costs, box, INF).bound
+    for seconds in (1e-9, 1e-5, 1e-4, 1e-3):
+        for hint in (None, np.zeros(25)):
+            reply = engine.solve(costs, box, seconds, hint, gap=1e-9, offset=offset)
+            assert reply.state in ("stopped", "optimal") and reply.bound <= least + 1e-6
+
+
+@pytest.mark.parametrize("integer", [False, True])
+def test_infeasible_is_never_unbounded(solver, integer):
+    engine = loaded(solver, [[1, -1, 0, 0], [0, 0, 1, 1], [0, 0, 1, -1], [0, 0, 1, 2]], integer)
+    box = limits([0] * 4, [INF] * 4, [-INF, 5, 0, -INF], [3, INF, 0, 6])
+    assert engine.solve(np.array([-1.0, 0, 0, 0]), box, INF).state == "infeasible"
+
+
 def test_a_stop_keeps_the_best_solution(solver):
     engine, costs, box = market_split(solver)
     reply = engine.solve(costs, box, INF, nodes=20)
@@ -97,12 +128,20 @@ def test_solutions_arrive_while_it_runs_and_an_interrupt_is_for_good(solver):
     assert engine.solve(costs, box, INF) == ("stopped", None, -INF, None, 0)
 
 
-def test_an_error_in_a_report_ends_the_solve_and_is_raised(solver):
+@pytest.mark.parametrize("error", [ZeroDivisionError, KeyboardInterrupt])
+def test_an_error_in_a_report_ends_the_solve_and_is_raised(solver, error):
     if solver == "scip":
         pytest.skip("OR-Tools gives SCIP no callback")
     engine, costs, box = market_split(solver)
-    with pytest.raises(ZeroDivisionError):
-        engine.solve(costs, box, INF, report=lambda _: 1 / 0)
+    real, replies = engine._solve, []
+    engine._solve = lambda *arguments: replies.append(real(*arguments)) or replies[-1]
+
+    def report(_):
+        raise error
+
+    with pytest.raises(error):
+        engine.solve(costs, box, INF, report=report)
+    assert [reply.state for reply in replies] == ["stopped"]
 
 
 @pytest.mark.parametrize("method", ["simplex", "ipm"])
