@@ -131,7 +131,7 @@ def _improved(recipe: Recipe, stored: Result | None, threads: int | None) -> Res
     instance = instance_of(recipe)
     points = Ledger(instance).evaluated([p.rows for p in stored.points] if stored else [])
     request = Request(instance, Clock(recipe.seconds), threads=threads, points=points)
-    result = with_warm_up(request, front, False, None)
+    result = with_warm_up(request, front)
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt
     return min(result, stored or result, key=_distance_from_a_proof)

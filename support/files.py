@@ -152,6 +152,16 @@ def check_writable(path: FilePath) -> None:
             raise InputError("no permission to write here")
 
 
+def check_output(path: FilePath, suffixes: tuple[str, ...], otherwise: str) -> None:
+    check_writable(path)
+    if Path(path).suffix.lower() not in suffixes:
+        raise InputError(f"{path}: {otherwise}")
+
+
+def check_picture_path(path: FilePath) -> None:
+    check_output(path, (".png", ".svg", ".pdf"), "a picture is written as .png, .svg or .pdf")
+
+
 def _is_device(path: Path) -> bool:
     return path.exists() and not path.is_file() and not path.is_dir()
 

@@ -1,12 +1,10 @@
 """Many runs, compared."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
+from truefront.bridge.campaign import runner
+from truefront.bridge.campaign.summary import Campaign
 from truefront.support.files import FilePath
-
-if TYPE_CHECKING:
-    from truefront.bridge.campaign.summary import Campaign
 
 
 def bench(
@@ -16,7 +14,7 @@ def bench(
     processes: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
-) -> "Campaign":
+) -> Campaign:
     """Run a campaign, or what is left of it, and summarise the runs.
 
     Args:
@@ -26,6 +24,4 @@ def bench(
         scheduler: The address of a Dask cluster to use instead.
         progress: A function that is given the number of runs done, and the total.
     """
-    from truefront.bridge.campaign import runner
-
     return runner.bench(campaign, output, processes, scheduler, progress)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 
 from truefront.api.files import read, read_to_solve
 from truefront.bridge.seeding.starts import read_start
@@ -16,8 +15,7 @@ from truefront.exact.start import Request
 from truefront.models.core.numbers import NumberLike
 from truefront.models.core.result import Result, share_of
 from truefront.support.clock import Clock, OnProgress
-from truefront.support.errors import InputError
-from truefront.support.files import FilePath, check_writable
+from truefront.support.files import FilePath, check_output
 
 SolverOptions = Mapping[str, str | float | bool]
 
@@ -75,9 +73,7 @@ def solve(
     instance, names = read_to_solve(instance, objective)
     request = _request(instance, solver, bounds, start, time_limit, threads, gap, solver_options)
     optimum.check_aim(request.instance, names, weights)
-    result = with_warm_up(
-        request, lambda r: optimum.solve(r, names, weights, progress), True, progress
-    )
+    result = with_warm_up(request, lambda r: optimum.solve(r, names, weights, progress), progress)
     return with_alternatives(result, request, asked, progress) if asked else result
 
 
@@ -122,15 +118,12 @@ def front(
     request = _request(instance, solver, bounds, start, time_limit, threads, gap, solver_options)
     whole_front.check_extent(request.instance, step, points)
     if checkpoint is not None:
-        check_writable(checkpoint)
-        if Path(checkpoint).suffix.lower() not in ("", ".json"):
-            raise InputError(f"{checkpoint}: only a .json file keeps the proofs to resume from")
+        check_output(checkpoint, ("", ".json"), "only a .json file keeps the proofs to resume from")
         request = replace(request, save=lambda so_far: so_far.save(checkpoint))
     with connected(scheduler) as cluster:
         result = with_warm_up(
             replace(request, cluster=cluster),
             lambda r: whole_front.front(r, step, progress, points),
-            False,
             progress,
         )
     return with_alternatives(result, request, asked, progress) if asked else result

@@ -14,6 +14,8 @@ import typer
 
 from truefront.cli import checking, compiling, exits, explaining, files, solving
 from truefront.support.clock import WORKER_NAME
+from truefront.support.errors import InputError
+from truefront.support.versions import VERSION
 
 app = typer.Typer(
     help="Exact optima and true Pareto fronts for manufacturing problems, and checks for heuristics.",
@@ -44,8 +46,6 @@ app.command("compile")(compiling.compile_kernels)
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from truefront.support.versions import VERSION
-
         print(f"truefront {VERSION}")
         raise typer.Exit
 
@@ -67,10 +67,6 @@ def _tell(kind: str, message: object) -> None:
         aside(f"{kind}: {line}\n")
 
 
-def _is_broken_pipe(stop: SystemExit) -> bool:
-    return isinstance(stop.__context__, BrokenPipeError)
-
-
 def _tell_unexpected(error: Exception) -> None:
     cause = traceback.format_exception_only(error)[0].strip().partition("\n")[0]
     _tell("error", f"truefront failed unexpectedly: {cause[:300]}")
@@ -82,15 +78,17 @@ def _tell_unexpected(error: Exception) -> None:
 
 def run(arguments: list[str] | None = None) -> int:
     """The exit status of one command."""
-    from truefront.support.errors import InputError
-
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
         try:
             app(arguments, prog_name="truefront")
         except SystemExit as stop:
             # Typer and Rich both answer a closed pipe with status 1, which here means a fault.
-            return exits.READER_LEFT if _is_broken_pipe(stop) else int(stop.code or 0)
+            return (
+                exits.READER_LEFT
+                if isinstance(stop.__context__, BrokenPipeError)
+                else int(stop.code or 0)
+            )
         except InputError as error:
             _tell("error", error)
             return exits.BAD_INPUT

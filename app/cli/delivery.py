@@ -10,27 +10,20 @@ import truefront
 from truefront.cli.console import aside
 from truefront.cli.exits import AFTER_A_STOP, Stoppable
 from truefront.support.clock import on_ctrl_c
-from truefront.support.errors import InputError
-from truefront.support.files import check_writable
-
-PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+from truefront.support.files import check_output, check_picture_path
 
 
 def check_json_path(path: Path) -> None:
-    check_writable(path)
-    if path.suffix.lower() not in ("", ".json"):
-        raise InputError(f"{path}: this is written as .json; `truefront report` makes a page of it")
+    check_output(
+        path, ("", ".json"), "this is written as .json; `truefront report` makes a page of it"
+    )
 
 
-def check_paths(
-    output: Path | None, check_output: Callable[[Path], None], plot: Path | None
-) -> None:
+def check_paths(output: Path | None, check: Callable[[Path], None], plot: Path | None) -> None:
     if output:
-        check_output(output)
+        check(output)
     if plot:
-        check_writable(plot)
-        if plot.suffix.lower() not in PICTURE_SUFFIXES:
-            raise InputError(f"{plot}: a picture is written as {', '.join(PICTURE_SUFFIXES)}")
+        check_picture_path(plot)
 
 
 def checkpoint_for(output: Path | None) -> Path | None:

@@ -155,7 +155,7 @@ def _one_or_named(given: list[str] | None, flag: str) -> str | dict[str, str] | 
 def search(
     instance: Instance,
     method: Annotated[
-        str | None, Option(metavar="paco|gga|smosa|aco|dispatch", help="The heuristic.")
+        str | None, Option(metavar="paco|gga|smosa|aco|dispatch|lns", help="The heuristic.")
     ] = None,
     preset: Annotated[
         str, Option(metavar="tuned|paper", help="At its best, or as published.")

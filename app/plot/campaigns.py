@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from truefront.bridge.campaign.records import InstanceSummary
 from truefront.plot.runs import draw_surfaces
-from truefront.plot.style import COLOURS, INK, Panel, axes, label, literal, numbers_in_full
+from truefront.plot.style import COLOURS, INK, Panel, axes, label, name_rows
 
 
 def campaign_panels(instance: InstanceSummary) -> list[Panel]:
@@ -34,11 +34,9 @@ def _spreads(instance: InstanceSummary, ax: Axes) -> Axes:
     for row, spread in enumerate(spreads.values()):
         ax.plot([spread["q1"], spread["q3"]], [row, row], color=COLOURS[0], lw=3)
         ax.plot(spread["median"], row, "o", color=INK)
-    axes(ax).set_yticks(range(len(spreads)), [literal(name) for name in spreads], fontsize=8)
-    ax.set_ylim(max(1, len(spreads)) - 0.5, -0.5)
+    name_rows(axes(ax), list(spreads), 8)
     name = (
         instance["objectives"][0] if single else f"hypervolume ratio to the {instance['reference']}"
     )
     label(ax, f"{instance['name']}: median and quartiles", name)
-    numbers_in_full(ax, y=False)
     return ax

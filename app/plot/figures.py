@@ -1,7 +1,6 @@
 """The whole figure that suits a result, a check or a campaign."""
 
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
@@ -11,9 +10,8 @@ from truefront.bridge.checking.outcome import Check
 from truefront.models.core.result import Result
 from truefront.plot import fronts, plans, runs
 from truefront.plot.campaigns import campaign_panels
-from truefront.plot.style import COLOURS, INK, Panel, axes, label, numbers_in_full
-from truefront.support.errors import InputError
-from truefront.support.files import FilePath, replacing
+from truefront.plot.style import COLOURS, INK, Panel, axes, label
+from truefront.support.files import FilePath, check_picture_path, replacing
 
 if TYPE_CHECKING:
     from truefront.bridge.campaign.summary import Campaign
@@ -31,8 +29,7 @@ _MOST_CAMPAIGN_PANELS = 12
 
 def save(content: "Result | Check | Campaign", path: FilePath) -> None:
     """Draw a result, a check or a campaign into a `.png`, `.svg` or `.pdf` file."""
-    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"{path}: a picture is written as .png, .svg or .pdf")
+    check_picture_path(path)
     if isinstance(content, Result):
         panels = _result_panels(content)
     elif isinstance(content, Check):
@@ -95,5 +92,4 @@ def _values(check: Check, ax: Axes) -> Axes:
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False)
     label(ax, check.instance.name, "candidate", name)
-    numbers_in_full(ax, x=False)
     return ax

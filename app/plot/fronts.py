@@ -15,7 +15,7 @@ from mpl_toolkits.mplot3d import Axes3D
 
 from truefront.bridge.checking.outcome import Check
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import grouped
+from truefront.models.core.numbers import counted, grouped
 from truefront.models.core.result import Point, Result, objective_position
 from truefront.plot.band import shade_band
 from truefront.plot.style import (
@@ -28,7 +28,6 @@ from truefront.plot.style import (
     legend,
     literal,
     nth,
-    numbers_in_full,
 )
 from truefront.support.errors import InputError
 from truefront.support.percent import gap_in_words
@@ -92,11 +91,13 @@ def front(
         band = shade_band(ax, corners, points[:, :2], ends, signs[:2])
         key.append((band, "between the points and the proved bound"))
 
-    label(ax, f"{instance.name}: {shown.name}, {_size(shown)}", *names[:2])
+    size = counted(len(shown.points), "point")
+    if shown.segments:
+        size += f", {counted(len(shown.segments), 'segment')}"
+    label(ax, f"{instance.name}: {shown.name}, {size}", *names[:2])
     if shown.is_trusted:
         lines = [ax.get_title("left"), *_what_is_proved(content)]
         ax.set_title("\n".join(lines), loc="left", fontsize="medium")
-    numbers_in_full(ax)
     if isinstance(ax, Axes3D):
         ax.set_zlabel(literal(names[-1]))
     if len(key) > 1 or (key and key[0][1] != shown.name):
@@ -121,13 +122,6 @@ def _what_is_proved(content: Result | Check) -> Iterator[str]:
     tolerance = content.instance.tolerance if is_check else content.tolerance
     if tolerance and (isinstance(content, Check) or content.status != "heuristic"):
         yield f"Proofs hold to within 1 part in {round(1 / tolerance):,} of each value."
-
-
-def _size(shown: _Front) -> str:
-    counts = {"point": len(shown.points)} | (
-        {"segment": len(shown.segments)} if shown.segments else {}
-    )
-    return ", ".join(f"{n:,} {noun}{'s' * (n != 1)}" for noun, n in counts.items())
 
 
 def _overlays(

@@ -28,8 +28,8 @@ from truefront.plot.style import (
     label,
     legend,
     literal,
+    name_rows,
     nth,
-    numbers_in_full,
 )
 from truefront.support.errors import InputError
 
@@ -88,14 +88,12 @@ def gantt(
                 va="center",
                 fontsize=8,
             )
-    ax.set_yticks(range(len(lanes)), [literal(lane) for lane in lanes])
-    ax.set_ylim(len(lanes) - 0.5, -0.5)
+    name_rows(ax, lanes)
     label(
         ax,
         f"{'By tool' if by == 'tool' else 'By work centre or machine'}: makespan {grouped(makespan)}",
         "time",
     )
-    numbers_in_full(ax, y=False)
     if len(jobs) <= 10:
         legend(ax, [Patch(**look) for look in looks.values()], jobs, beside=True)
     return ax
@@ -142,10 +140,8 @@ def _limits(
         + ("" if u.limit is None else f" of {grouped(u.limit)}")
         for u in uses
     ]
-    ax.set_yticks(range(len(uses)), [literal(name) for name in names])
-    ax.set_ylim(len(uses) - 0.5, -0.5)
+    name_rows(ax, names)
     label(ax, title, unit)
-    numbers_in_full(ax, y=False)
     legend(ax, list(key.values()), list(key), beside=True)
     return ax
 

@@ -22,7 +22,6 @@ from truefront.plot.style import (
     label,
     legend,
     nth,
-    numbers_in_full,
 )
 from truefront.support.errors import InputError
 
@@ -59,7 +58,8 @@ def convergence(
             if yardstick is None:
                 break
             members = members.difference(snapshot.removed).union(snapshot.added)
-            value = min(members)[0] if single else yardstick.hypervolume_ratio(list(members))
+            vectors = [minimised(instance, member) for member in members]
+            value = min(members)[0] if single else yardstick.hypervolume_ratio(vectors)
             curve.append(
                 (max(getattr(snapshot, against), 1 if against == "evaluations" else 0), value)
             )
@@ -73,7 +73,6 @@ def convergence(
     if any(run.history for run in named.values()):
         ax.set_xscale("log")
         ax.xaxis.set(major_formatter=in_full(), minor_formatter=LogFormatter())
-    numbers_in_full(ax, x=False)
     legend(ax, artists, list(named))
     return ax
 
@@ -131,6 +130,5 @@ def draw_surfaces(
         artists.append(ax.scatter(x, y, s=18, facecolors="white", edgecolors=INK, zorder=3))
         titles.append(name)
     label(ax, title, *names)
-    numbers_in_full(ax)
     legend(ax, artists, titles)
     return ax

@@ -43,23 +43,26 @@ def axes(ax: Axes | None, size: tuple[float, float] = (7, 4.5)) -> Axes:
 
 
 def label(ax: Axes, title: str, x: str = "", y: str = "") -> None:
+    """Once all is drawn. Numbers are written in full, on the y axis only if it has a name."""
     ax.set_title(literal(title), loc="left", fontsize="medium")
     ax.set(xlabel=literal(x), ylabel=literal(y))
+    ax.xaxis.set_major_formatter(in_full())
+    digits = len(grouped(round(max(map(abs, ax.get_xlim())))))
+    if digits > 6:
+        ax.xaxis.set_major_locator(MaxNLocator(max(2, 50 // digits), steps=[1, 2, 5, 10]))
+    if y:
+        ax.yaxis.set_major_formatter(in_full())
+
+
+def name_rows(ax: Axes, names: Sequence[str], size: float | str = "medium") -> None:
+    """From the top down."""
+    ax.set_yticks(range(len(names)), [literal(name) for name in names], fontsize=size)
+    ax.set_ylim(max(1, len(names)) - 0.5, -0.5)
 
 
 def in_full() -> FuncFormatter:
     """Tick labels with thousands separators, in place of an offset or a power of ten."""
     return FuncFormatter(lambda value, _: grouped(float(f"{round(value, 12) + 0.0:.13g}")))
-
-
-def numbers_in_full(ax: Axes, x: bool = True, y: bool = True) -> None:
-    if x:
-        ax.xaxis.set_major_formatter(in_full())
-        digits = len(grouped(round(max(map(abs, ax.get_xlim())))))
-        if digits > 6:
-            ax.xaxis.set_major_locator(MaxNLocator(max(2, 50 // digits), steps=[1, 2, 5, 10]))
-    if y:
-        ax.yaxis.set_major_formatter(in_full())
 
 
 def legend(ax: Axes, artists: Sequence[Artist], names: Sequence[str], beside: bool = False) -> None:

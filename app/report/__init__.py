@@ -16,7 +16,7 @@ from truefront.report.explanations import explanation_page
 from truefront.report.page import Page
 from truefront.report.results import result_page
 from truefront.support.errors import InputError
-from truefront.support.files import FilePath, check_writable, naming, read_json, write_text
+from truefront.support.files import FilePath, check_output, naming, read_json, write_text
 
 if TYPE_CHECKING:
     from truefront.bridge.campaign.summary import Campaign
@@ -25,9 +25,7 @@ if TYPE_CHECKING:
 def write_report(
     content: "Result | Check | Explanation | Campaign | FilePath", path: FilePath
 ) -> None:
-    check_writable(path)
-    if Path(path).suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{path}: a report is written as .html")
+    check_output(path, (".html", ".htm"), "a report is written as .html")
     if isinstance(content, str | os.PathLike):
         page = _page_of_file(Path(content))
     elif isinstance(content, Result):

@@ -6,6 +6,7 @@ plans to a few megabytes.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -65,10 +66,7 @@ def describe(
 
 
 def _differences(sets: Iterable[set[int]]) -> Iterator[list[int]]:
-    before: set[int] = set()
-    for own in sets:
-        yield sorted(own ^ before)
-        before = own
+    return (sorted(before ^ own) for before, own in pairwise(chain([set[int]()], sets)))
 
 
 def _numbered(
@@ -88,7 +86,7 @@ def _numbered(
             yield {numbers.setdefault(cells(row), len(numbers)) for row in instance.tidy(rows)}
 
 
-def _network(chain: SupplyChain) -> list[Fields]:
+def _network(network: SupplyChain) -> list[Fields]:
     return [
         {
             "id": stage.id,
@@ -97,11 +95,11 @@ def _network(chain: SupplyChain) -> list[Fields]:
             "suppliers": suppliers,
             "options": [
                 (option.option, float(option.time), float(option.cost))
-                for option in map(chain.options.__getitem__, options)
+                for option in map(network.options.__getitem__, options)
             ],
         }
         for stage, (column, row), suppliers, options in zip(
-            chain.stages, layout(chain), chain.suppliers, chain.options_of, strict=True
+            network.stages, layout(network), network.suppliers, network.options_of, strict=True
         )
     ]
 

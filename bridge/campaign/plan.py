@@ -35,9 +35,16 @@ MOST_RUNS = 10_000_000
 _MOST_SHIPPED_BYTES = 100_000_000
 
 
-class _Method(BaseModel):
+class _Section(BaseModel):
+    """What both a campaign and each of its methods may give."""
+
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
     name: str | None = None
+    time_limit: Seconds | None = None
+    evaluations: NonNegativeInt | None = None
+
+
+class _Method(_Section):
     method: str | None = None
     preset: str = "tuned"
     start: str | None = Field(None, pattern="^exact$")
@@ -47,21 +54,15 @@ class _Method(BaseModel):
     parameters: dict[str, Value] = {}
     settings: list[dict[str, Value]] = Field([{}], min_length=1)
     grid: dict[str, Annotated[list[Value], Field(min_length=1)]] = {}
-    time_limit: Seconds | None = None
-    evaluations: NonNegativeInt | None = None
 
 
-class _File(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+class _File(_Section):
     format: int = 1
-    name: str | None = None
     instances: list[str | dict[str, Value]] = Field(min_length=1)
     methods: list[_Method] = Field(min_length=1)
     seeds: (
         Annotated[int, Field(ge=1, le=MOST_RUNS)] | Annotated[list[Seed], Field(min_length=1)]
     ) = 10
-    time_limit: Seconds | None = None
-    evaluations: NonNegativeInt | None = None
     timeout: Seconds | None = None
     reference_time_limit: Seconds = 60
     target_recall: float = Field(1.0, gt=0, le=1)

@@ -83,13 +83,14 @@ def _prove_reference(
     request = Request(
         entry.instance, Clock(plan.file.reference_time_limit), threads=threads, cluster=cluster
     )
-    result = with_warm_up(request, front, False, None)
+    result = with_warm_up(request, front)
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt
     if result.stopped_by == "scheduler":
         raise SchedulerLost(result.reason)
     record: Reference = {
-        "true": result.status in ("complete", "infeasible"),
+        # Only the ends of segments are stored, and those alone are not the true front.
+        "true": result.status in ("complete", "infeasible") and not result.segments,
         "time_limit": plan.file.reference_time_limit,
         "engine": result.engine,
         "seconds": result.seconds,

@@ -173,8 +173,8 @@ class _Instance:
             "instance": self.entry.label,
             "reference": self.reference,
             "method": configuration.label,
+            "parameters": json.dumps(configuration.definition["parameters"]),
         }
-        labels["parameters"] = json.dumps(configuration.definition["parameters"])
         for seed, record in self._records(configuration):
             found = self._credible(record)
             row = (

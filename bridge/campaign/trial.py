@@ -31,7 +31,7 @@ from truefront.support.errors import InputError
 
 
 class CommandFailed(Exception):
-    pass
+    """A method's command ended with a status other than 0."""
 
 
 def perform(task: Task, scratch: Path) -> Record:
@@ -130,10 +130,15 @@ def _command(task: Task, scratch: Path) -> Path:
     )
     instance.write_text(task.instance_text, encoding="utf-8")
     output.unlink(missing_ok=True)
-    values = {"instance": instance, "output": output, "seed": task.seed, "python": sys.executable}
-    values["time_limit"] = definition["time_limit"] or 0
-    values["evaluations"] = definition["evaluations"] or 0
-    values |= definition["parameters"]
+    values = {
+        "instance": instance,
+        "output": output,
+        "seed": task.seed,
+        "python": sys.executable,
+        "time_limit": definition["time_limit"] or 0,
+        "evaluations": definition["evaluations"] or 0,
+        **definition["parameters"],
+    }
     words = definition["command"]
     if not any("{instance}" in word for word in words):
         words = [*words, "{instance}", "{seed}", "{time_limit}"]
@@ -158,24 +163,26 @@ def _record(
         front = _front(task.instance_text, tuple(map(tuple, task.front)))
         verdicts = [against(instance, verdict, front, exhaustive=True) for verdict in verdicts]
     counts = Counter(verdict.verdict for verdict in verdicts)
-    usable = [v for v in verdicts if v.verdict not in ("infeasible", "impossible") and v.objectives]
+    usable = [
+        (tuple(v.objectives.values()), v.rows is not None)
+        for v in verdicts
+        if v.verdict not in ("infeasible", "impossible") and v.objectives
+    ]
     found_at = (
         {vector: snapshot.seconds for snapshot in result.history for vector in snapshot.added}
         if result
         else {}
     )
     seeded = {point.vector for point in result.points if point.seeded} if result else set()
-    vectors: list[Found] = []
-    for verdict in usable:
-        values = tuple((verdict.objectives or {}).values())
-        vectors.append(
-            {
-                "values": list(map(to_text, values)),
-                "seconds": found_at.get(tuple(map(float, values)), seconds),
-                "verified": verdict.rows is not None,
-                "seeded": values in seeded,
-            }
-        )
+    vectors: list[Found] = [
+        {
+            "values": list(map(to_text, values)),
+            "seconds": found_at.get(tuple(map(float, values)), seconds),
+            "verified": has_solution,
+            "seeded": values in seeded,
+        }
+        for values, has_solution in usable
+    ]
     faults = [line for verdict in verdicts if verdict.is_faulty for line in verdict.explain()]
     return {
         "status": "ok" if usable else "invalid" if verdicts else "empty",

@@ -5,8 +5,6 @@ whole in it. RINS (Danna, Rothberg and Le Pape 2005) holds what it shares with t
 frees the variables of least reduced cost.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from truefront.bridge.lns.scalarisations import Scalarisation
@@ -26,12 +24,8 @@ _NODES_A_SECOND = 2000
 _TO_START, _A_TERM, _A_FREE_TERM, _IN_A_TREE = 0.003, 7e-7, 3e-6, 6
 
 
-class _Relaxed(NamedTuple):
-    """The optimum of a linear relaxation, if one was found, and the sizes of its reduced costs."""
-
-    columns: np.ndarray | None
-    reduced: np.ndarray
-    work: float
+# A linear relaxation's optimum if one was found, the sizes of its reduced costs, and the work.
+_Relaxed = tuple[np.ndarray | None, np.ndarray, float]
 
 
 class ProgramParts:
@@ -86,19 +80,19 @@ class ProgramParts:
         """If deep, then while many variables are fractional, the nearest to it are rounded up."""
         lower = self._problem.limits.lower.copy()
         columns, reduced, work = self._relax(scalarisation, lower, clock)
-        for _ in range(_MOST_ROUNDS if is_deep and columns is not None else 0):
+        for _round in range(_MOST_ROUNDS if is_deep and columns is not None else 0):
             assert columns is not None
             fraction = np.where(self._problem.integer, (columns + _WHOLE) % 1, 0)
             if (count := int((fraction > 2 * _WHOLE).sum())) <= _MOST_FRACTIONAL:
                 break
             raised = np.argsort(-fraction, kind="stable")[: 1 + count // 20]
             lower[raised] = np.ceil(columns[raised])
-            deeper = self._relax(scalarisation, lower, clock)
-            work += deeper.work
-            if deeper.columns is None:
+            deeper, _, more = self._relax(scalarisation, lower, clock)
+            work += more
+            if deeper is None:
                 break
-            columns = deeper.columns
-        return _Relaxed(columns, reduced, work)
+            columns = deeper
+        return columns, reduced, work
 
     def _relax(self, scalarisation: Scalarisation, lower: np.ndarray, clock: Clock) -> _Relaxed:
         problem, matrix = self._problem, self._problem.matrix
@@ -109,9 +103,9 @@ class ProgramParts:
         reply = self._linear.solve(costs, limits, clock.remaining)
         work = _simplex_work(reply.iterations, len(matrix.weights))
         if reply.values is None or reply.duals is None:
-            return _Relaxed(None, np.zeros(matrix.width), work)
+            return None, np.zeros(matrix.width), work
         reduced = costs - matrix.by_column(matrix.weights * reply.duals[matrix.rows])
-        return _Relaxed(reply.values, np.abs(reduced), work)
+        return reply.values, np.abs(reduced), work
 
 
 def _simplex_work(iterations: int, terms: int) -> float:

@@ -14,16 +14,14 @@ import numpy as np
 
 from truefront.bridge.lns.scalarisations import extreme
 from truefront.bridge.lns.subproblems import RENS, RINS, PartSolver, Subproblems
-from truefront.heuristics.catalogue import find_variant
 from truefront.heuristics.homes import Home, Operator, home_of
 from truefront.heuristics.running.driver import AnySearch, drive, slices_of
-from truefront.heuristics.running.order import Order
-from truefront.heuristics.running.parameters import settle
+from truefront.heuristics.running.order import Order, tuned
 from truefront.heuristics.running.points import PointSearch
 from truefront.heuristics.running.state import Search
 from truefront.models.core.result import Result
 from truefront.models.program.instance import Program
-from truefront.support.clock import loading
+from truefront.support.clock import Clock, loading
 from truefront.support.scheduler import COOPERATING, Scheduler
 from truefront.support.versions import versions
 
@@ -107,8 +105,7 @@ class NeighbourhoodSearch:
 
 def _tuned_method(search: Search[Any], home: Home) -> Operator:
     """It goes on at each iteration from where it was."""
-    variant = find_variant(home.method, "tuned", search.instance.problem)
-    slices = slices_of(variant, search, settle(variant.parameters, {}))
+    slices = slices_of(tuned(search.instance, home.method, search.stop, Clock()), search)
     cost = _SECONDS_AN_EVALUATION + home.seconds_a_gene * search.genes
 
     def iterate() -> Iterator[float]:

@@ -8,7 +8,7 @@ the part grows to be the whole, and the search ends once no box of the search re
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from functools import cache, partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -67,9 +67,9 @@ class Subproblems:
         clock: Clock,
         work: float,
     ) -> None:
-        self._search, self._new_solver = search, new_solver
+        self._search, self._solver = search, cache(new_solver)
         self._draws, self._clock, self._work = draws, clock, work
-        self.background = Background(lambda: self._solver.interrupt())
+        self.background = Background(lambda: self._solver().interrupt())
         # By neighbourhood, and whether the scalarisation has no limits.
         self._sizes: dict[tuple[int, bool], float] = defaultdict(lambda: _FIRST_SIZE)
         # Limits within which a solve with nothing held has found nothing.
@@ -77,10 +77,6 @@ class Subproblems:
         # The archive as of its change at one evaluation: the solves since, and its untried boxes.
         self._last_change, self._in_vain = -1, 0
         self._boxes: list[Vector] | None = None
-
-    @cached_property
-    def _solver(self) -> PartSolver:
-        return self._new_solver()
 
     @property
     def is_exhausted(self) -> bool:
@@ -103,7 +99,7 @@ class Subproblems:
             work *= 2 ** min(20, 2 + self._in_vain) if base is None else 1
             rows = None if base is None else search.solution(base)
             subproblem = Subproblem(scalarisation, rows, neighbourhood, round(size), work)
-            solve = partial(self._solver.solve, subproblem, self._draws, self._clock)
+            solve = partial(self._solver().solve, subproblem, self._draws, self._clock)
             outcome = yield from self.background.result_of(solve)
         search.offer_rows(outcome.solution)
         if not outcome.is_finished or self._clock.remaining <= 0:

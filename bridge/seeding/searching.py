@@ -64,12 +64,10 @@ def search(
         "preset": preset,
         "seed": seed,
         "parameters": values,
+        "time_limit": clock.stated_limit,
+        "start": "exact" if from_exact else "given" if points else None,
+        "target": [[v if v is None else to_stored(v) for v in row] for row in stop.targets] or None,
     }
-    settings["time_limit"] = clock.stated_limit
-    settings["start"] = "exact" if from_exact else "given" if points else None
-    settings["target"] = [
-        [v if v is None else to_stored(v) for v in row] for row in stop.targets
-    ] or None
     if from_exact:
         budget = _NOMINAL_SECONDS if clock.limit == math.inf else clock.limit
         with loading():

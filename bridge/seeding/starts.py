@@ -41,14 +41,12 @@ def read_start(instance: Instance, source: CandidatesLike | None) -> Start:
     if rejected:
         message = f"{label}left out {len(rejected)} of the starting solutions: {rejected[0]}"
         warnings.warn(message, InputWarning, stacklevel=2)
-    if result and result.edited and result.status != "heuristic":
-        message = f"{label}the result was edited after it was saved, so its proofs are not used"
-        warnings.warn(message, InputWarning, stacklevel=2)
-    elif (
+    if (
         result
-        and (result.lacks_tolerance or result.has_early_segments)
         and result.status != "heuristic"
+        and (result.edited or result.lacks_tolerance or result.has_early_segments)
     ):
-        message = f"{label}{result.basis} Its proofs are not used"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        edited = "the result was edited after it was saved, so its"
+        cause = edited if result.edited else f"{result.basis} Its"
+        warnings.warn(f"{label}{cause} proofs are not used", InputWarning, stacklevel=2)
     return Start(tuple(points), result)

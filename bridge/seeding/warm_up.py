@@ -18,10 +18,7 @@ _MOST_UNSAVED_SECONDS = 45
 
 
 def with_warm_up(
-    request: Request,
-    prove: Callable[[Request], Result],
-    one_point: bool,
-    progress: OnProgress,
+    request: Request, prove: Callable[[Request], Result], progress: OnProgress = None
 ) -> Result:
     instance, clock = request.instance, request.clock
     resumed = (
@@ -29,10 +26,9 @@ def with_warm_up(
         and holds_proofs(request.earlier, instance)
         and request.earlier.status != "heuristic"
     )
-    wanted = request.solver == "auto" and not resumed
     if request.solver == "auto" and clock.stated_limit is not None:
         request = replace(request, improver=Improver)
-    home = home_of(instance) if wanted else None
+    home = home_of(instance) if request.solver == "auto" and not resumed else None
     stop = home and home.warm_up(instance)
     if not home or not stop or clock.remaining < 0.05 or instance.why_infeasible():
         return prove(request)

@@ -1,13 +1,11 @@
 """Runs a method slice by slice, watches the clock, and has the evaluator score what it found."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from truefront.heuristics.catalogue import Variant
 from truefront.heuristics.running.order import Order, evaluated
-from truefront.heuristics.running.parameters import Setting
 from truefront.heuristics.running.points import PointSearch
 from truefront.heuristics.running.state import Search
 from truefront.models.core.dominance import nondominated
@@ -25,13 +23,11 @@ AnySearch = Search[Any] | PointSearch
 
 def run_search(order: Order) -> Result:
     search: Search[Any] = Search(order.instance, order.seed, order.stop)
-    return drive(search, slices_of(order.variant, search, order.parameters), order)
+    return drive(search, slices_of(order, search), order)
 
 
-def slices_of(
-    variant: Variant, search: Search[Any], parameters: Mapping[str, Setting]
-) -> Iterator[None]:
-    return load(f"truefront.heuristics.{variant.module}").run(search, **parameters)
+def slices_of(order: Order, search: Search[Any]) -> Iterator[None]:
+    return load(f"truefront.heuristics.{order.variant.module}").run(search, **order.parameters)
 
 
 def drive(search: AnySearch, slices: Iterator[None], order: Order) -> Result:
@@ -39,17 +35,18 @@ def drive(search: AnySearch, slices: Iterator[None], order: Order) -> Result:
     instance, variant, clock, start = order.instance, order.variant, order.clock, order.start
     if variant.endless and search.stop[:2] == (None, None) and clock.limit == math.inf:
         search.limit_by_default()
-    history = _History(search, clock)
+    history: list[Snapshot] = []
+    record = _recorder(search, clock, history)
     try:
         for point in start:
             if clock.remaining > 0:
                 search.plant(point)
-        history.record()
-        stopped_by = _until_stopped(search, slices, clock, history, order.progress)
+        record()
+        stopped_by = _until_stopped(search, slices, clock, record, order.progress)
     except KeyboardInterrupt:
         stopped_by = "interrupt"
     solutions = search.finish()
-    history.record()
+    record()
     found = [replace(point, seeded=True, proven=False) for point in start]
     found += evaluated(instance, solutions)
     points = tuple(found[i] for i in nondominated([minimised(instance, p.vector) for p in found]))
@@ -64,7 +61,7 @@ def drive(search: AnySearch, slices: Iterator[None], order: Order) -> Result:
         clock.loading_seconds,
         stopped_by,
         evaluations=search.evaluations,
-        history=tuple(history.snapshots),
+        history=tuple(history),
     )
 
 
@@ -72,7 +69,7 @@ def _until_stopped(
     search: AnySearch,
     slices: Iterator[None],
     clock: Clock,
-    history: "_History",
+    record: Callable[[], None],
     progress: OnProgress,
 ) -> str:
     reported = -math.inf
@@ -82,36 +79,34 @@ def _until_stopped(
         if next(slices, StopIteration) is StopIteration:
             return "method"
         search.after_slice()
-        history.record()
+        record()
         if progress and clock.seconds >= reported + _PROGRESS_SECONDS:
             reported = clock.seconds
             progress(Progress(reported, len(search), search.evaluations))
     return cause
 
 
-class _History:
-    def __init__(self, search: AnySearch, clock: Clock) -> None:
-        self.search, self.clock = search, clock
-        self.snapshots: list[Snapshot] = []
-        self.members: set[tuple[Number, ...]] = set()
-        self.last_change = -1
+def _recorder(search: AnySearch, clock: Clock, history: list[Snapshot]) -> Callable[[], None]:
+    """Each call adds to `history` what has entered and left the archive since the last."""
+    steps, last_change = minimised(search.instance, search.instance.steps), -1
+    before: set[tuple[Number, ...]] = set()
 
-    def record(self) -> None:
-        search = self.search
-        if search.last_change == self.last_change or (vectors := search.vectors()) is None:
-            return
-        self.last_change = search.last_change
-        members = set(map(tuple, vectors))
-        if members != self.members:
-            added, removed = map(self._values, (members - self.members, self.members - members))
-            self.snapshots.append(Snapshot(self.clock.seconds, self.last_change, added, removed))
-            self.members = members
-
-    def _values(self, vectors: set[tuple[Number, ...]]) -> tuple[tuple[float, ...], ...]:
-        steps = minimised(self.search.instance, self.search.instance.steps)
+    def values(vectors: set[tuple[Number, ...]]) -> tuple[tuple[float, ...], ...]:
         return tuple(
             tuple(
                 float(v * s.numerator / s.denominator) for v, s in zip(vector, steps, strict=True)
             )
             for vector in sorted(vectors)
         )
+
+    def record() -> None:
+        nonlocal before, last_change
+        if search.last_change == last_change or (vectors := search.vectors()) is None:
+            return
+        members, last_change = set(map(tuple, vectors)), search.last_change
+        if members != before:
+            added, removed = values(members - before), values(before - members)
+            history.append(Snapshot(clock.seconds, last_change, added, removed))
+            before = members
+
+    return record

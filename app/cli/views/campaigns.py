@@ -1,14 +1,9 @@
-from typing import TYPE_CHECKING
-
+from truefront.bridge.campaign.summary import Campaign
+from truefront.bridge.campaign.tables import tables_of
 from truefront.cli.console import say, table
 
-if TYPE_CHECKING:
-    from truefront.bridge.campaign.summary import Campaign
 
-
-def show_campaign(campaign: "Campaign") -> None:
-    from truefront.bridge.campaign.tables import tables_of
-
+def show_campaign(campaign: Campaign) -> None:
     for caption, header, rows in tables_of(campaign.summary):
         say(caption)
         table(header, rows, [0])

@@ -58,9 +58,7 @@ class Proofs:
         result = request.earlier if _has_the_front(request) else None
         try:
             if result is None and self._has_front:
-                result = with_warm_up(
-                    replace(request, clock=Clock(seconds)), prove, False, self.progress
-                )
+                result = with_warm_up(replace(request, clock=Clock(seconds)), prove, self.progress)
         except Unbounded as error:
             self._has_front, self.endless = False, str(error).rpartition(":")[0]
         if result:

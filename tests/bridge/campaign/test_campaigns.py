@@ -9,6 +9,7 @@ from loopback import wait_until
 import truefront
 from truefront.bridge.campaign import statistics
 from truefront.bridge.campaign.plan import read_plan
+from truefront.models.program.instance import Constraint, Objective, Program, Variable
 
 
 def test_methods_that_misbehave_are_recorded_and_the_campaign_goes_on(tmp_path):
@@ -160,3 +161,13 @@ def test_a_bad_campaign_is_refused_before_any_run(text, message, tmp_path, cli):
 )
 def test_the_campaigns_in_the_repository_plan_runs(path):
     assert read_plan(path).size >= 30
+
+
+def test_a_vector_inside_a_segment_of_the_front_is_not_called_impossible(tmp_path):
+    variables = [Variable(name, 0, 2, False) for name in "xy"]
+    goals = [Objective(f"z{j}", {j: 1}, 0, 1) for j in range(2)]
+    line = Program("line", variables, [Constraint("sum", {0: 1, 1: 1}, 2, None)], goals)
+    truefront.write(line, tmp_path / "line.json")
+    method = """[[methods]]\ncommand = ["{python}", "-c", "print('1.000,1.000')"]"""
+    truefront.bench(path := campaign(tmp_path, f'instances = ["line.json"]\nseeds = 1\n{method}'))
+    assert [(row["status"], row["impossible"]) for row in rows(path)] == [("ok", "0")]
