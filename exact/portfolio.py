@@ -12,7 +12,7 @@ from truefront.exact import saving
 from truefront.exact.errors import Declined, SolverError, Unsupported
 from truefront.exact.homes import DirectEngine, Goal, engine_of
 from truefront.exact.run import Run
-from truefront.exact.steps import Budget, Step
+from truefront.exact.steps import Call, Caller, Step
 from truefront.exact.tasks import Job, Search, work_off
 from truefront.models.core.instance import Instance, TabularInstance
 from truefront.support import scheduler
@@ -20,15 +20,6 @@ from truefront.support.clock import Clock, loading
 from truefront.support.scheduler import Scheduler, Sharing
 
 NewSearch = Callable[[Run], Search[Any]]
-Call = Callable[[Budget], object]
-
-
-class _Caller:
-    def __init__(self, instance: Instance) -> None:
-        pass
-
-    def step(self, task: Call, budget: Budget) -> Step[Call]:
-        return Step(notes=task(budget))
 
 
 class Activity(Search[Call]):
@@ -40,7 +31,7 @@ class Activity(Search[Call]):
     is_local, is_counted = True, False
 
     def __init__(self, run: Run) -> None:
-        super().__init__(run, _Caller)
+        super().__init__(run, Caller)
         self.has_ended = False
         self.refusal: Exception | None = None
         self.seconds, self.jobs = 0.0, 0

@@ -78,3 +78,15 @@ class Engine(Protocol[Task]):
 
 # A class, or a `functools.partial` of one, so that it can be sent to a worker.
 NewEngine = Callable[[Instance], Engine[Task]]
+
+Call = Callable[[Budget], object]
+
+
+class Caller:
+    """The engine for work that stays on this machine. A task is a function, and its answer the notes."""
+
+    def __init__(self, instance: Instance) -> None:
+        pass
+
+    def step(self, task: Call, budget: Budget) -> Step[Call]:
+        return Step(notes=task(budget))

@@ -78,9 +78,9 @@ class Search(Generic[Task]):
         raise error
 
 
-def work_off(run: Run, search: Search[Any], threads: int | None = None) -> bool:
+def work_off(run: Run, search: Search[Any]) -> bool:
     """Until the search has no task left, which gives True, or the run stops. It can be called again."""
-    return _Queue(run, search).work_off(threads)
+    return _Queue(run, search).work_off()
 
 
 class _Queue:
@@ -90,11 +90,9 @@ class _Queue:
         self._budgets: set[Budget] = set()
         self._threads: list[threading.Thread] = []
         self._idle = 0
-        self._most_threads: int | None = None
         self._is_finished = self._has_failed = False
 
-    def work_off(self, threads: int | None) -> bool:
-        self._most_threads = threads
+    def work_off(self) -> bool:
         with self._run.interrupting(self._cancel):
             try:
                 self._work()
@@ -148,7 +146,7 @@ class _Queue:
         most = min(_TASKS_A_SLOT * run.slots, _MOST_TASKS_AT_ONCE) if run.cluster else run.threads
         if self._idle:
             self._changed.notify()
-        elif len(self._threads) + 1 < (self._most_threads or most):
+        elif len(self._threads) + 1 < most:
             self._threads.append(run.start_thread(self._work))
 
     def _perform(self, job: Job, budget: Budget) -> None:

@@ -12,9 +12,9 @@ from collections.abc import Callable, Sequence
 from truefront.exact.bounds.gap import shortfalls
 from truefront.exact.errors import Contradiction
 from truefront.exact.homes import Method, bounds_of
-from truefront.exact.portfolio import Activity, Call, Deferred, Engines, Group, NewSearch
+from truefront.exact.portfolio import Activity, Deferred, Engines, Group, NewSearch
 from truefront.exact.run import Run
-from truefront.exact.steps import Budget, Step
+from truefront.exact.steps import Budget, Call, Step
 from truefront.exact.tasks import Job, work_off
 from truefront.support import scheduler
 from truefront.support.clock import Clock

@@ -11,9 +11,11 @@ from typing import NamedTuple
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
 
 from truefront.exact.errors import Contradiction
-from truefront.exact.explaining.findings import Answer, Findings, Levels, Plan, share_out, size_of
+from truefront.exact.explaining.findings import Answer, Findings, Levels, Plan, size_of
 from truefront.exact.explaining.strategies import Strategies
 from truefront.exact.run import Run
+from truefront.exact.steps import Budget, Caller
+from truefront.exact.tasks import Search, work_off
 from truefront.models.core.limits import Choice, Choices, Limit, Load
 from truefront.models.core.numbers import Number, common_unit, ratio, simplest, whole_units
 
@@ -96,12 +98,13 @@ class ChoiceTrials:
         """It must be one of the conflict. The relaxation is far tighter for each in turn."""
         waiting = list(self._findings.conflict)
 
-        def settle(limit: Limit, efforts: tuple[float, float]) -> None:
+        def settle(limit: Limit, efforts: tuple[float, float], _: Budget) -> None:
             if self._lighten(limit, efforts):
                 waiting.remove(limit)
 
         for efforts in _ROUNDS:
-            share_out(self._run, [partial(settle, limit, efforts) for limit in waiting])
+            calls = (partial(settle, limit, efforts) for limit in waiting)
+            work_off(self._run, Search(self._run, Caller, calls))
         return not waiting
 
     def _lighten(self, free: Limit, efforts: tuple[float, float]) -> bool:

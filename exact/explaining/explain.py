@@ -6,9 +6,11 @@ from functools import partial
 
 from truefront.exact.explaining.conflicts import EFFORTS, Conflict, first_pass, further_passes
 from truefront.exact.explaining.explanation import Explanation
-from truefront.exact.explaining.findings import Change, Findings, Trials, as_written, share_out
+from truefront.exact.explaining.findings import Change, Findings, Trials, as_written
 from truefront.exact.ledger import Ledger
 from truefront.exact.run import Run
+from truefront.exact.steps import Budget, Caller
+from truefront.exact.tasks import Search, work_off
 from truefront.models.core.instance import Instance
 from truefront.models.program.instance import Program
 from truefront.support.clock import Clock, OnProgress, loading
@@ -48,7 +50,7 @@ def _investigate(run: Run, findings: Findings) -> None:
         for conflict in passes(trials, findings, findings.conflict, may_go_on):
             findings.conflict = conflict
 
-    def repair() -> None:
+    def repair(_: Budget) -> None:
         findings.is_fewest = (
             bool(findings.best and len(findings.best.needs) == 1) or trials.fewest()
         )
@@ -60,7 +62,7 @@ def _investigate(run: Run, findings: Findings) -> None:
     shrink(first_pass, for_the_repair)
     if run.threads == 1 and is_limited:
         shrink(partial(further_passes, efforts=EFFORTS[1:2]), for_the_repair)
-    share_out(run, [repair, lambda: shrink(further_passes)])
+    work_off(run, Search(run, Caller, [repair, lambda _: shrink(further_passes)]))
 
 
 def _outcome(run: Run, findings: Findings) -> Explanation:

@@ -1,15 +1,12 @@
 """What is known so far. A claim that limits can hold together rests on a solution that was checked."""
 
 import threading
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
-from truefront.exact.run import Run
-from truefront.exact.steps import Budget, Step
-from truefront.exact.tasks import Search, work_off
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
 from truefront.models.core.limits import Limit
@@ -120,19 +117,6 @@ class Trials(Protocol):
 
     def least(self, best: Plan) -> bool:
         """The same for the least excess, among plans that break as few limits as `best`."""
-
-
-class _Caller:
-    """An engine whose tasks are calls, each made to its end."""
-
-    def step(self, task: Callable[[], object], budget: Budget) -> Step[Callable[[], object]]:
-        task()
-        return Step()
-
-
-def share_out(run: Run, calls: Sequence[Callable[[], object]]) -> None:
-    """In order, and as many at once as the run has threads."""
-    work_off(run, Search(run, lambda _: _Caller(), calls))
 
 
 def _rank(plan: Plan) -> tuple[int, Number]:
