@@ -16,6 +16,7 @@ from truefront.exact.portfolio import Activity, Deferred, Engines, Group, NewSea
 from truefront.exact.run import Run
 from truefront.exact.steps import Budget, Call, Step
 from truefront.exact.tasks import Job, work_off
+from truefront.models.program.instance import Program
 from truefront.support import scheduler
 from truefront.support.clock import Clock
 
@@ -27,6 +28,8 @@ _WIDEST_PASS = 0.5
 _STRIDE, _LEAST_STRIDE, _MOST_STRIDE = 0.3, 0.05, 0.8
 # Working out the gap passes over every box, so it gets at most this share of the time.
 _SHARE_FOR_MEASURING = 0.02
+# A moment after a stop is too short to solve a larger relaxation, and loading one takes much memory.
+_MOST_VARIABLES = 50_000
 
 
 class _Stepping(Activity):
@@ -158,7 +161,8 @@ def bound_after_a_stop(run: Run) -> None:
     if run.stopped_by == "error" and not run.ledger.empty:
         return
     is_due = not run.publishers and run.clock.seconds > scheduler.HEAD_START_SECONDS
-    relax(run, scheduler.LAST_BOUND_SECONDS * is_due)
+    is_huge = isinstance(run.instance, Program) and len(run.instance.variables) > _MOST_VARIABLES
+    relax(run, scheduler.LAST_BOUND_SECONDS if is_due and not is_huge else 0)
 
 
 def relax(run: Run, seconds: float) -> None:
