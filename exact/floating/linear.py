@@ -75,11 +75,11 @@ class Linear:
                 if duals is not None:
                     bound = dual_bound(matrix, costs, boxed, duals / scale, values)
             return Solved(bound, values)
-        if reply.state in ("infeasible", "unbounded"):
-            if reply.duals is not None and refutes(matrix, boxed, reply.duals):
-                return Solved(math.inf)
-            if self._least_violation_refutes(matrix, limits, seconds):
-                return Solved(math.inf)
+        if reply.state == "infeasible" and (
+            (reply.duals is not None and refutes(matrix, boxed, reply.duals))
+            or self._least_violation_refutes(matrix, limits, seconds)
+        ):
+            return Solved(math.inf)
         return Solved(-math.inf, None, reply.state == "unbounded")
 
     def _least_violation_refutes(self, matrix: Sparse, limits: Limits, seconds: Seconds) -> bool:

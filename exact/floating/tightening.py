@@ -14,8 +14,8 @@ _MOST_PASSES = 12
 _WIDEST_ROW = 1e6
 # and no integer variable's coefficient is more than this times the continuous terms beside it.
 _LARGEST_M = 1e4
-# Terms that together cannot move a row by this much, a hundredth of a solver's tolerance, do not count.
-_NEGLIGIBLE = 1e-10
+# Terms that together cannot move a row by this much, a tenth of a solver's tolerance, do not count.
+_NEGLIGIBLE = 1e-9
 
 
 class Tightened(NamedTuple):
