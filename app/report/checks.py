@@ -7,7 +7,7 @@ from typing import Any
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, counted, exact, grouped
 from truefront.models.registry import from_dict
-from truefront.report.explorer import Entry, Explorer
+from truefront.report.explorer import Entry, explorer
 from truefront.report.page import Page, Tone, section, table
 from truefront.report.results import tolerance_in_words
 from truefront.support.percent import gap_in_words
@@ -35,7 +35,7 @@ StoredCheck = Mapping[str, Any]
 
 def check_page(check: StoredCheck) -> Page:
     instance, offset = from_dict(check["instance"]), len(check["points"])
-    explorer = Explorer(
+    body, script = explorer(
         instance,
         "The candidates and the front",
         list(_entries(instance, check)),
@@ -58,8 +58,8 @@ def check_page(check: StoredCheck) -> Page:
         instance.name,
         *badge,
         list(_lines(instance, check)),
-        f'{explorer.body}<div id="indicators">{measures}</div>',
-        explorer.script,
+        f'{body}<div id="indicators">{measures}</div>',
+        script,
     )
 
 

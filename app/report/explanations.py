@@ -2,7 +2,7 @@
 
 from truefront.exact.explaining import words
 from truefront.exact.explaining.explanation import Explanation
-from truefront.report.explorer import Entry, Explorer
+from truefront.report.explorer import Entry, explorer
 from truefront.report.page import Page, Tone, paragraphs, section, table
 
 _TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "unsure"}
@@ -19,14 +19,14 @@ def explanation_page(explanation: Explanation) -> Page:
         paragraphs(words.caveats(explanation)),
         f'<div class="columns">{"".join(tables)}</div>',
     )
-    explorer = Explorer(explanation.repaired, "", _entries(explanation))
+    body, script = explorer(explanation.repaired, "", _entries(explanation))
     return Page(
         explanation.instance.name,
         words.status(explanation),
         _TONES[explanation.feasible],
         ["It is proved that there is no solution."] * bool(explanation.conflict),
-        f'<div id="explanation">{why}</div>{explorer.body}',
-        explorer.script,
+        f'<div id="explanation">{why}</div>{body}',
+        script,
     )
 
 

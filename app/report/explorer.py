@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from string import Template
 from typing import Literal
 
@@ -54,114 +55,111 @@ class Entry:
     exhaustive: bool = False
 
 
-@dataclass(frozen=True)
-class Explorer:
-    """`segments` are pairs of indices into `entries`. No solution beats all the `lower_bounds`."""
+def explorer(
+    instance: Instance,
+    heading: str,
+    entries: Sequence[Entry],
+    first: int = 0,
+    segments: Sequence[tuple[int, int]] = (),
+    lower_bounds: Sequence[Box] = (),
+) -> tuple[str, str]:
+    """Its HTML and its script.
 
-    instance: Instance
-    heading: str
-    entries: Sequence[Entry]
-    first: int = 0
-    segments: Sequence[tuple[int, int]] = ()
-    lower_bounds: Sequence[Box] = ()
+    `segments` are pairs of indices into `entries`. No solution beats all the `lower_bounds`.
+    """
+    if not entries:
+        return "", ""
+    others = [
+        (number, Entry(f"{entry.label}, plan {k}", entry.kind, "", other.vector, other.rows))
+        for number, entry in enumerate(entries)
+        for k, other in enumerate(entry.alternatives[:_MOST_ALTERNATIVES], 2)
+    ]
+    planned = [e for e in (*entries, *(e for _, e in others)) if e.rows is not None]
+    solutions = [entry.rows or () for entry in planned]
+    evaluations = instance.evaluate_all(solutions)
+    for entry, evaluation in zip(planned, evaluations, strict=True):
+        _insist_on_agreement(entry, evaluation)
+    plans, shared = describe(instance, solutions, evaluations)
+    details = iter(plans)
+    rates = partial(_rates, instance, points=len(entries), has_segments=bool(segments))
+    columns = [column.name for column in instance.solution_columns]
+    data = shared | {
+        "heading": heading,
+        "key": _key(entries, bool(segments), bool(lower_bounds)),
+        "objectives": instance.objectives,
+        "signs": instance.signs,
+        "columns": columns,
+        "keyColumns": 2 if "operation" in columns else 1,
+        "amounts": [k for k, c in enumerate(instance.solution_columns) if c.read is exact],
+        "digits": 12 if instance.tolerance is None else DIGITS_WITHIN_A_TOLERANCE,
+        "sparse": "value" in columns,
+        "first": first,
+        "entries": [
+            _fields(entry, instance.tolerance)
+            | ({} if entry.rows is None else next(details) | rates(entry))
+            for entry in entries
+        ],
+        "alternatives": [
+            _fields(entry, instance.tolerance) | next(details) | {"of": number}
+            for number, entry in others
+        ],
+        "segments": [
+            (
+                a,
+                b,
+                _can_be_mixed(instance, entries[a], entries[b]),
+                entries[a].proven and entries[b].proven,
+            )
+            for a, b in segments
+        ],
+        "floor": [[v if v is None else float(v) for v in box] for box in lower_bounds],
+    }
+    # With no "<" in it, no name can close the element that holds the data.
+    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    body = Template(asset("explorer.html")).substitute(data=text)
+    return body, "\n".join(map(asset, _SCRIPTS))
 
-    @property
-    def script(self) -> str:
-        return "\n".join(map(asset, _SCRIPTS)) if self.entries else ""
 
-    @property
-    def body(self) -> str:
-        if not self.entries:
-            return ""
-        # With no "<" in it, no name can close the element that holds the data.
-        data = json.dumps(self._data(), separators=(",", ":")).replace("<", "\\u003c")
-        return Template(asset("explorer.html")).substitute(data=data)
+def _rates(program: Instance, entry: Entry, points: int, has_segments: bool) -> Fields:
+    """On a segment the page takes them from its slope."""
+    if not isinstance(program, Program) or has_segments or entry.kind != "front":
+        return {}
+    if sum(program.continuous) < 2 or points * len(program.names) > _MOST_PRICED:
+        return {}
+    try:
+        return {"rates": prices(program, entry.rows or ()).rates}
+    except Unsupported:  # the page says that there is none
+        return {"rates": None}
 
-    def _data(self) -> Fields:
-        instance = self.instance
-        others = [
-            (number, Entry(f"{entry.label}, plan {k}", entry.kind, "", other.vector, other.rows))
-            for number, entry in enumerate(self.entries)
-            for k, other in enumerate(entry.alternatives[:_MOST_ALTERNATIVES], 2)
-        ]
-        planned = [e for e in (*self.entries, *(e for _, e in others)) if e.rows is not None]
-        solutions = [entry.rows or () for entry in planned]
-        evaluations = instance.evaluate_all(solutions)
-        for entry, evaluation in zip(planned, evaluations, strict=True):
-            _insist_on_agreement(entry, evaluation)
-        plans, shared = describe(instance, solutions, evaluations)
-        details = iter(plans)
-        columns = [column.name for column in instance.solution_columns]
-        return shared | {
-            "heading": self.heading,
-            "key": self._key(),
-            "objectives": instance.objectives,
-            "signs": instance.signs,
-            "columns": columns,
-            "keyColumns": 2 if "operation" in columns else 1,
-            "amounts": [k for k, c in enumerate(instance.solution_columns) if c.read is exact],
-            "digits": 12 if instance.tolerance is None else DIGITS_WITHIN_A_TOLERANCE,
-            "sparse": "value" in columns,
-            "first": self.first,
-            "entries": [
-                _fields(entry, instance.tolerance)
-                | ({} if entry.rows is None else next(details) | self._rates(entry))
-                for entry in self.entries
-            ],
-            "alternatives": [
-                _fields(entry, instance.tolerance) | next(details) | {"of": number}
-                for number, entry in others
-            ],
-            "segments": [
-                (a, b, self._can_be_mixed(a, b), self.entries[a].proven and self.entries[b].proven)
-                for a, b in self.segments
-            ],
-            "floor": [[v if v is None else float(v) for v in box] for box in self.lower_bounds],
-        }
 
-    def _rates(self, entry: Entry) -> Fields:
-        """On a segment the page takes them from its slope."""
-        program = self.instance
-        if not isinstance(program, Program) or self.segments or entry.kind != "front":
-            return {}
-        if sum(program.continuous) < 2 or len(self.entries) * len(program.names) > _MOST_PRICED:
-            return {}
-        try:
-            return {"rates": prices(program, entry.rows or ()).rates}
-        except Unsupported:  # the page says that there is none
-            return {"rates": None}
+def _key(entries: Sequence[Entry], has_segments: bool, has_band: bool) -> str:
+    kinds = {entry.kind for entry in entries}
+    marks = [words for kind, words in _MARKS.items() if kind in kinds]
+    sentences = [
+        f"{'; '.join(marks)}." if len(marks) > 1 else "",
+        _BAND * has_band,
+        "Click a point, a row or any place on a segment to see its plan."
+        if has_segments
+        else "Click a point or a row to see its plan.",
+    ]
+    return " ".join(filter(None, sentences))
 
-    def _key(self) -> str:
-        kinds = {entry.kind for entry in self.entries}
-        marks = [words for kind, words in _MARKS.items() if kind in kinds]
-        sentences = [
-            f"{'; '.join(marks)}." if len(marks) > 1 else "",
-            _BAND * bool(self.lower_bounds),
-            "Click a point, a row or any place on a segment to see its plan."
-            if self.segments
-            else "Click a point or a row to see its plan.",
-        ]
-        return " ".join(filter(None, sentences))
 
-    def _can_be_mixed(self, a: int, b: int) -> bool:
-        """Whether every mixture of two solutions is one too, as it is if no whole variable differs.
+def _can_be_mixed(instance: Instance, a: Entry, b: Entry) -> bool:
+    """Whether every mixture of two solutions is one too, as it is if no whole variable differs.
 
-        A whole variable that differs is a fraction at a share smaller than 1 over any difference.
-        """
-        first, last = (
-            {
-                row["variable"]: row["value"]
-                for row in self.instance.tidy(self.entries[n].rows or ())
-            }
-            for n in (a, b)
-        )
-        changes = {name: last.get(name, 0) - first.get(name, 0) for name in first | last}
-        share = Fraction(1, 2 + int(max(map(abs, changes.values()), default=0)))
-        mixture = [
-            {"variable": name, "value": first.get(name, 0) + share * change}
-            for name, change in changes.items()
-        ]
-        return self.instance.evaluate(mixture).feasible
+    A whole variable that differs is a fraction at a share smaller than 1 over any difference.
+    """
+    first, last = (
+        {row["variable"]: row["value"] for row in instance.tidy(end.rows or ())} for end in (a, b)
+    )
+    changes = {name: last.get(name, 0) - first.get(name, 0) for name in first | last}
+    share = Fraction(1, 2 + int(max(map(abs, changes.values()), default=0)))
+    mixture = [
+        {"variable": name, "value": first.get(name, 0) + share * change}
+        for name, change in changes.items()
+    ]
+    return instance.evaluate(mixture).feasible
 
 
 def _insist_on_agreement(entry: Entry, evaluation: Evaluation) -> None:

@@ -7,7 +7,7 @@ from truefront.models.core.numbers import counted, grouped
 from truefront.models.core.result import Point, Result, bounds_text
 from truefront.models.core.words import alternatives_in_words, approximation_in_words
 from truefront.report.explanations import explanation_page
-from truefront.report.explorer import Entry, Explorer
+from truefront.report.explorer import Entry, explorer
 from truefront.report.page import Page, Tone
 from truefront.support.clock import Clock
 from truefront.support.percent import gap_in_words
@@ -29,7 +29,7 @@ _PARETO = "A plan is Pareto optimal if no other is better in one objective and a
 
 def result_page(result: Result) -> Page:
     entries = [_entry(result, number, point) for number, point in enumerate(result.points, 1)]
-    explorer = Explorer(
+    body, script = explorer(
         result.instance,
         "The trade-off",
         entries,
@@ -38,7 +38,6 @@ def result_page(result: Result) -> Page:
         () if result.edited else result.lower_bounds,
     )
     status, tone = _BADGES["edited" if result.edited else result.status]
-    body, script = explorer.body, explorer.script
     if result.status == "infeasible":
         why = explanation_page(explain(result.instance, Clock(_SECONDS_TO_EXPLAIN), None))
         body, script = why.body, why.script
