@@ -23,7 +23,8 @@ if TYPE_CHECKING:
     from truefront.models.allocation.instance import Allocation
     from truefront.models.core.evaluation import Evaluation
     from truefront.models.core.instance import Instance
-    from truefront.models.core.result import Point, Result
+    from truefront.models.core.point import Point
+    from truefront.models.core.result import Result
     from truefront.models.dynamic_allocation.instance import DynamicAllocation
     from truefront.models.flexible_job_shop.instance import FlexibleJobShop
     from truefront.models.job_tool.instance import JobTool
@@ -83,7 +84,7 @@ _MODULE_OF = {
     "Instance": "models.core.instance",
     "InstanceLike": "data.inputs",
     "JobTool": "models.job_tool.instance",
-    "Point": "models.core.result",
+    "Point": "models.core.point",
     "Result": "models.core.result",
     "SolutionLike": "data.inputs",
     "SupplyChain": "models.supply_chain.instance",

@@ -21,7 +21,7 @@ from truefront.bridge.checking.indicators import Yardstick
 from truefront.exact.floating.problem import Problem
 from truefront.exact.solvers.highs import Engine
 from truefront.models.core.dominance import nondominated
-from truefront.models.core.result import minimised
+from truefront.models.core.objectives import minimised
 
 PLAIN = "weighted sums"
 

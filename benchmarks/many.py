@@ -17,7 +17,7 @@ from programs import ours
 
 from truefront.exact.bounds.standing import standing
 from truefront.exact.ledger import Ledger
-from truefront.models.core.result import Point
+from truefront.models.core.point import Point
 from truefront.models.program.instance import Objective, Program, Variable
 
 LARGE_FRONT = 2_000

@@ -5,7 +5,8 @@ from typing import Protocol, runtime_checkable
 
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
-from truefront.models.core.result import Point, Result
+from truefront.models.core.point import Point
+from truefront.models.core.result import Result
 from truefront.support.files import FilePath
 
 

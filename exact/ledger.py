@@ -26,7 +26,7 @@ from truefront.models.core.dominance import Index, Vector, at_most, below, nondo
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number
-from truefront.models.core.result import Point
+from truefront.models.core.point import Point
 
 
 @dataclass

@@ -70,7 +70,7 @@ def _duals(problem: Problem, columns: Floats) -> Floats:
     )
     most[0] = math.inf
     lower, upper = np.where(problem.integer, columns, problem.limits[:2])
-    has_room = matrix.tally((lower < upper)[matrix.columns]) > 0
+    has_room = matrix.by_row(1.0 * (lower < upper)[matrix.columns]) > 0
     sides = np.where(
         has_room, (problem.limits.row_lower, problem.goal_limits(most)), [[-math.inf], [math.inf]]
     )

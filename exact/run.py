@@ -14,7 +14,8 @@ from typing import Any
 from truefront.exact.cluster.connection import Cluster
 from truefront.exact.errors import Contradiction, SchedulerLost, SolverError
 from truefront.exact.ledger import Ledger
-from truefront.models.core.result import Point, Result, Status
+from truefront.models.core.point import Point
+from truefront.models.core.result import Result, Status
 from truefront.support.clock import WORKER_NAME, Clock, Progress, loading
 from truefront.support.cores import thread_count
 from truefront.support.errors import InputError

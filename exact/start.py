@@ -17,7 +17,9 @@ from truefront.exact.steps import Budget
 from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import to_stored
-from truefront.models.core.result import Point, Result, by_objective
+from truefront.models.core.objectives import by_objective
+from truefront.models.core.point import Point
+from truefront.models.core.result import Result
 from truefront.support.clock import Clock
 from truefront.support.cores import thread_count
 from truefront.support.errors import InputError

@@ -9,7 +9,8 @@ from truefront.data.results import export as results
 from truefront.models import registry
 from truefront.models.core.evaluation import Evaluation
 from truefront.models.core.instance import Instance
-from truefront.models.core.result import Point, Result
+from truefront.models.core.point import Point
+from truefront.models.core.result import Result
 from truefront.support.files import FilePath
 
 if TYPE_CHECKING:

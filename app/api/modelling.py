@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from truefront.api.files import read
 from truefront.data.inputs import InstanceLike
-from truefront.models.core.result import Point
+from truefront.models.core.point import Point
 from truefront.support.errors import InputError
 
 if TYPE_CHECKING:

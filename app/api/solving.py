@@ -13,7 +13,8 @@ from truefront.exact.fronts import front as whole_front
 from truefront.exact.fronts import optimum
 from truefront.exact.start import Request
 from truefront.models.core.numbers import NumberLike
-from truefront.models.core.result import Result, share_of
+from truefront.models.core.objectives import share_of
+from truefront.models.core.result import Result
 from truefront.support.clock import Clock, OnProgress
 from truefront.support.files import FilePath, check_output
 

@@ -16,7 +16,9 @@ from mpl_toolkits.mplot3d import Axes3D
 from truefront.bridge.checking.outcome import Check
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import counted, grouped
-from truefront.models.core.result import Point, Result, objective_position
+from truefront.models.core.objectives import objective_position
+from truefront.models.core.point import Point
+from truefront.models.core.result import Result
 from truefront.plot.band import shade_band
 from truefront.plot.style import (
     COLOURS,

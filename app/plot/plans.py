@@ -12,7 +12,7 @@ from truefront.data.inputs import InstanceLike, SolutionLike
 from truefront.data.instances import read
 from truefront.models.core.evaluation import Evaluation, Rows
 from truefront.models.core.numbers import grouped
-from truefront.models.core.result import Point
+from truefront.models.core.point import Point
 from truefront.models.job_tool.copies import copy_names
 from truefront.models.shop.instance import Shop
 from truefront.models.supply_chain.evaluator import critical_paths

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from truefront.bridge.checking.indicators import Yardstick
 from truefront.models.core.dominance import nondominated
-from truefront.models.core.result import Result, minimised, objective_position
+from truefront.models.core.objectives import minimised, objective_position
+from truefront.models.core.result import Result
 from truefront.plot.fronts import as_array
 from truefront.plot.style import (
     COLOURS,

@@ -14,7 +14,8 @@ from truefront.exact.prices import prices
 from truefront.models.core.evaluation import Evaluation, Rows
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, exact
-from truefront.models.core.result import Box, Point
+from truefront.models.core.point import Point
+from truefront.models.core.result import Box
 from truefront.models.program.instance import Program
 from truefront.report.details import Fields, describe
 from truefront.report.page import DIGITS_WITHIN_A_TOLERANCE, asset, readable

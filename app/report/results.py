@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from truefront.exact.explaining.explain import explain
 from truefront.models.core.numbers import counted, grouped
-from truefront.models.core.result import Point, Result, bounds_text
+from truefront.models.core.point import Point
+from truefront.models.core.result import Result, bounds_text
 from truefront.models.core.words import alternatives_in_words, approximation_in_words
 from truefront.report.explanations import explanation_page
 from truefront.report.explorer import Entry, explorer

@@ -18,7 +18,9 @@ from truefront.exact.region import boxes_of, replaced
 from truefront.exact.scale import Scale
 from truefront.models.core.dominance import Vector, at_most, covered
 from truefront.models.core.numbers import Number, absolute, common_unit, exact, ratio, show
-from truefront.models.core.result import Point, Result, by_objective, objective_position
+from truefront.models.core.objectives import by_objective, objective_position
+from truefront.models.core.point import Point
+from truefront.models.core.result import Result
 
 WHOLE = ("complete", "optimal", "infeasible")
 MISSING = "a solution with {} exists and is missing from the result"

@@ -9,7 +9,8 @@ from truefront.models.core.choosing import between
 from truefront.models.core.dominance import at_most, nondominated
 from truefront.models.core.evaluation import Evaluation
 from truefront.models.core.numbers import Number, absolute, exact
-from truefront.models.core.result import Point, minimised
+from truefront.models.core.objectives import minimised
+from truefront.models.core.point import Point
 from truefront.support.errors import InputError
 
 # At so irregular a share, a mix of two solutions is whole only if their integers are the same.

@@ -21,7 +21,7 @@ from truefront.exact.run import Run
 from truefront.exact.steps import Budget, Step
 from truefront.exact.tasks import Job, Search, work_off
 from truefront.models.core.dominance import Vector
-from truefront.models.core.result import Point
+from truefront.models.core.point import Point
 
 # A relaxation is told this often which boxes are still to prove.
 _RELAXING_SECONDS = 1.0

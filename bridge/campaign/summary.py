@@ -23,7 +23,8 @@ from truefront.exact.bounds.gap import gap_of
 from truefront.models.core.dominance import Vector, at_most, nondominated
 from truefront.models.core.instance import FORMAT
 from truefront.models.core.numbers import Number, exact, ratio
-from truefront.models.core.result import html_table, minimised
+from truefront.models.core.objectives import minimised
+from truefront.models.core.result import html_table
 from truefront.models.core.tables import Row
 from truefront.support.files import replacing, write_text
 

@@ -25,7 +25,9 @@ from truefront.data.candidates.sources import read_candidates
 from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import exact, to_text
-from truefront.models.core.result import Point, Result, minimised
+from truefront.models.core.objectives import minimised
+from truefront.models.core.point import Point
+from truefront.models.core.result import Result
 from truefront.models.registry import from_dict
 from truefront.support.errors import InputError
 

@@ -23,7 +23,9 @@ from truefront.models.core.dominance import Vector, nondominated
 from truefront.models.core.evaluation import Use
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, NumberLike, absolute, ratio
-from truefront.models.core.result import Point, bounds_text, by_objective, share_of
+from truefront.models.core.objectives import by_objective, share_of
+from truefront.models.core.point import Point
+from truefront.models.core.result import bounds_text
 from truefront.support.clock import Clock, OnProgress
 from truefront.support.errors import InputError, InputWarning
 

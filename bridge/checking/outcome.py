@@ -10,7 +10,8 @@ from truefront.bridge.checking.verdicts import Verdict
 from truefront.data.results.writer import dumps, plain, point_fields
 from truefront.models.core.instance import FORMAT, Instance
 from truefront.models.core.numbers import Number, show, to_plain
-from truefront.models.core.result import Box, Point, html_table
+from truefront.models.core.point import Point
+from truefront.models.core.result import Box, html_table
 from truefront.support.files import FilePath, write_text
 
 if TYPE_CHECKING:

@@ -15,7 +15,9 @@ from truefront.exact.bounds.standing import Standing, standing
 from truefront.exact.start import holds_proofs
 from truefront.models.core.dominance import Vector, nondominated, reached
 from truefront.models.core.instance import Instance
-from truefront.models.core.result import Point, Result, minimised
+from truefront.models.core.objectives import minimised
+from truefront.models.core.point import Point
+from truefront.models.core.result import Result
 from truefront.models.program.instance import Program
 
 

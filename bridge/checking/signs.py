@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from truefront.bridge.checking.verdicts import Verdict
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, absolute
-from truefront.models.core.result import Point
+from truefront.models.core.point import Point
 
 _MOST_SAMPLED = 1000
 

@@ -13,7 +13,8 @@ from truefront.models.core.dominance import Vector
 from truefront.models.core.evaluation import Rows, Use
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, absolute, show, simplest, to_plain
-from truefront.models.core.result import Point, minimised
+from truefront.models.core.objectives import minimised
+from truefront.models.core.point import Point
 
 Word = Literal["pareto_optimal", "dominated", "infeasible", "impossible", "unsettled"]
 OUT_OF_REACH = ("infeasible", "impossible")

@@ -8,7 +8,8 @@ from truefront.bridge.checking.noise import TOLERANCE, cleaned
 from truefront.data.candidates.sources import read_candidates
 from truefront.data.inputs import CandidatesLike
 from truefront.models.core.instance import Instance
-from truefront.models.core.result import Point, Result
+from truefront.models.core.point import Point
+from truefront.models.core.result import Result
 from truefront.support.errors import InputError, InputWarning
 
 

@@ -22,7 +22,8 @@ from truefront.data.common import warn
 from truefront.data.sheets.grids import Cell
 from truefront.data.sheets.tables import Column, Table
 from truefront.models.core.instance import check_format
-from truefront.models.core.result import Point, Result
+from truefront.models.core.point import Point
+from truefront.models.core.result import Result
 from truefront.models.core.tables import canonical
 from truefront.support.errors import InputError, quote
 

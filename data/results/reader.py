@@ -10,7 +10,8 @@ from pydantic import BaseModel, Field, PlainValidator, ValidationError
 from truefront.data.results.writer import seal
 from truefront.models.core.instance import Instance, check_format
 from truefront.models.core.numbers import exact, to_plain
-from truefront.models.core.result import Point, Result, Snapshot, Status
+from truefront.models.core.point import Point
+from truefront.models.core.result import Result, Snapshot, Status
 from truefront.models.registry import from_dict
 from truefront.support.errors import Fault, InputError
 from truefront.support.files import FilePath, naming, read_json

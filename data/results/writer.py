@@ -9,7 +9,8 @@ from typing import Any
 from truefront.models.core.instance import FORMAT
 from truefront.models.core.numbers import Number, to_plain, to_stored, to_text
 from truefront.models.core.picks import Picks
-from truefront.models.core.result import Point, Result
+from truefront.models.core.point import Point
+from truefront.models.core.result import Result
 from truefront.support.files import FilePath, replacing
 
 

@@ -24,7 +24,9 @@ from truefront.exact.tasks import Search, work_off
 from truefront.models.core.dominance import at_most
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import NumberLike
-from truefront.models.core.result import Point, Result, minimised, share_of
+from truefront.models.core.objectives import minimised, share_of
+from truefront.models.core.point import Point
+from truefront.models.core.result import Result
 from truefront.models.program.instance import Program
 from truefront.support.clock import Clock, OnProgress, loading
 from truefront.support.errors import InputError, quote

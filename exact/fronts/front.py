@@ -16,7 +16,8 @@ from truefront.exact.start import Request
 from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import NumberLike, ratio, to_stored
-from truefront.models.core.result import Result, by_objective
+from truefront.models.core.objectives import by_objective
+from truefront.models.core.result import Result
 from truefront.support.clock import OnProgress
 from truefront.support.errors import InputError, InputWarning, quote
 

@@ -21,7 +21,8 @@ from truefront.exact.tasks import work_off
 from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, absolute, simplest, to_stored
-from truefront.models.core.result import Result, Status, objective_position, objective_weights
+from truefront.models.core.objectives import objective_position, objective_weights
+from truefront.models.core.result import Result, Status
 from truefront.models.program.instance import Program
 from truefront.support.clock import OnProgress
 from truefront.support.errors import InputError

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from truefront.exact.segments.geometry import NOISE, Line, Place, height, moved, span_where, without
-from truefront.models.core.result import Point
+from truefront.models.core.point import Point
 
 
 class Vertex(NamedTuple):

@@ -22,7 +22,9 @@ from truefront.exact.start import Request, holds_proofs
 from truefront.exact.tasks import work_off
 from truefront.models.core.dominance import Vector
 from truefront.models.core.numbers import exact
-from truefront.models.core.result import Point, Result, Status, by_objective
+from truefront.models.core.objectives import by_objective
+from truefront.models.core.point import Point
+from truefront.models.core.result import Result, Status
 from truefront.models.program.instance import Program
 
 # This part of a gap is for the search. The rest lets a few points stand for its segments.

@@ -28,7 +28,7 @@ from truefront.exact.segments.geometry import (
 from truefront.exact.segments.outline import outline
 from truefront.exact.segments.proofs import Proofs
 from truefront.models.core.numbers import Number, absolute
-from truefront.models.core.result import Point
+from truefront.models.core.point import Point
 from truefront.models.program.instance import TOLERANCE
 
 

@@ -10,7 +10,8 @@ from truefront.heuristics.running.points import PointSearch
 from truefront.heuristics.running.state import Search
 from truefront.models.core.dominance import nondominated
 from truefront.models.core.numbers import Number
-from truefront.models.core.result import Result, Snapshot, minimised
+from truefront.models.core.objectives import minimised
+from truefront.models.core.result import Result, Snapshot
 from truefront.support.clock import Clock, OnProgress, Progress, load
 from truefront.support.versions import versions
 

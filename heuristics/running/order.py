@@ -8,7 +8,7 @@ from truefront.heuristics.running.parameters import Setting, settle
 from truefront.heuristics.running.stopping import Stop
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
-from truefront.models.core.result import Point
+from truefront.models.core.point import Point
 from truefront.support.clock import Clock, OnProgress
 
 

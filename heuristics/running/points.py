@@ -8,7 +8,8 @@ from truefront.models.core.dominance import at_most
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, ratio
-from truefront.models.core.result import Point, minimised
+from truefront.models.core.objectives import minimised
+from truefront.models.core.point import Point
 
 # For a method that would never end, when the user gives no budget.
 _DEFAULT_SOLVES, _DEFAULT_PATIENCE = 2000, 300

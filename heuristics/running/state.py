@@ -15,7 +15,7 @@ from truefront.heuristics.running.stopping import Stop
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import ratio, whole_units
-from truefront.models.core.result import Point
+from truefront.models.core.point import Point
 from truefront.support.by_reference import by_reference
 from truefront.support.clock import loading
 from truefront.support.compiled import kernel

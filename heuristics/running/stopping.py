@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number
-from truefront.models.core.result import Result, by_objective
+from truefront.models.core.objectives import by_objective
+from truefront.models.core.result import Result
 from truefront.support.errors import InputError, quote
 
 Values = Mapping[str, object]

@@ -2,22 +2,25 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from truefront.models.core.numbers import Number, NumberLike, absolute, exact, ratio, show
-from truefront.models.core.result import (
-    Point,
-    Result,
+from truefront.models.core.objectives import (
     by_objective,
     minimised,
     objective_position,
     objective_weights,
 )
+from truefront.models.core.point import Point
 from truefront.support.errors import InputError
+
+if TYPE_CHECKING:
+    from truefront.models.core.result import Result
 
 _FINEST_FRACTION = 10**9
 
 
-def between(result: Result, segment: tuple[int, int], share: Number) -> Point:
+def between(result: "Result", segment: tuple[int, int], share: Number) -> Point:
     """The solution `share` of the way along a segment, which mixes those of its two ends."""
     instance, (first, last) = result.instance, (result.points[end] for end in segment)
     start, end = ({row["variable"]: row["value"] for row in point.rows} for point in (first, last))
@@ -32,13 +35,13 @@ def between(result: Result, segment: tuple[int, int], share: Number) -> Point:
     return Point(evaluation.objectives, rows, proven=not result.edited, _instance=instance)
 
 
-def _closed(result: Result) -> list[Point]:
+def _closed(result: "Result") -> list[Point]:
     if not (points := [point for point in result.points if not point.open]):
         raise InputError("the result has no points")
     return points
 
 
-def at(result: Result, objective: str, value: NumberLike) -> Point:
+def at(result: "Result", objective: str, value: NumberLike) -> Point:
     instance, k = result.instance, objective_position(result.instance, objective)
     limit = by_objective(instance, {objective: value}, "value")[k] or 0
     allowed = [p for p in _closed(result) if instance.signs[k] * (p.vector[k] - limit) <= 0]
@@ -58,7 +61,7 @@ def at(result: Result, objective: str, value: NumberLike) -> Point:
     return min(allowed, key=rank)
 
 
-def knee(result: Result) -> Point:
+def knee(result: "Result") -> Point:
     points, ideal, nadir = _closed(result), result.ideal, result.nadir
 
     def rank(point: Point) -> tuple[Number, Number]:
@@ -71,7 +74,7 @@ def knee(result: Result) -> Point:
     return min(points, key=rank)
 
 
-def compromise(result: Result, power: int, weights: Mapping[str, float] | None) -> Point:
+def compromise(result: "Result", power: int, weights: Mapping[str, float] | None) -> Point:
     points = _closed(result)
     if not isinstance(power, int) or not 1 <= power <= 100:
         raise InputError(f"power must be a whole number from 1 to 100, not {power}")
@@ -93,7 +96,7 @@ def compromise(result: Result, power: int, weights: Mapping[str, float] | None) 
 
 
 def _best_places(
-    result: Result, criterion: Callable[[tuple[Number, ...]], Number]
+    result: "Result", criterion: Callable[[tuple[Number, ...]], Number]
 ) -> Iterator[tuple[Number, tuple[int, int], Number]]:
     """The least of a convex criterion inside each segment, to a billionth of its length."""
     steps = 10**9

@@ -1,18 +1,19 @@
-"""Points, and the result of solving or searching."""
+"""The result of solving or searching."""
 
 import html
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from truefront.models.core.dominance import Vector
+from truefront.models.core import choosing
 from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
-from truefront.models.core.numbers import Number, NumberLike, exact, show, to_plain
-from truefront.support.errors import InputError, InputWarning
+from truefront.models.core.numbers import Number, NumberLike, show, to_plain
+from truefront.models.core.objectives import minimised
+from truefront.models.core.point import Point
+from truefront.support.errors import InputWarning
 from truefront.support.files import FilePath
 
 if TYPE_CHECKING:
@@ -23,70 +24,6 @@ Status = Literal[
 ]
 # Strict limits on the objectives, in their own signs. None is no limit.
 Box = tuple[Number | None, ...]
-
-
-@dataclass(frozen=True, eq=False)
-class Point:
-    """A solution that the evaluator has passed, with its exact objective values.
-
-    Attributes:
-        objectives: The value of each objective, by name.
-        proven: Whether it is known to be Pareto optimal.
-        seeded: Whether it was one of the starting solutions.
-        open: Whether it is the end of a segment, and another point dominates it.
-        alternatives: Further solutions with the same vector, or nearly so, if they were asked for.
-        exhaustive: Whether it is proved that there is no other.
-    """
-
-    objectives: dict[str, Number]
-    rows: Rows = field(repr=False)
-    proven: bool = False
-    seeded: bool = False
-    open: bool = False
-    alternatives: "tuple[Point, ...]" = field(default=(), repr=False)
-    exhaustive: bool = False
-    # That of the result which holds the point.
-    _instance: Instance | None = field(default=None, repr=False)
-
-    @property
-    def vector(self) -> tuple[Number, ...]:
-        """The objective values, in order."""
-        return tuple(self.objectives.values())
-
-    @property
-    def solution(self) -> list[dict[str, Any]]:
-        """A fresh copy of the rows, free to change."""
-        return [dict(row) for row in self.rows]
-
-    def load_into(self, model: object) -> None:
-        """Give the variables of the Pyomo model that was solved their values at this point.
-
-        If it has the suffixes `dual` or `rc`, they get the prices that `rates` rests on.
-        """
-        from truefront.exact.prices import load_prices
-        from truefront.models.program.from_pyomo import load_solution
-
-        load_solution(model, self.rows)
-        load_prices(model, self._instance, self.rows)
-
-    def rates(self) -> dict[str, float]:
-        """For a program: how much the first objective grows for one more unit of each other one.
-
-        The integer variables stay as they are. At a corner it is the side on which the first gains.
-        """
-        from truefront.exact.prices import prices
-
-        return prices(self._instance, self.rows).rates
-
-    def __eq__(self, other: object) -> bool:
-        def content(point: Point) -> tuple[object, ...]:
-            flags = point.proven, point.seeded, point.open, point.exhaustive
-            return point.objectives, flags, list(point.rows), point.alternatives
-
-        return isinstance(other, Point) and content(self) == content(other)
-
-    def __hash__(self) -> int:
-        return hash(self.vector)
 
 
 class Snapshot(NamedTuple):
@@ -220,16 +157,12 @@ class Result:
 
         Where an ideal is zero, the objective's range divides instead.
         """
-        from truefront.models.core import choosing
-
         return choosing.compromise(self, power, weights)
 
     def knee(self) -> Point:
         """The point where the front bulges most: the least sum of the objectives, each scaled from 0
         at its best to 1 at its worst.
         """
-        from truefront.models.core import choosing
-
         return choosing.knee(self)
 
     def at(self, objective: str, value: NumberLike) -> Point:
@@ -237,8 +170,6 @@ class Result:
 
         On a segment, that is the solution at exactly this place.
         """
-        from truefront.models.core import choosing
-
         return choosing.at(self, objective, value)
 
     def to_dict(self) -> dict[str, Any]:
@@ -342,49 +273,3 @@ def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[obje
         f"<table><caption>{html.escape(caption)}</caption>"
         f"<thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
     )
-
-
-def minimised(instance: Instance, vector: Iterable[Any]) -> Vector:
-    """The vector with maximised objectives negated. Applied twice, it gives the vector back."""
-    return tuple(sign * value for sign, value in zip(instance.signs, vector, strict=True))
-
-
-def by_objective(instance: Instance, given: Mapping[str, object], what: str) -> list[Number | None]:
-    """Numbers given by objective name, in the order of the objectives."""
-    if not isinstance(given, Mapping):
-        raise InputError(f"give each {what} by the name of its objective")
-    values: list[Number | None] = [None] * len(instance.objectives)
-    for name, value in given.items():
-        position = objective_position(instance, name)
-        try:
-            values[position] = exact(value)
-        except ValueError as error:
-            raise InputError(f"the {what} for {name}: {error}") from None
-    return values
-
-
-def objective_position(instance: Instance, name: str) -> int:
-    if name not in instance.objectives:
-        raise InputError(
-            f"unknown objective {name!r}: choose from {', '.join(instance.objectives)}"
-        )
-    return instance.objectives.index(name)
-
-
-def objective_weights(instance: Instance, given: Mapping[str, object]) -> list[Number]:
-    weights = [weight or 0 for weight in by_objective(instance, given, "weight")]
-    if min(weights) < 0 or not any(weights):
-        raise InputError("weights must not be negative, and at least one must be positive")
-    return weights
-
-
-def share_of(given: NumberLike | None, what: str) -> float:
-    """From 0.02 or "2%". None is 0."""
-    in_percent = isinstance(given, str) and given.strip().endswith("%")
-    try:
-        share = exact(str(given).strip()[:-1] if in_percent else 0 if given is None else given)
-    except ValueError as error:
-        raise InputError(f"{what}: {error}") from None
-    if not 0 <= share < (100 if in_percent else 1):
-        raise InputError(f"{what} is a share from 0 to below 1, such as 0.02 or 2%, not {given}")
-    return float(Fraction(share, 100 if in_percent else 1))

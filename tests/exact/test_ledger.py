@@ -15,7 +15,7 @@ from truefront.exact.goal import Goal
 from truefront.exact.ledger import Ledger
 from truefront.exact.region import boxes_of
 from truefront.models.core.dominance import at_most, below, nondominated
-from truefront.models.core.result import Point
+from truefront.models.core.point import Point
 from truefront.models.program.instance import Objective, Program, Variable
 
 

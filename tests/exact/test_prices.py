@@ -5,7 +5,7 @@ import pytest
 from pyomo.contrib.appsi.solvers import Highs
 
 import truefront
-from truefront.models.core.result import Point
+from truefront.models.core.point import Point
 from truefront.support.errors import InputWarning
 
 

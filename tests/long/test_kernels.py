@@ -12,7 +12,7 @@ from test_against_general_solvers import cases, instance_of
 import truefront
 from truefront.heuristics.catalogue import VARIANTS
 from truefront.models.core.dominance import at_most
-from truefront.models.core.result import minimised
+from truefront.models.core.objectives import minimised
 from truefront.support.compiled import KERNEL_OPTIONS
 
 SMALL = [

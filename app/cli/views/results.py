@@ -5,7 +5,7 @@ from truefront.cli.console import long_table, say, table
 from truefront.models.core.numbers import Number, counted, exact, show
 from truefront.models.core.result import Result, bounds_text
 from truefront.models.core.words import alternatives_in_words, approximation_in_words
-from truefront.support.percent import gap_in_words, hypervolume_in_words
+from truefront.support.percent import gap_in_words, hypervolume_in_words, percent
 
 _STOPS = {
     "time_limit": "the time limit",
@@ -112,7 +112,7 @@ def _show_what_is_missing(result: Result) -> None:
     if result.status in ("partial", "unknown", "approximate") and result.bound is not None:
         say(
             f"Proven bound: {show(result.bound)}"
-            + ("" if result.gap is None else f", a gap of {result.gap:.2%}")
+            + ("" if result.gap is None else f", a gap of {percent(result.gap, up=True)}")
         )
     if result.unexplored and len(result.objectives) > 1:
         say(f"Points may be missing in {len(result.unexplored)} unexplored boxes.")

@@ -12,7 +12,8 @@ from truefront.bridge.checking.verdicts import Verdict, Word, vector_of
 from truefront.models.core.dominance import Vector, at_most, dominates
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number, absolute, exact, ratio, simplest
-from truefront.models.core.result import Point, minimised
+from truefront.models.core.objectives import minimised
+from truefront.models.core.point import Point
 from truefront.models.program.solution import Doubles
 
 # The points of a front in continuous objectives are themselves worked out in doubles.

@@ -19,7 +19,8 @@ from truefront.data.results.writer import dumps, plain
 from truefront.models.core.dominance import Vector
 from truefront.models.core.instance import Instance
 from truefront.models.core.numbers import Number
-from truefront.models.core.result import Point, minimised
+from truefront.models.core.objectives import minimised
+from truefront.models.core.point import Point
 
 # Fewer candidates are judged in exact numbers within a fraction of a second.
 LEAST_POPULATION = 2000

@@ -14,7 +14,7 @@ from truefront.bridge.checking.noise import MOST_NOISE
 from truefront.bridge.checking.verdicts import Verdict, vector_of
 from truefront.models.core.dominance import Vector, at_most, doubles, pairs_at_most
 from truefront.models.core.instance import Instance
-from truefront.models.core.result import Point
+from truefront.models.core.point import Point
 
 # Beyond this many pairs, a witness is first sought among a few points spread over the front.
 _MOST_PAIRS, _FEW_POINTS = 20_000_000, 64

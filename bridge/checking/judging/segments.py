@@ -11,7 +11,9 @@ from truefront.bridge.checking.indicators import Line
 from truefront.models.core.choosing import between
 from truefront.models.core.dominance import Vector, at_most
 from truefront.models.core.numbers import Number, ratio, simplest
-from truefront.models.core.result import Point, Result, minimised
+from truefront.models.core.objectives import minimised
+from truefront.models.core.point import Point
+from truefront.models.core.result import Result
 
 # The best and the worst corner of a box.
 Range = tuple[Vector, Vector]

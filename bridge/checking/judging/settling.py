@@ -18,7 +18,8 @@ from truefront.exact.oracle import Oracle
 from truefront.exact.region import replaced
 from truefront.exact.start import Request, holds_proofs
 from truefront.models.core.dominance import Vector, at_most, reached
-from truefront.models.core.result import Point, minimised
+from truefront.models.core.objectives import minimised
+from truefront.models.core.point import Point
 from truefront.support.clock import Clock, OnProgress
 
 _SHARE_FOR_THE_FRONT = 0.5

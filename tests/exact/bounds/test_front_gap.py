@@ -19,7 +19,7 @@ from truefront.exact.bounds import narrowing
 from truefront.exact.bounds.gap import corners_of, gap_of
 from truefront.exact.bounds.standing import standing
 from truefront.exact.ledger import Ledger
-from truefront.models.core.result import Point
+from truefront.models.core.point import Point
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 every_problem = pytest.mark.parametrize("problem", tiny.PROBLEMS)
