@@ -79,10 +79,22 @@ class BoxFront:
 
     def result(self) -> Result:
         run, ledger, gap = self._run, self._run.ledger, self._request.gap
-        is_within = bool(gap) and not ledger.with_gap(gap).region()
-        vectors = self._fewest() if is_within else sorted(ledger.points)
-        status: Status | None = "approximate" if is_within else None
-        return result_of(run, self._settings, vectors, "sampled" if self._is_sampled else status)
+        if not gap or ledger.with_gap(gap).region():
+            status: Status | None = "sampled" if self._is_sampled else None
+            return result_of(run, self._settings, sorted(ledger.points), status)
+        vectors = self._fewest()
+        if len(ledger.root) > 1 and (len(vectors) < ledger.size or ledger.region()):
+            run = run.but(ledger=_for_the_gap_alone(ledger.with_gap(gap), vectors))
+        return result_of(run, self._settings, vectors, "approximate")
+
+
+def _for_the_gap_alone(ledger: Ledger, vectors: Sequence[Vector]) -> Ledger:
+    """These points, and only the proofs that their gap needs, so that an audit has no more to do."""
+    lean = Ledger(ledger.instance, ledger.to_box(ledger.just_below(ledger.root)))
+    lean.admit([ledger.points[vector] for vector in vectors])
+    boxes = boxes_of(map(ledger.improved, vectors), ledger.root)
+    lean.prove_empty(list(compress(boxes, ledger.are_empty(boxes))))
+    return lean
 
 
 def result_of(

@@ -44,6 +44,11 @@ class Sparse(NamedTuple):
     def by_column(self, entries: Floats) -> Floats:
         return np.bincount(self.columns, entries, self.width).astype(float, copy=False)
 
+    def largest_by_row(self, entries: Floats, least: float = 0) -> Floats:
+        largest = np.full(self.height, least, float)
+        np.maximum.at(largest, self.rows, entries)
+        return largest
+
     def terms(self, values: Floats) -> Floats:
         return self.weights * values[self.columns]
 

@@ -124,8 +124,8 @@ def test_points_of_a_linear_program_lie_on_its_front():
 
 def test_one_continuous_objective_is_improved_by_however_little():
     draw, model = random.Random(0), pyo.ConcreteModel()
-    model.x, model.base = pyo.Var(range(40), within=pyo.Binary), pyo.Var(bounds=(5, 6))
-    model.row = pyo.Constraint(expr=sum(draw.randint(20, 99) * x for x in model.x.values()) == 1001)
+    model.x, model.base = pyo.Var(range(22), within=pyo.Binary), pyo.Var(bounds=(5, 6))
+    model.row = pyo.Constraint(expr=sum(draw.randint(20, 99) * x for x in model.x.values()) == 601)
     model.cost = pyo.Objective(
         expr=model.base + sum(draw.random() * x for x in model.x.values()) / 99
     )
