@@ -47,7 +47,7 @@ class Piece(NamedTuple):
     seconds: float
 
 
-def with_its_time(call: Call[Any]) -> tuple[Any, float]:
+def with_its_time(call: Callable[[], Any]) -> tuple[Any, float]:
     began = time.thread_time()
     return call(), time.thread_time() - began
 
@@ -57,7 +57,7 @@ class Recording(Cluster):
         super().__init__(address)
         self.pieces: list[Piece] = []
 
-    def wait_for(self, call: Call[Any], give_up: Callable[[], bool]) -> Any:
+    def wait_for(self, call: Callable[[], Any], give_up: Callable[[], bool]) -> Any:
         sent = time.perf_counter()
         answer, taken = super().wait_for(Call("timed", with_its_time, call), give_up) or (None, 0)
         self.pieces.append(Piece(sent, time.perf_counter(), taken))

@@ -155,7 +155,6 @@ def by_themselves() -> None:
     print_row(
         "`truefront front mahdavi2008`", "the whole command", seconds(whole_command(*command))
     )
-    # Last, as the compiler goes on after the command has ended.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         elapsed = whole_command(*command, runs=1, NUMBA_CACHE_DIR=folder)
     print_row("the same, the very first time", "with nothing compiled", seconds(elapsed))

@@ -136,12 +136,12 @@ class Engines(Group):
             if not is_compiled:
                 self._try_without_compiling(general)
         later = run.clock.seconds + scheduler.HEAD_START_SECONDS
+        self.head_start = later + _rows(run.instance) * scheduler.SECONDS_TO_MODEL_A_ROW
         if self.direct:
             self._enter(Deferred(run, self._direct_search, 0 if leads else later), leads)
         if solver != "direct":
             own = run.but(threads=1) if leads and is_one_solve else run
-            joins_at = later + _rows(run.instance) * scheduler.SECONDS_TO_MODEL_A_ROW
-            self._enter(Deferred(own, general, joins_at if leads else 0), not leads)
+            self._enter(Deferred(own, general, self.head_start if leads else 0), not leads)
 
     def _try_without_compiling(self, general: NewSearch) -> None:
         seconds = scheduler.SECONDS_BEFORE_COMPILING
@@ -150,7 +150,8 @@ class Engines(Group):
             work_off(trial, Deferred(trial, general))
 
     def _enter(self, engine: Deferred, leads: bool) -> None:
-        self.scheduler.add(engine, claim=1.0 if leads else 0.99)
+        self.scheduler.add(engine, scheduler.FIRST_CLAIM if leads else scheduler.SECOND_CLAIM)
+        self.scheduler.charge(engine, 0, scheduler.FIRST_GAINS * leads)
         self._rivals.append(engine)
 
     def _direct_search(self, run: Run) -> Search[Any]:
@@ -165,7 +166,8 @@ class Engines(Group):
         shares = self.scheduler.shares()
         leads = member is max(shares, key=shares.__getitem__)
         # A job is charged only when it ends, so until then it must not keep a rival out for long.
-        job = member.next_job() if leads or not member.jobs else None
+        may_go = leads or (self.scheduler.is_owed(member) and not member.jobs)
+        job = member.next_job() if may_go else None
         if job is None or len(shares) == 1:
             return job
         longest = scheduler.LONGEST_LEAD if leads else scheduler.LONGEST_TRIAL
@@ -196,7 +198,8 @@ class Engines(Group):
         before, self._entries = self._entries, self._count()
         gained = max(0, self._entries - before) * job.search.is_counted
         self._gained += gained
-        return gained
+        is_weighted = job.route[0] is not self._rivals[0] and _rows(self.run.instance)
+        return gained * (scheduler.WEIGHT_BESIDE_A_PROBLEMS_ENGINE if is_weighted else 1)
 
     def skip(self) -> None:
         """What the ledger has gained since the last job was not the engines' work."""

@@ -29,7 +29,12 @@ class Sharing(NamedTuple):
 COOPERATING = Sharing(assured=0.35, greed=0.5, memory=0.85)
 # Exact engines: either can do the whole proof, so the quicker should have nearly all the time.
 # Nothing is forgotten, since a tree may prove nothing for a long time and then all at once.
-COMPETING = Sharing(assured=0.1, greed=3.0, memory=1.0)
+COMPETING = Sharing(assured=0.2, greed=3.0, memory=1.0)
+# The claim of the engine that goes first, and of the other. The first starts with so many gains.
+FIRST_CLAIM, SECOND_CLAIM, FIRST_GAINS = 0.8, 0.2, 3
+# A problem's own engine enters its proofs in few, large boxes, so beside it a general solver's
+# gains count for only this much. On a program both close box after box.
+WEIGHT_BESIDE_A_PROBLEMS_ENGINE = 0.1
 # The proof against the work on its gap, whose claims are set by `share_for_the_gap`.
 BY_CLAIM = Sharing(assured=1.0, greed=1.0, memory=1.0)
 
@@ -38,8 +43,9 @@ HEAD_START_SECONDS = 0.5
 # Before a kernel is compiled, a general solver has this long to make that needless, or half a time
 # limit. With more rows in its tables, an instance is out of its reach.
 SECONDS_BEFORE_COMPILING, MOST_ROWS_WITHOUT_COMPILING = 3.0, 200
-# Building a general solver's model, for each row of the tables. It must fit that solver's share.
-SECONDS_TO_MODEL_A_ROW = 0.002
+# Building a general solver's model or a relaxation slows every thread, so that waits for this long
+# for each row of the tables. The work on the gap waits for a fifth of a time limit at most.
+SECONDS_TO_MODEL_A_ROW, LATEST_START_OF_THE_GAP = 0.002, 0.2
 # Beside a rival, a solve holds its thread for at most this share of the run so far: if it is of the
 # engine that has gained most, and if not.
 LONGEST_LEAD, LONGEST_TRIAL = 1.0, 0.25
@@ -147,6 +153,9 @@ class Scheduler(Generic[Activity]):
         """The one that is furthest behind its share comes first; of equals, the one added first."""
         joined = self._joined()
         return sorted(joined, key=lambda activity: -joined[activity].credit)
+
+    def is_owed(self, activity: Activity) -> bool:
+        return self._accounts[activity].credit >= 0
 
     def charge(self, activity: Activity, work: float, gain: float = 0.0) -> None:
         account, memory = self._accounts[activity], self._sharing.memory

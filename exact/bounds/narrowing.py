@@ -141,7 +141,9 @@ class ProofAndGap(Group):
         clock, narrowing = self.run.clock, self._narrowing
         if self._engines.is_proven():
             return None
-        if clock.seconds > min(scheduler.HEAD_START_SECONDS, clock.limit / 5):
+        if clock.seconds > min(
+            self._engines.head_start, scheduler.LATEST_START_OF_THE_GAP * clock.limit
+        ):
             needed, had = self._engines.seconds_needed(), narrowing.seconds / self.run.threads
             share = scheduler.share_for_the_gap(
                 clock.seconds, clock.limit, needed, had, narrowing.gap
@@ -149,6 +151,11 @@ class ProofAndGap(Group):
             self.scheduler.add(self._engines, 1 - share)
             self.scheduler.add(narrowing, share)
         return super().next_job()
+
+    def job_of(self, member: Activity) -> Job | None:
+        """A general solver leaves threads idle for long. A direct engine soon wants them back."""
+        may_go = member is self._engines or self.scheduler.is_owed(member)
+        return member.next_job() if may_go or not self._engines.direct else None
 
     def after(self, job: Job, seconds: float) -> bool:
         is_finished = super().after(job, seconds)

@@ -126,9 +126,9 @@ def race(monkeypatch, direct, general, proofs=200):
 
 
 @pytest.mark.parametrize(("direct", "general"), [(4, 1), (1, 4), (0, 2), (2, 0), (1, 1)])
-def test_auto_takes_little_longer_than_the_better_engine_alone(monkeypatch, direct, general):
+def test_auto_takes_well_under_twice_as_long_as_the_better_engine(monkeypatch, direct, general):
     taken = race(monkeypatch, direct, general)
-    assert sum(taken.values()) <= 1.25 * 200 / max(direct, general)
+    assert sum(taken.values()) <= 1.6 * 200 / max(direct, general)
 
 
 def test_an_engine_that_declines_leaves_the_work_to_the_other(monkeypatch):

@@ -24,7 +24,7 @@ def test_with_no_gains_work_goes_by_claims_however_long_the_steps():
 
 
 @pytest.mark.parametrize(
-    ("sharing", "least", "most"), [(COOPERATING, 0.6, 0.7), (COMPETING, 0.9, 0.99)]
+    ("sharing", "least", "most"), [(COOPERATING, 0.6, 0.7), (COMPETING, 0.85, 0.95)]
 )
 def test_the_one_that_gains_gets_more_and_the_other_is_not_starved(sharing, least, most):
     scheduler = Scheduler(sharing)
