@@ -52,7 +52,7 @@ class KernelCache(NullCache):
             (sys.implementation.cache_tag, numba.__version__, bool(numba.config.BOUNDSCHECK)),
             cpu_target.target_context.codegen().magic_tuple(),
         )
-        name = f"{self._name}-{_digest(repr(key))}.nbi"
+        name = f"{self._name}-{_digest(repr(key))}.kernel"
         return [folder / name for folder in _folders(self._source)]
 
     def read(self, signature: Signature) -> bytes | None:

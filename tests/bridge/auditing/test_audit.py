@@ -212,10 +212,9 @@ def test_a_check_gives_the_share_of_the_optimal_solutions():
     assert "solution_recall" not in truefront.check(twins(), found, reference=some).indicators
 
 
-def test_an_unbounded_model_refutes_any_claim():
-    Path("up.lp").write_text(
-        "Maximize\n gain: x\nSubject To\n c: x - y >= 0\nGenerals\n x y\nEnd\n"
-    )
-    program = truefront.read("up.lp")
+def test_an_unbounded_model_refutes_any_claim(tmp_path):
+    path = tmp_path / "up.lp"
+    path.write_text("Maximize\n gain: x\nSubject To\n c: x - y >= 0\nGenerals\n x y\nEnd\n")
+    program = truefront.read(path)
     result = truefront.Result(program, "infeasible", (), 0, "scip", {"command": "solve"}, {})
     assert truefront.audit(program, result).verdict == "refuted"

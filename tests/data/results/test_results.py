@@ -135,7 +135,15 @@ def test_stored_results_with_a_tolerance_open_whole(name):
     assert truefront.audit(result.instance, result).verdict == "confirmed"
 
 
-@pytest.mark.parametrize("release", ["interface.json", "interface-0.2.json"])
+@pytest.mark.parametrize("name", ["approximate", "alternatives", "flexible"])
+def test_stored_results_with_a_gap_or_alternatives_open_whole(name):
+    path = FORMAT_1 / "release-0.3" / f"{name}.json"
+    result = truefront.Result.load(path)
+    assert not result.edited and result.to_dict().items() >= json.loads(path.read_text()).items()
+    assert truefront.audit(result.instance, result).verdict == "confirmed"
+
+
+@pytest.mark.parametrize("release", ["interface.json", "interface-0.2.json", "interface-0.3.json"])
 def test_the_public_interface_only_grows(release):
     from typer.main import get_command
 
