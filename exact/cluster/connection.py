@@ -5,6 +5,7 @@ import pickle
 import threading
 import time
 import uuid
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
@@ -13,7 +14,6 @@ from typing import TypeVar
 from truefront.exact.cluster.worker import Order, perform
 from truefront.exact.errors import SchedulerLost, SolverError
 from truefront.exact.steps import Budget, NewEngine, Step, Task
-from truefront.models.core.evaluation import Rows
 from truefront.models.core.instance import Instance
 from truefront.support.clock import loading
 from truefront.support.errors import InputError
@@ -69,7 +69,7 @@ class Cluster:
         self._slots: int | None = None
         self._recount_at = 0.0
         self._posted: tuple[Instance, str] | None = None
-        self._offers: dict[str, Callable[[Rows], object]] = {}
+        self._offers: dict[str, deque[bytes]] = {}
 
     @property
     def slots(self) -> int:
@@ -90,7 +90,7 @@ class Cluster:
                 self._withdraw()
                 self._posted = instance, f"truefront-{uuid.uuid4().hex}"
                 self.client.set_metadata([self._posted[1]], pickle.dumps(instance.to_dict()))
-                self.client.subscribe_topic(self._posted[1], self._take_offer)
+                self.client.subscribe_topic(self._posted[1], self._receive_offer)
             return self._posted[1]
 
     def step(
@@ -105,16 +105,22 @@ class Cluster:
         line = uuid.uuid4().hex
         seconds = min(budget.seconds, max(seconds_left - _TRAVEL_SECONDS, seconds_left / 2))
         order = Order(self.ticket(instance), line, pickle.dumps(engine), task, seconds)
-        self._offers[line] = budget.offer
+        offers = self._offers[line] = deque()
+
+        def take_offers() -> bool:
+            while offers:
+                budget.offer(pickle.loads(offers.popleft()))
+            return budget.is_cancelled
+
         try:
-            return self.wait_for(Call("step", perform, order), lambda: budget.is_cancelled)
+            return self.wait_for(Call("step", perform, order), take_offers)
         finally:
             del self._offers[line]
 
-    def _take_offer(self, event: tuple[float, tuple[str, bytes]]) -> None:
+    def _receive_offer(self, event: tuple[float, tuple[str, bytes]]) -> None:
+        """Runs on Dask's event loop, so it takes no lock: a lock's holder may wait for that loop."""
         line, solution = event[1]
-        if offer := self._offers.get(line):
-            offer(pickle.loads(solution))
+        self._offers.get(line, deque()).append(solution)
 
     def wait_for(self, call: Callable[[], Answer], give_up: Callable[[], bool]) -> Answer | None:
         """The answer, or None once `give_up` is true. What the call raised is raised here."""

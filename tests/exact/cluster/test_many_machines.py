@@ -2,6 +2,7 @@
 
 import json
 import random
+import threading
 import time
 from dataclasses import replace
 from itertools import count
@@ -91,10 +92,13 @@ def test_a_solution_arrives_while_the_step_that_found_it_goes_on(cluster):
                 time.sleep(0.01)
 
     offers = []
-    budget = Budget(600, lambda rows: offers.append(rows) or budget.cancel())
+    budget = Budget(
+        600, lambda rows: offers.append((rows, threading.get_ident())) or budget.cancel()
+    )
     with connection.connected(cluster.address) as connected:
         assert connected.step(knapsack(3, 2), ByValue(Patient), 1, budget, 600) is None
-    assert offers == [[{"variable": "x0", "value": 1}]]
+    # On Dask's own thread, the ledger's lock would block the loop that its holder may wait for.
+    assert offers == [([{"variable": "x0", "value": 1}], threading.get_ident())]
 
 
 class ByValue:

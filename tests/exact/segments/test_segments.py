@@ -107,12 +107,13 @@ def test_an_audit_confirms_segments_and_refutes_spoilt_ones():
     result = truefront.front(stairs())
     audit = truefront.audit(stairs(), result)
     assert (audit.verdict, audit.engine) == ("confirmed", "scip")
-    for segments, fault in [
-        (((0, 1), (5, 6)), "is missing"),
-        (((0, 1), (2, 5), (3, 4), (5, 6)), "is not feasible"),
-        (((0, 1), (1, 3), (3, 4), (5, 6)), "is dominated"),
+    every = result.points
+    for points, segments, fault in [
+        (every[:3] + every[5:], ((0, 1), (3, 4)), "is missing"),
+        (every, ((0, 1), (2, 5), (3, 4), (5, 6)), "is not feasible"),
+        (every, ((0, 1), (1, 3), (3, 4), (5, 6)), "is dominated"),
     ]:
-        audit = truefront.audit(stairs(), replace(result, segments=segments))
+        audit = truefront.audit(stairs(), replace(result, points=points, segments=segments))
         assert audit.verdict == "refuted" and fault in " ".join(audit.findings)
 
 
