@@ -44,7 +44,6 @@ WITH_A_GAP = {
     "island(48)": lambda: island(48),
     "network(6, 6)": lambda: network(6, 6),
     "sequence(7)": lambda: sequence(7),
-    "orders(150, 10)": lambda: orders(150, 10),
 }
 LINEAR = {"expansion(336)": lambda: expansion(336), "dispatch(4380)": lambda: dispatch(4380)}
 

@@ -54,8 +54,8 @@ def _one_sided(
 ) -> tuple[Sparse, Floats]:
     """Every limit as a row `terms ≤ side`."""
     costs, limit = cut or (np.zeros(0), 0.0)
-    above = np.isfinite(limits.row_upper)[matrix.rows]
-    below = np.isfinite(limits.row_lower)[matrix.rows]
+    above = np.isfinite(limits.row_upper)[matrix.rows] & (matrix.weights != 0)
+    below = np.isfinite(limits.row_lower)[matrix.rows] & (matrix.weights != 0)
     costly, height = np.flatnonzero(costs), matrix.height
     rows = (matrix.rows[above], matrix.rows[below] + height, np.full(len(costly), 2 * height))
     stacked = Sparse(
