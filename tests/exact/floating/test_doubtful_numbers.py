@@ -80,6 +80,12 @@ def test_a_tiny_term_is_doubtful_only_if_it_can_move_its_row(weight, most, expec
     assert is_doubtful(tighten(row, limits, integer, 1), integer, 1) == expected
 
 
+def test_a_coefficient_of_zero_says_nothing_of_its_variable():
+    row = Sparse(np.zeros(2, int), np.arange(2), np.array([2.0, 0.0]), 1, 2)
+    limits = Limits(np.zeros(2), np.full(2, np.inf), np.full(1, -np.inf), np.array([7.0]))
+    assert tighten(row, limits, np.ones(2, bool), 1).upper.tolist() == [3, np.inf]
+
+
 @pytest.mark.parametrize("most", [7, 2, 1.999])
 def test_rows_of_one_term_give_the_same_answer_as_bounds(most, monkeypatch):
     model = doubtful_model()
